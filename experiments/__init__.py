@@ -1,0 +1,1 @@
+"""Internal: gap analysis, studies, benchmarks, tables and plots."""

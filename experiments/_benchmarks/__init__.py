@@ -1,0 +1,1 @@
+"""Benchmarks. Each module runs with ``python -m``; see docs/benchmarks.md."""

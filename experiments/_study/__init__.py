@@ -1,0 +1,1 @@
+"""Resumable studies: many instances by many algorithms, stored in SQLite."""

@@ -1,0 +1,1 @@
+"""Internal: one approximation algorithm per file, and the table that names them."""

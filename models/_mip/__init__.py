@@ -1,0 +1,1 @@
+"""Formulations written once, and their Pyomo and OR-Tools back ends."""

@@ -1,0 +1,1 @@
+"""Branch-and-cut with pricing for the cut formulation, on HiGHS's simplex."""

@@ -1,0 +1,1 @@
+"""Internal: the problem, its verifier, generators and file formats."""

@@ -1,0 +1,17 @@
+"""The exceptions that mincast raises on purpose."""
+
+from collections.abc import Hashable, Sequence
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message is one line that names the place and the cause."""
+
+
+class SolverError(RuntimeError):
+    """A solver or an algorithm failed, or gave an answer that did not pass the checks."""
+
+
+def some_of(labels: Sequence[Hashable], most: int = 8) -> str:
+    """List labels for a message, cut short when there are many."""
+    shown = ", ".join(str(label) for label in labels[:most])
+    return shown if len(labels) <= most else f"{shown} and {len(labels) - most:,} more"

@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public instance files."""
+    folder = os.environ.get("MINCAST_TEST_DATA")
+    if not folder:
+        pytest.skip("MINCAST_TEST_DATA does not name the folder of public instance files")
+    return Path(folder).resolve()
