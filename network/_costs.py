@@ -106,7 +106,7 @@ def from_networkx(
     if not hasattr(graph, "is_directed"):
         raise InputError(f"the graph is a {type(graph).__name__}, not a networkx graph.")
     names = Labels(list(graph), len(graph))
-    edges = [(u, v, data.get(weight)) for u, v, data in graph.edges(data=True) if u != v]
+    edges: list[Any] = [(u, v, d.get(weight)) for u, v, d in graph.edges(data=True) if u != v]
     for u, v, value in edges:
         if not isinstance(value, Real):
             fault = "is missing" if value is None else f"is {value!r}, which is not a number"

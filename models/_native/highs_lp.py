@@ -1,0 +1,186 @@
+"""A subproblem's LP on HiGHS's simplex, with columns priced in and cuts added as needed."""
+
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+
+from mincast.models._native.pricing import price
+from mincast.models._native.rows import Rows, join_rows, take_rows
+from mincast.models._native.separation import separate
+from mincast.models._native.stars import Columns, Stars, select_columns
+from mincast.models._native.subproblem import Relaxation, Subproblem
+from mincast.models._native.tuning import TUNING
+from mincast.network._arrays import Floats, Mask, Nodes
+from mincast.network._deadline import Deadline
+from mincast.network._jit import kernel
+
+_STATUS = highspy.HighsBasisStatus
+_ATTRACTIVE = -1e-6
+
+
+class HighsLp:
+    """Solves one subproblem after another on one `highspy.Highs`.
+
+    HiGHS's column 0 is artificial: it meets every row, at a cost above the cutoff.
+    """
+
+    def __init__(self, stars: Stars, deadline: Deadline) -> None:
+        self._stars, self._deadline = stars, deadline
+        self._order = np.flatnonzero(stars.is_target).astype(np.int32)
+        self._random = np.random.default_rng(0)
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("threads", 1)
+        self._highs.setOptionValue("simplex_scale_strategy", 0)
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        self._highs.setOptionValue("simplex_strategy", 0)
+        self._highs.setOptionValue("simplex_iteration_limit", TUNING.pivots_between_checks)
+
+    def relax(
+        self, problem: Subproblem, cutoff: float, report: Callable[[float], object]
+    ) -> Relaxation:
+        """Solve until the bound passes the cutoff, no cut is violated or time is up."""
+        self._load(problem, cutoff)
+        bound, shed_at = 0.0, 0.0
+        while True:
+            duals, share = self._run()
+            proved, reduced_cost = price(self._columns, self._allowed, self._rows, duals)
+            bound = max(bound, proved)
+            report(bound)
+            self._allowed &= proved + reduced_cost <= cutoff
+            if bound > cutoff or self._deadline.expired:
+                break
+            entering = _attractive(self._columns, self._allowed, self._loaded, reduced_cost)
+            if len(entering):
+                self._add_columns(entering)
+                continue
+            self._random.shuffle(self._order)
+            cuts = separate(
+                self._stars, self._columns, share, self._order, TUNING.least_flow, TUNING.most_cuts
+            )
+            if len(cuts.start) == 1:
+                break
+            if proved > shed_at * (1 + 1e-9):  # shedding without progress could cycle
+                shed_at = proved
+                self._shed(problem.decisions, duals, reduced_cost)
+            self._add_rows(cuts)
+        return self._outcome(problem.decisions, bound, share)
+
+    def _load(self, problem: Subproblem, cutoff: float) -> None:
+        allowed = np.zeros(len(self._stars.owner), np.bool_)
+        allowed[problem.allowed] = True
+        chosen = allowed.copy()
+        chosen[problem.basic] = True
+        self._columns = select_columns(self._stars, chosen)
+        self._allowed = allowed[self._columns.star]
+        self._loaded = np.zeros(0, np.int32)
+        self._rows = Rows(np.zeros(1, np.int64), np.zeros(0, np.int32))
+        self._highs.clearModel()
+        self._highs.addCol(2 * cutoff + 1, 0, np.inf, 0, self._loaded, np.zeros(0))
+        everything = np.arange(len(problem.tight))
+        self._add_rows(take_rows(problem.rows, everything, self._columns.covering))
+        if len(problem.basic) and len(problem.basic) == problem.tight.sum():
+            self._add_columns(self._columns.covering[problem.basic])
+            basis = highspy.HighsBasis()
+            basis.col_status = [_STATUS.kLower] + [_STATUS.kBasic] * len(problem.basic)
+            basis.row_status = [_STATUS.kLower if t else _STATUS.kBasic for t in problem.tight]
+            self._highs.setBasis(basis)
+
+    def _run(self) -> tuple[Floats, Floats]:
+        """The duals of the rows and the shares of all columns."""
+        self._highs.run()
+        limit = highspy.HighsModelStatus.kIterationLimit
+        while self._highs.getModelStatus() == limit and not self._deadline.expired:
+            self._highs.run()
+        solution = self._highs.getSolution()
+        duals, share = np.zeros(len(self._rows.start) - 1), np.zeros(len(self._allowed))
+        if solution.dual_valid and solution.value_valid:
+            duals[:], share[self._loaded] = solution.row_dual, solution.col_value[1:]
+        return duals, share
+
+    def _coefficients(self, rows: Rows, columns: Nodes) -> Mask:
+        return _incidence(self._columns, rows, columns)
+
+    def _add_columns(self, new: Nodes) -> None:
+        column, row = np.nonzero(self._coefficients(self._rows, new).T)
+        start = np.searchsorted(column, np.arange(len(new))).astype(np.int32)
+        upper = np.where(self._allowed[new], np.inf, 0.0)
+        cost, lower, ones = self._columns.cost[new], np.zeros(len(new)), np.ones(len(row))
+        self._highs.addCols(len(new), cost, lower, upper, len(row), start, row, ones)
+        self._loaded = np.concatenate((self._loaded, new))
+
+    def _add_rows(self, new: Rows) -> None:
+        count = len(new.start) - 1
+        artificial = np.ones((count, 1), np.bool_)
+        row, column = np.nonzero(np.hstack((artificial, self._coefficients(new, self._loaded))))
+        start = np.searchsorted(row, np.arange(count)).astype(np.int32)
+        lower, upper = np.ones(count), np.full(count, np.inf)
+        self._highs.addRows(count, lower, upper, len(row), start, column, np.ones(len(row)))
+        self._rows = join_rows(self._rows, new)
+
+    def _basis(self) -> tuple[Mask, Mask]:
+        """Which rows are tight, and which loaded columns are basic."""
+        tight = np.ones(len(self._rows.start) - 1, np.bool_)
+        basic = np.zeros(1 + len(self._loaded), np.bool_)
+        if len(tight):
+            _, variables = self._highs.getBasicVariables()
+            tight[-1 - variables[variables < 0]] = False
+            basic[variables[variables >= 0]] = True
+        return tight, basic[1:]
+
+    def _shed(self, decisions: int, duals: Floats, reduced_cost: Floats) -> None:
+        """Drop the slack cuts and the dearest idle columns once there are too many."""
+        tight, basic = self._basis()
+        if len(tight) > 2 * tight.sum() + 20:
+            tight[:decisions] = True
+            self._highs.deleteRows(int((~tight).sum()), np.flatnonzero(~tight).astype(np.int32))
+            same = np.arange(len(self._allowed), dtype=np.int32)
+            self._rows = take_rows(self._rows, np.flatnonzero(tight), same)
+        if len(basic) > 5 * basic.sum() + 50:
+            dearness = np.where(basic, -np.inf, reduced_cost[self._loaded])
+            idle = np.sort(np.argsort(dearness, kind="stable")[3 * basic.sum() + 25 :])
+            self._highs.deleteCols(len(idle), idle.astype(np.int32) + 1)
+            self._loaded = np.delete(self._loaded, idle)
+
+    def _outcome(self, decisions: int, bound: float, share: Floats) -> Relaxation:
+        tight, basic = self._basis()
+        kept = np.flatnonzero(tight | (np.arange(len(tight)) < decisions))
+        star, columns = self._columns.star, np.sort(self._loaded[basic])
+        rows = take_rows(self._rows, kept, star)
+        remainder = Subproblem(star[self._allowed], rows, decisions, tight[kept], star[columns])
+        return Relaxation(bound, share[columns], remainder)
+
+
+@kernel
+def _attractive(columns: Columns, allowed: Mask, loaded: Nodes, reduced_cost: Floats) -> Nodes:
+    """Of each node's columns outside the LP, the best by reduced cost per cost, if negative."""
+    outside = allowed.copy()
+    for column in loaded:
+        outside[column] = False
+    entering, count = np.empty(len(columns.start), np.int32), 0
+    for node in range(len(columns.start) - 1):
+        best, best_rate = -1, 0.0
+        for column in range(columns.start[node], columns.start[node + 1]):
+            if outside[column] and reduced_cost[column] < _ATTRACTIVE:
+                rate = reduced_cost[column] / columns.cost[column]
+                if rate < best_rate:
+                    best, best_rate = column, rate
+        entering[count] = best
+        count += best >= 0
+    return entering[:count]
+
+
+@kernel
+def _incidence(columns: Columns, rows: Rows, which: Nodes) -> Mask:
+    """Whether each of some columns counts for each row."""
+    counts = np.empty((len(rows.start) - 1, len(which)), np.bool_)
+    least = np.empty(len(columns.start), np.int32)
+    for row in range(len(counts)):
+        least.fill(len(columns.cost))
+        for column in rows.entry[rows.start[row] : rows.start[row + 1]]:
+            least[columns.owner[column]] = column
+        for place in range(len(which)):
+            counts[row, place] = which[place] >= least[columns.owner[which[place]]]
+    return counts

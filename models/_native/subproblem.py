@@ -1,0 +1,38 @@
+"""A node of the search tree, and what solving its LP yields."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mincast.models._native.rows import Rows, no_rows
+from mincast.network._arrays import Floats, Mask, Nodes
+
+
+class Subproblem(NamedTuple):
+    """The broadcasts that use only the stars `allowed` and meet the first `decisions` rows.
+
+    The other rows are cuts, valid for every such broadcast. The rest is a basis to start from:
+    as many `basic` stars, allowed or not, as there are `tight` rows. All entries are stars.
+    """
+
+    allowed: Nodes
+    rows: Rows
+    decisions: int
+    tight: Mask
+    basic: Nodes
+
+
+class Relaxation(NamedTuple):
+    """A true bound on a subproblem, the shares of the basic stars, and what remains of it.
+
+    `remainder` keeps every broadcast of the subproblem that costs no more than the cutoff.
+    """
+
+    bound: float
+    share: Floats
+    remainder: Subproblem
+
+
+def whole_problem(allowed: Nodes) -> Subproblem:
+    """The root of the search tree."""
+    return Subproblem(allowed, no_rows(), 0, np.zeros(0, np.bool_), np.zeros(0, np.int32))
