@@ -1,0 +1,116 @@
+"""What every reader returns, and the checks on ids and values that they share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mincast.network._arrays import Floats, Ints, Mask
+from mincast.network._errors import InputError
+from mincast.network._formats.faults import Fault, Place, Places, in_words, quoted
+from mincast.network._formats.limits import LIMITS
+from mincast.network._labels import Labels
+
+
+class Positions(NamedTuple):
+    """Coordinates; or, with the radius of a `sphere`, latitude and longitude in degrees."""
+
+    points: Floats
+    sphere: float | None = None
+
+
+class Matrix(NamedTuple):
+    """A square table of costs, with inf for a missing link."""
+
+    costs: Floats
+
+
+class LinkList(NamedTuple):
+    """Directed links, by the positions of their ends among the labels."""
+
+    tail: Ints
+    head: Ints
+    cost: Floats
+
+    def both_ways(self) -> "LinkList":
+        """Add the reverse of every link."""
+        tail, head, cost = self
+        return LinkList(np.append(tail, head), np.append(head, tail), np.append(cost, cost))
+
+
+@dataclass(frozen=True)
+class Content:
+    """An instance as a file states it. The user's arguments override the optional fields."""
+
+    title: str
+    labels: Labels
+    costs: Positions | Matrix | LinkList
+    source: str | None = None
+    targets: Sequence[str] | None = None
+    kappa: float | None = None
+    max_power: float | None = None
+
+
+def check_node_count(size: int, place: Place = None) -> None:
+    """Refuse more nodes than the limit."""
+    if size > LIMITS.nodes:
+        raise Fault(
+            f"there are more nodes than the limit of {LIMITS.nodes:,} for a file; pass arrays "
+            "to Instance.from_points instead.",
+            place,
+        )
+
+
+def numbered(size: int, first: int) -> Labels:
+    """Ids for nodes that the file only counts."""
+    check_node_count(size)
+    return Labels(map(str, range(first, first + size)), size)
+
+
+def labelled(ids: Sequence[str], places: Places) -> Labels:
+    """Check the ids that a file gives."""
+    check_node_count(len(ids))
+    if not all(ids):
+        raise Fault("the id is missing.", places(ids.index("")))
+    try:
+        return Labels(ids, len(ids))
+    except InputError:
+        first: dict[str, int] = {}
+        for index, label in enumerate(ids):
+            if first.setdefault(label, index) != index:
+                earlier = in_words(places(first[label]))
+                raise Fault(
+                    f"the id {quoted(label)} is repeated; {earlier} has it too.", places(index)
+                ) from None
+        raise
+
+
+def require(valid: Mask, values: Floats, name: str, fault: str, places: Places) -> None:
+    """Name the first value that is not valid."""
+    if not valid.all():
+        index = int(np.argmin(valid))
+        raise Fault(f"{name} is {values.flat[index]:.12g}, which {fault}.", places(index))
+
+
+def checked_costs(costs: Floats, places: Places, name: str = "the cost") -> Floats:
+    """Costs of any shape; `places` counts through them row by row."""
+    require(~np.isnan(costs), costs, name, "is not a number", places)
+    require(costs >= 0, costs, name, "is negative", places)
+    return costs
+
+
+def checked_positions(points: Floats, places: Places, sphere: float | None = None) -> Positions:
+    """One row per node."""
+    if sphere is None:
+        for name, axis in zip("xyz", points.T, strict=False):
+            require(np.isfinite(axis), axis, name, "is not a finite number", places)
+    else:
+        for name, axis, most in zip(("latitude", "longitude"), points.T, (90, 360), strict=True):
+            require(np.abs(axis) <= most, axis, name, f"is not within ±{most} degrees", places)
+    return Positions(points, sphere)
+
+
+def without_flat_z(points: Floats) -> Floats:
+    """Simulators write a z for every node, also when all are in one plane."""
+    return points[:, :2] if points.shape[1] == 3 and not points[:, 2].any() else points

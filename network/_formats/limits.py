@@ -1,0 +1,24 @@
+"""How much input is accepted. docs/formats.md states these numbers."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each is checked before the memory that it guards is allocated."""
+
+    file_bytes: int = 500_000_000
+    unpacked_bytes: int = 500_000_000
+    tree_bytes: int = 200_000_000  # XML and JSON take about ten times their size once parsed
+    nesting: int = 100
+    nodes: int = 5_000_000
+    columns: int = 20_001  # the largest matrix, with its row labels
+    sheet_cells: int = 50_000_000  # a sheet is loaded as a full rectangle, empty cells included
+
+
+LIMITS = Limits()
+
+
+def megabytes(size: int) -> str:
+    """A size as it appears in a message."""
+    return f"{size / 1e6:,g} MB"
