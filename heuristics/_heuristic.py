@@ -31,6 +31,10 @@ class Heuristic:
         Why it does not apply to an instance, or None if it does.
     guarantee
         The proven bound on its ratio to the optimum for an instance, or None.
+    parts
+        The algorithms of which it takes the best, if it is a combination.
+    anytime
+        Whether running until the deadline is its normal way to finish.
     """
 
     name: str
@@ -38,3 +42,5 @@ class Heuristic:
     seconds: Callable[[Instance], float]
     refusal: Callable[[Instance], str | None] = lambda _: None
     guarantee: Callable[[Instance], float | None] = lambda _: None
+    parts: tuple["Heuristic", ...] = ()
+    anytime: bool = False

@@ -1,0 +1,111 @@
+"""Run one algorithm of the table, and verify its answer."""
+
+import math
+from collections.abc import Hashable
+
+from mincast.heuristics._combination import run_parts
+from mincast.heuristics._fallback import fallback
+from mincast.heuristics._heuristic import Budget, Heuristic
+from mincast.heuristics._quick_bound import quick_bound
+from mincast.heuristics._table import lookup
+from mincast.network._arrays import Power
+from mincast.network._checks import whole_number
+from mincast.network._deadline import Deadline, supervise
+from mincast.network._errors import InputError
+from mincast.network._instance import Instance
+from mincast.network._result import Result
+from mincast.network._tracker import Tracker
+from mincast.network._verify import unreachable
+
+_UNFINISHED = " (unfinished)"
+
+
+def approximate(
+    instance: Instance,
+    algorithm: str,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int = 1,
+) -> Result:
+    """Find a broadcast with an approximation algorithm or a local search.
+
+    Parameters
+    ----------
+    algorithm
+        ``mst``, ``spt``, ``bip``, ``gb``, ``hg``, ``rg`` or ``gs``, each also with ``-p`` for
+        post-processing; ``min-e`` or ``min-a``, the best of several; or ``anneal``.
+    time_limit
+        Seconds for the whole call. ``anneal`` uses them all.
+    seed
+        Fixes the random choices of ``anneal``. The other algorithms make none.
+    threads
+        How many of their algorithms ``min-e`` and ``min-a`` run at once.
+
+    Returns
+    -------
+    Result
+        A verified broadcast with a simple lower bound, or ``infeasible``. If the time limit or
+        Ctrl-C cuts the algorithm short, the broadcast is the best at hand: `algorithm` then reads
+        like ``"rg-p (unfinished)"``, and `winner` says where the broadcast came from.
+
+    Raises
+    ------
+    InputError
+        If the algorithm is unknown or does not apply to the instance.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"the instance is a {type(instance).__name__}, not a mincast.Instance.")
+    seed, threads = whole_number(seed, "seed"), whole_number(threads, "threads", least=1)
+    run = _Run(instance, lookup(algorithm), Budget(Deadline(time_limit), seed, threads))
+    interrupted = supervise(run.work, run.budget.deadline, has_answer=lambda: run.can_be_left)
+    return run.result(interrupted)
+
+
+class _Run:
+    """One call's state, which the working thread fills in and the calling thread reads."""
+
+    def __init__(self, instance: Instance, heuristic: Heuristic, budget: Budget) -> None:
+        self.instance, self.heuristic, self.budget = instance, heuristic, budget
+        self.tracker = Tracker(instance)
+        self.can_be_left = False
+        self.unreached: tuple[Hashable, ...] = ()
+        self.answers: dict[str, Power] = {}
+        self.winner: str | None = None
+
+    def work(self) -> None:
+        instance, heuristic, tracker = self.instance, self.heuristic, self.tracker
+        if refusal := heuristic.refusal(instance):
+            raise InputError(f"{heuristic.name} does not apply: {refusal}.")
+        self.unreached = unreachable(instance)
+        if self.unreached:
+            return
+        tracker.raise_bound(quick_bound(instance))
+        self.can_be_left = True
+        if not heuristic.parts:
+            power = heuristic.run(instance, self.budget)
+            finished = heuristic.anytime or not self.budget.deadline.expired
+            if power is not None:
+                self.can_be_left = False  # verifying this answer is the quickest way to have one
+                tracker.offer(power, heuristic.name if finished else heuristic.name + _UNFINISHED)
+                self.winner = heuristic.name if finished else None
+            return
+        answers = run_parts(heuristic.parts, instance, self.budget, self.answers.__setitem__)
+        if not self.budget.deadline.expired:
+            # Of equally cheap answers the first part's counts, whichever thread was faster.
+            winner = min(answers, key=lambda name: math.fsum(answers[name]))
+            tracker.offer(answers[winner], winner)
+            self.winner = winner
+
+    def result(self, interrupted: bool) -> Result:
+        name, tracker = self.heuristic.name, self.tracker
+        if self.unreached:
+            return tracker.infeasible(name, self.unreached)
+        if self.winner is not None:
+            winner = self.winner if self.heuristic.parts else None
+            return tracker.result(name, winner=winner, interrupted=interrupted)
+        for part, power in sorted(self.answers.copy().items(), key=lambda item: item[1].sum()):
+            tracker.offer(power, part)
+        if tracker.power is None:
+            tracker.offer(fallback(self.instance), "fallback")
+        return tracker.result(name + _UNFINISHED, winner=tracker.found_by, interrupted=interrupted)

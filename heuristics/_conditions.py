@@ -1,0 +1,61 @@
+"""When an algorithm applies to an instance, and when its guarantee holds."""
+
+import math
+
+from mincast.network._errors import InputError
+from mincast.network._geometry import MAX_ALL_PAIRS_NODES
+from mincast.network._instance import Instance
+
+MAX_QUADRATIC_NODES = 100_000
+"""The limit for algorithms that pass over the whole network for each node, however sparse it is."""
+
+
+def link_count(instance: Instance) -> int:
+    """The number of links, or for positions whose links are not listed yet, of pairs."""
+    if instance._geometry is None or "_links" in vars(instance):
+        return len(instance._links.cost)
+    return len(instance) * (len(instance) - 1)
+
+
+def too_large(instance: Instance, limit: float, instead: str | None = None) -> str | None:
+    """Refuse more than `limit` nodes, and name an algorithm that would work."""
+    if len(instance) <= limit:
+        return None
+    instead = instead or ("mst, spt or bip" if instance._geometry is None else "mst")
+    return f"{len(instance):,} nodes are above its limit of {limit:,}; use {instead}"
+
+
+def too_many_pairs(instance: Instance) -> str | None:
+    """Refuse positions whose links are too many to list."""
+    if instance._geometry is None or len(instance) <= MAX_ALL_PAIRS_NODES:
+        return None
+    try:
+        _ = instance._links
+    except InputError as error:
+        return str(error).rstrip(".")
+    return None
+
+
+def directed(instance: Instance) -> str | None:
+    """Refuse costs on which a link cannot be turned round."""
+    if instance.is_symmetric:
+        return None
+    return "it needs symmetric costs, and some links here differ from their reverse; use gs or bip"
+
+
+def planar_ratio(instance: Instance, ratio: float) -> float | None:
+    """A ratio that rests on the spanning tree weighing at most 6 times the optimum.
+
+    A cap on power leaves the tree as it is and cannot lower the optimum, so the ratio survives
+    it. Levels, a third dimension, the sphere and multicast each break the argument.
+    """
+    geometry = instance._geometry
+    if geometry is None or geometry.sphere is not None or geometry.points.shape[1] > 2:
+        return None
+    holds = geometry.kappa >= 2 and instance.is_broadcast and instance.levels is None
+    return ratio if holds else None
+
+
+def logarithmic_ratio(instance: Instance) -> float | None:
+    """2(1 + ln n), which holds for any costs but not for a pruned multicast."""
+    return 2 * (1 + math.log(len(instance))) if instance.is_broadcast else None
