@@ -11,6 +11,7 @@ from mincast.heuristics._anneal_moves import Mix, cool, load
 from mincast.heuristics._anneal_starts import pack_discs, share_out
 from mincast.heuristics._anneal_state import new_search
 from mincast.heuristics._heuristic import Budget, Heuristic
+from mincast.heuristics._paths import paths_from
 from mincast.network._arrays import Floats, Power
 from mincast.network._deadline import Deadline
 from mincast.network._instance import Instance
@@ -50,14 +51,7 @@ _DISTANCES: WeakKeyDictionary[Instance, Floats] = WeakKeyDictionary()
 
 def source_distances(instance: Instance) -> Floats:
     if instance not in _DISTANCES:
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
-
-        links, size = instance._links, len(instance)
-        graph = csr_array(
-            (links.cost, links.head, links.start.astype(np.int32)), shape=(size, size)
-        )
-        _DISTANCES[instance] = dijkstra(graph, indices=instance.source)
+        _DISTANCES[instance] = paths_from(instance._links, instance.source).distance
     return _DISTANCES[instance]
 
 
@@ -95,7 +89,8 @@ def improve(instance: Instance, power: Power, moves: int, seed: int, deadline: D
     return found.power
 
 
-def anneal(instance: Instance, moves: float, seed: int, deadline: Deadline) -> Power | None:
+def anneal(instance: Instance, budget: Budget, moves: float) -> Power | None:
+    seed, deadline = budget.seed, budget.deadline
     t, size = TUNING, len(instance)
     annealer = _Annealer(instance, seed, deadline)
     random = np.random.default_rng(seed)
@@ -128,7 +123,7 @@ def anneal(instance: Instance, moves: float, seed: int, deadline: Deadline) -> P
 
 
 def _run(instance: Instance, budget: Budget) -> Power | None:
-    return anneal(instance, 1000 * len(instance), budget.seed, budget.deadline)
+    return anneal(instance, budget, 1000 * len(instance))
 
 
 ANNEAL = Heuristic("anneal", _run, lambda instance: 1.5e-3 * len(instance))
