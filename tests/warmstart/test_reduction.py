@@ -39,7 +39,7 @@ def as_matrix(links):
 
 def test_every_minimal_broadcast_survives_a_bound_equal_to_its_cost():
     checked = dropped = 0
-    for seed in range(135):
+    for seed in range(270):
         instance = oracles.small_instance(seed, size=3 + seed % 4 % 3)
         for power in minimal_broadcasts(instance):
             links = useful_links(instance, math.fsum(power))
