@@ -1,9 +1,10 @@
 """The shortest-path tree."""
 
 from mincast.heuristics._paths import paths_from
-from mincast.heuristics._tree import empty_tree, tree_power
+from mincast.heuristics._tree import Tree, empty_tree, tree_power
 from mincast.network._arrays import Power
 from mincast.network._instance import Instance
+from mincast.network._links import Links
 
 
 def spt(instance: Instance) -> Power:
@@ -12,7 +13,12 @@ def spt(instance: Instance) -> Power:
     No such path costs more than the optimum, so the ratio is at most the number of targets;
     O(m log n) time. Wieselthier, Nguyen and Ephremides, INFOCOM 2000.
     """
-    paths, tree = paths_from(instance._links, instance.source), empty_tree(len(instance))
+    return tree_power(instance, shortest_path_tree(instance._links, instance.source))
+
+
+def shortest_path_tree(links: Links, source: int) -> Tree:
+    """The tree of cheapest paths over the given links."""
+    paths, tree = paths_from(links, source), empty_tree(len(links.start) - 1)
     below = paths.parent >= 0
-    tree.parent[:], tree.cost[below] = paths.parent, instance._links.cost[paths.link[below]]
-    return tree_power(instance, tree)
+    tree.parent[:], tree.cost[below] = paths.parent, links.cost[paths.link[below]]
+    return tree

@@ -1,12 +1,28 @@
 """The table of algorithms. A row of `HEURISTICS` gets a name, a ``-p`` form and a warm start."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import chain
 
+from mincast.heuristics._anneal import ANNEAL
 from mincast.heuristics._bip import bip
 from mincast.heuristics._combination import best_of, postprocessed
-from mincast.heuristics._conditions import link_count, planar_ratio, too_many_pairs
+from mincast.heuristics._conditions import (
+    MAX_QUADRATIC_NODES,
+    directed,
+    link_count,
+    logarithmic_ratio,
+    planar_ratio,
+    too_large,
+    too_many_pairs,
+)
+from mincast.heuristics._greedy_broom import greedy_broom
+from mincast.heuristics._greedy_spider import MAX_SPIDER_NODES, greedy_spider
 from mincast.heuristics._heuristic import Heuristic
+from mincast.heuristics._hypergraph_greedy import hypergraph_greedy
 from mincast.heuristics._mst import mst
+from mincast.heuristics._relative_greedy import relative_greedy
+from mincast.heuristics._spider_cubic import MAX_CUBIC_NODES, cubic_spiders
 from mincast.heuristics._spt import spt
 from mincast.network._errors import InputError
 from mincast.network._instance import Instance
@@ -16,6 +32,28 @@ def _forecast(fixed: float, per_pair: float) -> Callable[[Instance], float]:
     """Seconds for an algorithm that sorts the links and then does some work per pair of nodes."""
     return lambda instance: fixed + 3e-8 * link_count(instance) + per_pair * len(instance) ** 2
 
+
+def _quadratic(instance: Instance) -> str | None:
+    return too_large(instance, MAX_QUADRATIC_NODES) or too_many_pairs(instance)
+
+
+_SPIDER = Heuristic(
+    "gs",
+    lambda instance, budget: greedy_spider(instance, budget.deadline),
+    _forecast(1e-3, 5e-7),
+    lambda instance: too_large(instance, MAX_SPIDER_NODES, "min-e, bip-p or gb-p"),
+    logarithmic_ratio,
+)
+_SPIDER_FORMS = (
+    replace(_SPIDER, name="gs-lazy"),
+    Heuristic(
+        "gs-cubic",
+        lambda instance, budget: greedy_spider(instance, budget.deadline, cubic_spiders),
+        lambda instance: 1e-3 + 3e-8 * len(instance) ** 3,
+        lambda instance: too_large(instance, MAX_CUBIC_NODES, "gs, which gives the same answer"),
+        logarithmic_ratio,
+    ),
+)
 
 _ROWS = (
     Heuristic(
@@ -38,17 +76,55 @@ _ROWS = (
         too_many_pairs,
         lambda instance: planar_ratio(instance, 6.0),
     ),
+    Heuristic(
+        "gb",
+        lambda instance, budget: greedy_broom(instance, budget.deadline),
+        _forecast(1e-4, 2e-8),
+        _quadratic,
+    ),
+    Heuristic(
+        "hg",
+        lambda instance, budget: hypergraph_greedy(instance, budget.deadline),
+        _forecast(5e-4, 3e-8),
+        lambda instance: _quadratic(instance) or directed(instance),
+        logarithmic_ratio,
+    ),
+    Heuristic(
+        "rg",
+        lambda instance, budget: relative_greedy(instance, budget.deadline),
+        _forecast(2e-3, 8e-8),
+        lambda instance: _quadratic(instance) or directed(instance),
+        lambda instance: planar_ratio(instance, 4.2) or logarithmic_ratio(instance),
+    ),
+    _SPIDER,
+    replace(ANNEAL, refusal=_quadratic, anytime=True),
 )
 
 HEURISTICS: dict[str, Heuristic] = {row.name: row for row in _ROWS}
 """The base algorithms."""
 
-_NAMED = {form.name: form for row in _ROWS for form in (row, postprocessed(row))}
-_NAMED["min-e"] = best_of("min-e", tuple(_NAMED[f"{x}-p"] for x in HEURISTICS), _NAMED["bip-p"])
-_NAMED["min-a"] = best_of("min-a", _NAMED["min-e"].parts, _NAMED["bip-p"])
+
+def _with_postprocessing(rows: Iterable[Heuristic]) -> dict[str, Heuristic]:
+    """A local search ends with minimal powers, so it has no ``-p`` form."""
+    forms = ((row,) if row.anytime else (row, postprocessed(row)) for row in rows)
+    return {form.name: form for form in chain.from_iterable(forms)}
+
+
+def _combinations(named: dict[str, Heuristic]) -> dict[str, Heuristic]:
+    existing = tuple(named[name] for name in ("mst-p", "spt-p", "bip-p", "gb-p", "hg-p"))
+    return {
+        "min-e": best_of("min-e", existing, named["gb-p"]),
+        "min-a": best_of("min-a", (*existing, named["rg-p"], named["gs-p"]), named["gs-p"]),
+    }
+
+
+_NAMED = _with_postprocessing(_ROWS)
+_NAMED |= _combinations(_NAMED)
 
 NAMES: tuple[str, ...] = tuple(_NAMED)
-"""One name for each algorithm."""
+"""One name for each algorithm. `lookup` also knows the two forms of ``gs``."""
+
+_NAMED |= _with_postprocessing(_SPIDER_FORMS)
 
 
 def lookup(name: str) -> Heuristic:

@@ -28,6 +28,11 @@ def empty_tree(size: int) -> Tree:
     return Tree(np.full(size, -1), np.zeros(size))
 
 
+def no_edges(size: int) -> Edges:
+    """Room for `size` edges; an unused entry has cost inf."""
+    return Edges(np.zeros(size, np.int64), np.zeros(size, np.int64), np.full(size, np.inf))
+
+
 def tree_power(instance: Instance, tree: Tree) -> Power:
     """Let each node pay for its dearest child, once the branches without a target are pruned."""
     needed = instance._is_target
