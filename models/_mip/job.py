@@ -1,0 +1,73 @@
+"""What a solver is asked, and what it says back."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from mincast.models._mip.matrix import Matrix
+from mincast.models._mip.stars import Stars
+from mincast.network._arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One run of a solver on a scaled model.
+
+    Attributes
+    ----------
+    start
+        A value for every column, meeting every row.
+    end
+        When to stop, by `time.monotonic`, which processes share.
+    lazy
+        The stars whose cut rows the solver must add as it goes, if any.
+    """
+
+    solver: str
+    matrix: Matrix
+    start: Floats | None = None
+    gap: float = 0.0
+    threads: int = 1
+    seed: int = 0
+    end: float = math.inf
+    lazy: Stars | None = None
+
+    @property
+    def seconds(self) -> float:
+        """The time left, kept within what every solver accepts."""
+        return min(max(self.end - time.monotonic(), 1e-3), 1e8)
+
+
+class News(NamedTuple):
+    """A solution, a bound, or a verdict on the whole model."""
+
+    solution: Floats | None = None
+    bound: float = -math.inf
+    infeasible: bool = False
+    unbounded: bool = False
+
+
+Report: TypeAlias = Callable[[News], None]
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A way to run jobs.
+
+    Attributes
+    ----------
+    module
+        The module of this package whose ``run(job, report)`` does it.
+    lazy
+        Whether the solver honours lazy constraints.
+    doubt
+        The share of its bound that its relative tolerances leave open.
+    """
+
+    name: str
+    module: str
+    lazy: bool = False
+    doubt: float = 0.0
+    integers_only: bool = False

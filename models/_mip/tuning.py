@@ -1,0 +1,31 @@
+"""The constants of the MIP back ends."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Solvers work to absolute tolerances near 1e-6, so the units are chosen to make those tiny."""
+
+    objective_size: float = 2.0**19
+    """The optimum, as the solver sees it, is about this large."""
+    cost_range: float = 2.0**8
+    """Costs beyond this many times the expected optimum are lowered to that."""
+    bound_slack: float = 2e-5
+    """Taken off a solver's bound, in its units: some 20 tolerances, and 4e-11 of the optimum."""
+    row_size: float = 2.0**10
+    """A user's rows and continuous variables, as the solver sees them, are about this large."""
+    row_range: float = 2.0**20
+    """Factors beyond this many times a row's size are lowered to that, where it loosens the row."""
+    integer_scale: float = 2.0**23
+    """CP-SAT's costs and rows are multiplied by up to this before they are rounded."""
+    kept_activity: float = 1.3
+    """Cut rows that the relaxation meets this amply are not handed to the MIP solver."""
+    return_seconds: float = 0.3
+    """How long a solver may overrun before its process is ended."""
+    bytes_per_item: int = 2000
+    """Memory per variable or row, over the model, its arrays and the solver's copies."""
+    bytes_per_coefficient: int = 300
+
+
+TUNING = Tuning()
