@@ -5,7 +5,7 @@ import re
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
@@ -14,6 +14,8 @@ from mincast.network._errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
@@ -21,6 +23,8 @@ def check_writable(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of the `inputs`. Nothing is changed."""
     target = Path(path)
     with _as_input_error(path):
+        if os.fspath(path) in ("", "-") or "\0" in os.fspath(path):
+            raise InputError(f"the output is {os.fspath(path)!r}, but must be the name of a file.")
         if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
             raise InputError(f"{path}: cannot write, as this is a folder; name a file.")
         if target.is_file() and any(Path(x).exists() and target.samefile(x) for x in inputs):
@@ -60,6 +64,29 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
 
 
+def file_kind(path: PathLike, suffixes: Collection[str], what: str) -> str:
+    """A path's suffix, which must be one of `suffixes`. A path without one gets the first."""
+    suffix = Path(path).suffix.lower() or next(iter(suffixes))
+    if suffix not in suffixes:
+        *others, last = suffixes
+        raise InputError(f"{path}: {what} can be written as {', '.join(others)} or {last}.")
+    return suffix
+
+
+def label_texts(labels: Iterable[Hashable], escape: Callable[[str], str] = str) -> list[str]:
+    """The labels as text. Two that would look alike, such as ``1`` and ``"1"``, are refused."""
+    owners: dict[str, Hashable] = {}
+    for label in labels:
+        text = escape(str(label))
+        if text in owners:
+            raise InputError(
+                f'the labels {owners[text]!r} and {label!r} would both be written as "{text}"; '
+                "rename one of them."
+            )
+        owners[text] = label
+    return list(owners)
+
+
 def spreadsheet_text(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
@@ -71,6 +98,12 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The lines of a plain table: the first column to the left, and the others to the right."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["   ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in rows]
 
 
 def _is_stream(path: Path) -> bool:

@@ -1,0 +1,80 @@
+"""``mincast gap``."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mincast._cli.flags import AsJson, Seed, Threads
+from mincast._cli.reading import Reader, reads_instances
+from mincast.network._errors import InputError
+
+if TYPE_CHECKING:
+    from mincast.experiments._analysis import Analysis
+
+
+@reads_instances
+def gap(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="One or more instances.")],
+    reader: Reader,
+    algorithm: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--algorithm", "-a", metavar="NAME,...", help="Only these. Default: all that apply."
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For each file; inf for no limit.")
+    ] = 60,
+    threads: Threads = 1,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write .json or .csv.")
+    ] = None,
+    plot: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Draw algorithms beside the optimum: .png, .svg, .pdf."),
+    ] = None,
+) -> None:
+    """Measure how far each algorithm is from the optimum.
+
+    Where the optimum is not proved in time, each ratio is an interval.
+    """
+    import mincast
+    from mincast._cli.delivery import check_outputs, finish, print_and_write
+    from mincast._cli.live import live_line
+    from mincast._cli.terminal import say
+    from mincast.experiments._analysis_files import SUFFIXES, analyses_json, write_analyses
+
+    if plot is not None and len(files) > 1:
+        raise InputError(f"--plot draws one instance, but there are {len(files)} files.")
+    check_outputs(files, output, SUFFIXES, [plot])
+    names = algorithm and [name.strip() for given in algorithm for name in given.split(",")]
+    # All are read first, so that a bad last file does not come to light after hours.
+    waiting = [(file, reader.read(file)) for file in files]
+    done: list[tuple[str, Analysis]] = []
+    while waiting and not (done and done[-1][1].interrupted):
+        file, instance = waiting.pop(0)
+        with live_line(file) as show:
+            analysis = mincast.analyze(
+                instance, names, time_limit=time_limit, seed=seed, threads=threads, progress=show
+            )
+        if not as_json:
+            say(*[""] * bool(done), *[file] * (len(files) > 1), *analysis._lines())
+        done.append((file, analysis))
+    print_and_write(
+        analyses_json(done).splitlines() if as_json else [],
+        [
+            (output, lambda path: write_analyses(done, path)),
+            (plot, lambda path: _draw(done[0][1], names, path)),
+        ],
+    )
+    finish((analysis.best for _, analysis in done), done[-1][1].interrupted)
+
+
+def _draw(analysis: "Analysis", names: list[str] | None, path: str) -> None:
+    from mincast.experiments._plots.comparison import draw_comparison
+    from mincast.experiments._plots.style import save_picture
+
+    shown = names and [name for name in names if name.lower() in analysis.results]
+    save_picture(path, lambda figure: draw_comparison(analysis, figure, shown))
