@@ -1,12 +1,29 @@
 """The table of formats, and the choice among them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from mincast.network._errors import InputError
-from mincast.network._formats import dzn, essence, steinlib, table, tsplib
+from mincast.network._formats import (
+    bonnmotion,
+    cooja,
+    dzn,
+    essence,
+    graphml,
+    k7,
+    node_link,
+    ns2,
+    records,
+    steinlib,
+    table,
+    tossim,
+    tsplib,
+    workbook,
+)
 from mincast.network._formats.content import Content
 from mincast.network._formats.document import Document
+from mincast.network._formats.faults import Fault
 
 
 class Format(NamedTuple):
@@ -18,11 +35,23 @@ class Format(NamedTuple):
 
 
 FORMATS = {
+    "xlsx": Format(table.read, (".xlsx", ".xlsm"), workbook.recognise),
+    "cooja": Format(cooja.read, (".csc",), cooja.recognise),
+    "graphml": Format(graphml.read, (".graphml",), graphml.recognise),
+    "k7": Format(k7.read, (".k7",), k7.recognise),
+    "records": Format(records.read, (), records.recognise),
+    "node-link": Format(node_link.read, (".json",), node_link.recognise),
     "tsplib": Format(tsplib.read, (".tsp", ".atsp"), tsplib.recognise),
     "steinlib": Format(steinlib.read, (".stp",), steinlib.recognise),
     "essence": Format(essence.read, (".param",), essence.recognise),
     "dzn": Format(dzn.read, (".dzn",), dzn.recognise),
+    "ns2": Format(ns2.read, (".ns_movements", ".tcl"), ns2.recognise),
+    "tossim": Format(tossim.read, (), tossim.recognise),
+    "bonnmotion": Format(bonnmotion.read, (".movements",), bonnmotion.recognise),
     "table": Format(table.read),
+    "positions": Format(partial(table.read, kind="positions")),
+    "matrix": Format(partial(table.read, kind="matrix")),
+    "links": Format(partial(table.read, kind="links")),
 }
 """Contents are tested in this order. Whatever nothing claims is a table."""
 
@@ -48,4 +77,6 @@ def detect(document: Document) -> Format:
     for format in FORMATS.values():
         if document.suffix in format.suffixes:
             return format
+    if document.head.lstrip().startswith(("<?xml", "<!")):
+        raise Fault("this markup is neither GraphML nor a Cooja simulation.")
     return FORMATS["table"]

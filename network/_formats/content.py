@@ -1,16 +1,22 @@
 """What every reader returns, and the checks on ids and values that they share."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mincast.network._arrays import Floats, Ints, Mask
+from mincast.network._checks import real_number
 from mincast.network._errors import InputError
+from mincast.network._formats.document import Document
 from mincast.network._formats.faults import Fault, Place, Places, in_words, quoted
 from mincast.network._formats.limits import LIMITS
+from mincast.network._formats.values import number
 from mincast.network._labels import Labels
+
+_FLOAT_ID = re.compile(r"[0-9]++[.,](?:0++|[0-9]++[eE]\+[0-9]++)")
 
 
 class Positions(NamedTuple):
@@ -114,3 +120,32 @@ def checked_positions(points: Floats, places: Places, sphere: float | None = Non
 def without_flat_z(points: Floats) -> Floats:
     """Simulators write a z for every node, also when all are in one plane."""
     return points[:, :2] if points.shape[1] == 3 and not points[:, 2].any() else points
+
+
+def plain_ids(ids: list[str]) -> list[str]:
+    """Undo what writing whole ids as floats does to them: 7.0 and 7.000e+00 are the id 7."""
+    if not ids or not _FLOAT_ID.fullmatch(ids[0]) or not all(map(_FLOAT_ID.fullmatch, ids)):
+        return ids
+    values = [float(text.replace(",", ".")) for text in ids]
+    if all(value.is_integer() and value < 2**53 for value in values):
+        return [str(int(value)) for value in values]
+    return ids
+
+
+def with_stated(
+    document: Document,
+    content: Content,
+    source: str | None,
+    targets: Sequence[str] | None,
+    kappa: str | None,
+) -> Content:
+    """Add what a file's comments or attributes say. A "source" may also be where it came from."""
+    if source is not None and source not in content.labels.all:
+        document.notes.append(f"the file's source {quoted(source)} is not a node")
+        source = None
+    # Listed costs already have their exponent applied.
+    if kappa is not None and isinstance(content.costs, Positions):
+        content = replace(
+            content, kappa=real_number(number(kappa, "kappa", None), "kappa", positive=True)
+        )
+    return replace(content, source=source, targets=targets)

@@ -1,0 +1,55 @@
+"""A table with one row per link: its two ends, and a cost or a measured signal."""
+
+from collections.abc import Sequence
+
+from mincast.network._formats.body import Body
+from mincast.network._formats.content import Content, LinkList
+from mincast.network._formats.faults import Fault
+from mincast.network._formats.headings import MEASURES, Roles, listing
+from mincast.network._formats.linking import measured_links, number_the_ends, oriented
+
+ROLES = ("from", "to", *MEASURES, "tx_power")
+
+_PLAIN = ("cost", "weight")
+
+
+def read(body: Body, roles: Roles, directed: bool | None) -> Content:
+    """Read the columns that have roles. `directed` is what a comment in the file says."""
+    if "from" not in roles or "to" not in roles:
+        raise Fault("a list of links takes columns for both ends, as in --columns from,to,cost.")
+    measure = next(role for role in MEASURES if role in roles)
+    numbers = {roles[measure]: f"the {measure}"}
+    if "tx_power" in roles:
+        numbers[roles["tx_power"]] = "the transmit power"
+    (tails, heads), values = body.read([roles["from"], roles["to"]], numbers)
+    labels, tail, head = number_the_ends(tails, heads, body.place)
+    links = measured_links(
+        body.document,
+        LinkList(tail, head, values[:, 0]),
+        measure,
+        body.place,
+        unit=body.unit(roles[measure]),
+        sent=values[:, 1] if "tx_power" in roles else None,
+    )
+    return Content("link list", labels, oriented(body.document, links, directed))
+
+
+def with_one_measure(roles: Roles, chosen: Roles, names: Sequence[str]) -> Roles:
+    """Keep the one column that the costs come from: the user's choice, or a plain cost."""
+    measures = [role for role in MEASURES if role in chosen] or [r for r in MEASURES if r in roles]
+    if not measures and "tx_power" in roles:
+        roles, measures = {**roles, "cost": roles["tx_power"]}, ["cost"]
+    if not measures:
+        raise Fault(
+            f"nothing gives the links' costs{' among ' + listing(names) if names else ''}; name "
+            "it, as in --columns cost=NAME or --columns rssi=NAME."
+        )
+    if len(measures) > 1 and (
+        chosen.keys() & MEASURES or names[roles[measures[0]]].lower() not in _PLAIN
+    ):
+        choices = " or ".join(
+            f'--columns "{r}={names[roles[r]] or roles[r] + 1}"' for r in measures
+        )
+        raise Fault(f"the costs could come from more than one column; give {choices}.")
+    dropped = {*MEASURES, "tx_power"} - {measures[0], "tx_power" if measures[0] == "rssi" else ""}
+    return {role: column for role, column in roles.items() if role not in dropped}
