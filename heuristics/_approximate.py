@@ -82,20 +82,19 @@ class _Run:
             return
         tracker.raise_bound(quick_bound(instance))
         self.can_be_left = True
-        if not heuristic.parts:
-            power = heuristic.run(instance, self.budget)
-            finished = heuristic.anytime or not self.budget.deadline.expired
-            if power is not None:
-                self.can_be_left = False  # verifying this answer is the quickest way to have one
-                tracker.offer(power, heuristic.name if finished else heuristic.name + _UNFINISHED)
-                self.winner = heuristic.name if finished else None
-            return
-        answers = run_parts(heuristic.parts, instance, self.budget, self.answers.__setitem__)
-        if not self.budget.deadline.expired:
+        answers = run_parts(heuristic.parts or (heuristic,), instance, self.budget, self._note)
+        # Other algorithms give no answer when they are stopped, or are meant to be stopped.
+        may_be_cut = heuristic.parts or heuristic.name.endswith("-p")
+        if answers and not (may_be_cut and self.budget.deadline.expired):
+            self.can_be_left = False  # verifying this answer is now the quickest way to have one
             # Of equally cheap answers the first part's counts, whichever thread was faster.
             winner = min(answers, key=lambda name: math.fsum(answers[name]))
             tracker.offer(answers[winner], winner)
             self.winner = winner
+
+    def _note(self, name: str, power: Power) -> None:
+        is_cut = name.endswith("-p") and self.budget.deadline.expired
+        self.answers[name + _UNFINISHED if is_cut else name] = power
 
     def result(self, interrupted: bool) -> Result:
         name, tracker = self.heuristic.name, self.tracker

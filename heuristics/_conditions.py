@@ -6,6 +6,7 @@ from mincast.network._errors import InputError
 from mincast.network._geometry import MAX_ALL_PAIRS_NODES
 from mincast.network._instance import Instance
 
+MAX_SPIDER_NODES = 10_000
 MAX_QUADRATIC_NODES = 100_000
 """The limit for algorithms that pass over the whole network for each node, however sparse it is."""
 
@@ -17,12 +18,20 @@ def link_count(instance: Instance) -> int:
     return len(instance) * (len(instance) - 1)
 
 
-def too_large(instance: Instance, limit: float, instead: str | None = None) -> str | None:
-    """Refuse more than `limit` nodes, and name an algorithm that would work."""
-    if len(instance) <= limit:
+def too_large(instance: Instance, limit: int) -> str | None:
+    """Refuse more than `limit` nodes, and name the best algorithm that would work."""
+    size, has_links = len(instance), instance._geometry is None
+    if size <= limit:
         return None
-    instead = instead or ("mst, spt or bip" if instance._geometry is None else "mst")
-    return f"{len(instance):,} nodes are above its limit of {limit:,}; use {instead}"
+    if size <= MAX_SPIDER_NODES:
+        instead = "gs"
+    elif size <= (MAX_QUADRATIC_NODES if has_links else MAX_ALL_PAIRS_NODES):
+        instead = "min-e or bip-p"
+    elif has_links:
+        instead = "bip, mst or spt"
+    else:
+        instead = "mst-p" if size <= MAX_QUADRATIC_NODES else "mst"
+    return f"{size:,} nodes are above its limit of {limit:,}; use {instead}"
 
 
 def too_many_pairs(instance: Instance) -> str | None:

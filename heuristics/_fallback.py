@@ -42,7 +42,7 @@ def _shortest_paths(instance: Instance) -> Tree:
 
     links, size = instance._links, len(instance)
     graph = csr_array((links.cost, links.head, links.start), (size, size), copy=True)
-    _, before = dijkstra(graph, indices=instance.source, return_predecessors=True)
+    before = dijkstra(graph, indices=[instance.source], return_predecessors=True)[1][0]
     tail, tree = tails(links), empty_tree(size)
     used = before[links.head] == tail
     tree.parent[links.head[used]], tree.cost[links.head[used]] = tail[used], links.cost[used]

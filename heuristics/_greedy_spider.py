@@ -13,8 +13,6 @@ from mincast.network._deadline import Deadline
 from mincast.network._instance import Instance
 from mincast.network._links import links_from_list
 
-MAX_SPIDER_NODES = 10_000
-
 
 def greedy_spider(
     instance: Instance,

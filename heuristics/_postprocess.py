@@ -19,13 +19,14 @@ def postprocess(instance: Instance, power: Power, deadline: Deadline | None = No
     """Lower each power of a valid broadcast in turn, in node order, as far as it stays valid.
 
     No single power of the result can be lowered, unless the deadline cut the pass short; it is
-    valid either way. O(n) floods of the links in use.
+    valid either way. Costs that differ only by rounding count as one. O(n) floods of the links
+    in use.
     """
     geometry, reach = instance._geometry, power * (1 + ROUNDING)
     if geometry is None or len(instance) <= _FEW_NODES or "_links" in vars(instance):
         links = instance._links
     else:
-        links = _links_in_use(geometry, reach)
+        links = _links_in_use(geometry, reach, instance.source)
     end = _ends(links, reach)
     _lower(links, end, instance.source, instance._is_target, (deadline or Deadline()).flag)
     lowered, sends = np.zeros(len(instance)), end > links.start[:-1]
@@ -33,11 +34,13 @@ def postprocess(instance: Instance, power: Power, deadline: Deadline | None = No
     return lowered
 
 
-def _links_in_use(geometry: Geometry, reach: Power) -> Links:
+def _links_in_use(geometry: Geometry, reach: Power, source: int) -> Links:
     from scipy.spatial import KDTree
 
-    balls = KDTree(geometry.space).query_ball_point(geometry.space, geometry.radius(reach))
-    tail = np.repeat(np.arange(len(reach)), [len(ball) for ball in balls])
+    # A silent node reaches only its own spot, which whoever informed it has covered.
+    senders, space = np.union1d(np.flatnonzero(reach), [source]), geometry.space
+    balls = KDTree(space).query_ball_point(space[senders], geometry.radius(reach[senders]))
+    tail = np.repeat(senders, [len(ball) for ball in balls])
     head = np.fromiter(chain.from_iterable(balls), np.int64, len(tail))
     return links_from_list(len(reach), tail, head, geometry.cost(tail, head))
 
@@ -86,7 +89,7 @@ def _lower(links: Links, end: Ints, source: int, is_target: Mask, stop: StopFlag
                     count += 1
                     missing -= is_target[head]
         power = links.cost[end[node] - 1] if end[node] > first else 0.0
-        while end[node] <= last and links.cost[end[node]] <= power:
+        while end[node] <= last and links.cost[end[node]] <= power * (1 + ROUNDING):
             end[node] += 1
         for link in range(end[node], last + 1):
             senders[links.head[link]] -= 1

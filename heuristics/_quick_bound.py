@@ -36,7 +36,7 @@ def _farthest_target(instance: Instance) -> float:
 
     links, size = instance._links, len(instance)
     graph = csr_array((links.cost, links.head, links.start), (size, size), copy=True)
-    return float(dijkstra(graph, indices=instance.source)[instance.targets].max())
+    return float(dijkstra(graph, indices=[instance.source])[0, instance.targets].max())
 
 
 def _shares(instance: Instance) -> float:

@@ -41,7 +41,7 @@ class Spiders(NamedTuple):
     head: Ints
     link: Ints
     price: Floats
-    count: Ints  # one number: the spiders so far
+    added: Ints  # one number: the spiders so far
 
 
 def no_spiders(instance: Instance) -> Spiders:
@@ -78,9 +78,9 @@ def in_units(instance: Instance, links: Links) -> Links:
 def add_spider(spiders: Spiders, head: int, last: int, price: float) -> None:
     """Add the spider of this price whose head has the power of link `last`."""
     links, paths, arcs = spiders.links, spiders.paths, spiders.arcs
-    number = spiders.count[0]
+    number = spiders.added[0]
     spiders.head[number], spiders.link[number], spiders.price[number] = head, last, price
-    spiders.count[0] += 1
+    spiders.added[0] += 1
     start_at(paths, head)
     for link in range(links.start[head], last + 1):
         child = links.head[link] + 0

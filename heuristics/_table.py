@@ -9,6 +9,7 @@ from mincast.heuristics._bip import bip
 from mincast.heuristics._combination import best_of, postprocessed
 from mincast.heuristics._conditions import (
     MAX_QUADRATIC_NODES,
+    MAX_SPIDER_NODES,
     directed,
     link_count,
     logarithmic_ratio,
@@ -17,7 +18,7 @@ from mincast.heuristics._conditions import (
     too_many_pairs,
 )
 from mincast.heuristics._greedy_broom import greedy_broom
-from mincast.heuristics._greedy_spider import MAX_SPIDER_NODES, greedy_spider
+from mincast.heuristics._greedy_spider import greedy_spider
 from mincast.heuristics._heuristic import Heuristic
 from mincast.heuristics._hypergraph_greedy import hypergraph_greedy
 from mincast.heuristics._mst import mst
@@ -41,7 +42,7 @@ _SPIDER = Heuristic(
     "gs",
     lambda instance, budget: greedy_spider(instance, budget.deadline),
     _forecast(1e-3, 5e-7),
-    lambda instance: too_large(instance, MAX_SPIDER_NODES, "min-e, bip-p or gb-p"),
+    lambda instance: too_large(instance, MAX_SPIDER_NODES),
     logarithmic_ratio,
 )
 _SPIDER_FORMS = (
@@ -50,7 +51,7 @@ _SPIDER_FORMS = (
         "gs-cubic",
         lambda instance, budget: greedy_spider(instance, budget.deadline, cubic_spiders),
         lambda instance: 1e-3 + 3e-8 * len(instance) ** 3,
-        lambda instance: too_large(instance, MAX_CUBIC_NODES, "gs, which gives the same answer"),
+        lambda instance: too_large(instance, MAX_CUBIC_NODES),
         logarithmic_ratio,
     ),
 )

@@ -54,7 +54,8 @@ def oriented(instance: Instance, forest: Edges) -> Tree:
     from scipy.sparse.csgraph import breadth_first_order
 
     size = len(instance)
-    one, other, cost = (column[forest.cost < np.inf] for column in forest)
+    usable = forest.cost < np.inf
+    one, other, cost = forest.one[usable], forest.other[usable], forest.cost[usable]
     graph = csr_array((np.ones(len(cost)), (one, other)), shape=(size, size))
     _, before = breadth_first_order(graph, instance.source, directed=False)
     tree = empty_tree(size)
