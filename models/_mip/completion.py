@@ -45,7 +45,7 @@ def complete(
     if ending != Ending.kOptimal:
         raise SolverError(f"HiGHS could not check a solution: {highs.modelStatusToString(ending)}.")
     x = np.array(highs.getSolution().col_value) * scaled.column_unit
-    return np.where(matrix.integer, np.rint(x), x) + 0.0
+    return matrix.rounded(x)
 
 
 def exclude(matrix: Matrix, x: Floats, stars: int) -> tuple[csr_array, float]:

@@ -27,7 +27,7 @@ def _build(stars: Stars) -> Program:
 
     def for_each_target(block: csr_array) -> csr_array:
         each = sparse.kron(sparse.eye_array(len(targets)), block, format="csr")
-        return csr_array(each, dtype=np.float64)[:, carried]
+        return each.astype(np.float64)[:, carried]
 
     nodes, inflow = net_inflow(stars)
     keys = _per_target(targets, nodes[:, None])

@@ -23,6 +23,8 @@ class Job:
         When to stop, by `time.monotonic`, which processes share.
     lazy
         The stars whose cut rows the solver must add as it goes, if any.
+    proof_only
+        Whether to spare the solver's own heuristics: there is a start, or rows are missing.
     """
 
     solver: str
@@ -33,6 +35,7 @@ class Job:
     seed: int = 0
     end: float = math.inf
     lazy: Stars | None = None
+    proof_only: bool = False
 
     @property
     def seconds(self) -> float:

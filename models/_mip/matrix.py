@@ -52,6 +52,12 @@ class Matrix:
         """The objective at a point."""
         return math.fsum([*(self.cost * x)[x != 0].tolist(), self.offset])
 
+    def rounded(self, x: Floats) -> Floats:
+        """A solver's point, within the bounds and with whole numbers where they are due."""
+        inside = np.clip(x, self.lower, self.upper)
+        point: Floats = np.where(self.integer, np.rint(inside), inside) + 0.0
+        return point
+
     def least_value(self, cost: Floats) -> float:
         """The least of ``cost @ x`` that the columns' bounds allow."""
         used = cost != 0
@@ -68,7 +74,7 @@ class Matrix:
         return bool(((self.lower <= x) & (x <= self.upper)).all() and not self.broken_rows(x).any())
 
     def with_rows(
-        self, rows: csr_array, lower: float = -math.inf, upper: float = math.inf
+        self, rows: csr_array, lower: float | Floats = -math.inf, upper: float | Floats = math.inf
     ) -> Matrix:
         """The same with more rows, which may leave out the last columns."""
         count = rows.shape[0]

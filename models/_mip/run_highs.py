@@ -8,6 +8,7 @@ import numpy as np
 
 from mincast.models._mip.job import Job, News, Report
 from mincast.models._mip.matrix import Matrix
+from mincast.models._mip.tuning import HIGHS_FOR_PROOF
 from mincast.network._errors import SolverError
 
 Ending = highspy.HighsModelStatus
@@ -15,7 +16,7 @@ Ending = highspy.HighsModelStatus
 
 def load(matrix: Matrix, **options: Any) -> highspy.Highs:
     """A silent HiGHS that holds the model."""
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolverError(f"HiGHS refused the value {value} for {name}.")
@@ -44,9 +45,10 @@ def load(matrix: Matrix, **options: Any) -> highspy.Highs:
 
 def run(job: Job, report: Report) -> None:
     """Solve a job."""
-    highs = load(
-        job.matrix, threads=job.threads, random_seed=job.seed, mip_rel_gap=job.gap, mip_abs_gap=0.0
-    )
+    options = {"mip_rel_gap": job.gap, "mip_abs_gap": 0.0}
+    if job.proof_only:  # the HiGHS inside OR-Tools is too old for the last of these
+        options |= HIGHS_FOR_PROOF | {"mip_allow_cut_separation_at_nodes": False}
+    highs = load(job.matrix, threads=job.threads, random_seed=job.seed, **options)
     if job.start is not None:
         start = highspy.HighsSolution()
         start.col_value = job.start.tolist()

@@ -10,6 +10,7 @@ from ortools.math_opt.python import mathopt
 from mincast.models._mip.cut import cut_rows, violated_sets
 from mincast.models._mip.job import Job, News, Report
 from mincast.models._mip.ortools_backend import model_of
+from mincast.models._mip.tuning import HIGHS_FOR_PROOF
 from mincast.network._errors import SolverError
 
 _Reason = mathopt.TerminationReason
@@ -31,11 +32,16 @@ def run(job: Job, report: Report) -> None:
     )
     if job.solver == "highs":
         parameters.highs.int_options["threads"] = job.threads  # the common field is refused
+        for name, value in HIGHS_FOR_PROOF.items() if job.proof_only else ():
+            kind = {bool: "bool", int: "int", float: "double"}[type(value)]
+            getattr(parameters.highs, f"{kind}_options")[name] = value
         result = mathopt.solve(
             model, mathopt.SolverType.HIGHS, params=parameters, model_params=hints
         )
     else:
         # SCIP's search has one thread; more would start rival searches without the callback.
+        if job.proof_only:
+            parameters.heuristics = parameters.cuts = mathopt.Emphasis.OFF
         watcher = _Watcher(job, columns, report)
         result = mathopt.solve(
             model,

@@ -51,7 +51,7 @@ def run(job: Job, report: Report) -> None:
         return
     solver, names = pyo.SolverFactory(job.solver), dialect(job.solver)
     seconds = max(1, int(job.seconds)) if names is _DIALECTS["glpk"] else job.seconds
-    settings = {
+    settings: dict[Any, Any] = {
         names.gap: job.gap,
         names.seconds: seconds if math.isfinite(job.end) else None,
         names.threads: None if names is _DIALECTS["cbc"] and job.threads == 1 else job.threads,

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,7 +16,6 @@ from mincast.models._mip.program import Recipe
 from mincast.models._mip.relaxation import rounds
 from mincast.models._mip.scaling import Scaled, scale, typical_objective
 from mincast.models._mip.stars import Stars
-from mincast.models._mip.tuning import TUNING
 from mincast.models._mip.worker import run_job
 from mincast.network._arrays import Floats, Power
 from mincast.network._deadline import Deadline
@@ -140,8 +139,7 @@ class Search:
                 return
         if last is None:
             return
-        cuts = last.matrix.rows[rows:]
-        self.matrix = self.matrix.with_rows(cuts[cuts @ last.x < TUNING.kept_activity], lower=1)
+        self._add(last.matrix.rows[rows:], 1)
         if self._settings.reduce and self.best is not None:
             room = (self.value - scaled.true_bound(last.bound)) / scaled.cost_unit
             useless = self.matrix.integer & (last.reduced_cost > room) & (self.best == 0)
@@ -161,6 +159,7 @@ class Search:
             settings.seed % 2_000_000_000,
             time.monotonic() + seconds,
             self._stars if solver.lazy and self._recipe.lazy else None,
+            proof_only=start is not None or self._recipe.lazy,
         )
         incumbent = math.inf if start is None else float(scaled.matrix.cost @ start)
         for news in run_job(solver.module, job, self._deadline):
@@ -179,7 +178,7 @@ class Search:
     def _examine(self, x: Floats) -> None:
         """Keep a solver's solution, or add rows that rule it out."""
         stars = self._stars
-        x = np.where(self.matrix.integer, np.rint(x), x) + 0.0
+        x = self.matrix.rounded(x)
         choice = x[: len(stars)]
         if not stars.connects(choice):
             if not self._recipe.lazy:

@@ -19,8 +19,6 @@ class Tuning:
     """Factors beyond this many times a row's size are lowered to that, where it loosens the row."""
     integer_scale: float = 2.0**23
     """CP-SAT's costs and rows are multiplied by up to this before they are rounded."""
-    kept_activity: float = 1.3
-    """Cut rows that the relaxation meets this amply are not handed to the MIP solver."""
     return_seconds: float = 0.3
     """How long a solver may overrun before its process is ended."""
     bytes_per_item: int = 2000
@@ -29,3 +27,14 @@ class Tuning:
 
 
 TUNING = Tuning()
+
+HIGHS_FOR_PROOF: dict[str, bool | int | float] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
+"""The search trees here are small, so heuristics, restarts and strong branching do not pay."""

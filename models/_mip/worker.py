@@ -148,7 +148,11 @@ def _serve() -> None:
         try:
             import_module(f"mincast.models._mip.{module}").run(job, post)
         except Exception as error:
-            post(" ".join(str(error).split()).rstrip(".")[:300] or type(error).__name__)
+            # MathOpt fails while translating its errors, so the first of a chain is the telling one.
+            first: BaseException = error
+            while first.__context__ is not None:
+                first = first.__context__
+            post(" ".join(str(first).split()).rstrip(".")[:300] or type(first).__name__)
         else:
             post(_DONE)
 
