@@ -1,4 +1,4 @@
-"""Split a subproblem on whether one node's power reaches a threshold."""
+"""Split a subproblem on whether some node near a fractional star transmits about as far."""
 
 import numpy as np
 
@@ -17,12 +17,17 @@ def branch(stars: Stars, relaxation: Relaxation) -> list[Subproblem]:
     if not (doubt > 1e-6).any():
         return []
     pick = int(np.argmax(np.where(doubt > 1e-6, doubt * cost, -1)))
-    mine, threshold = owner == owner[pick], TUNING.threshold * cost[pick]
-    if share[mine & (cost >= threshold)].sum() > 1 - 1e-3:
-        threshold = cost[pick]
+    links, centre = stars.links, owner[pick]
+    row = slice(links.start[centre], links.start[centre + 1])
+    for closeness, part in ((TUNING.closeness, TUNING.threshold), (-1, TUNING.threshold), (-1, 1)):
+        group = np.arange(len(stars.is_target)) == centre
+        group[links.head[row][links.cost[row] <= closeness * stars.power[problem.basic[pick]]]] = 1
+        threshold = part * cost[pick]
+        if share[group[owner] & (cost >= threshold)].sum() < TUNING.most_share:
+            break
     allowed = problem.allowed
-    high = (stars.owner[allowed] == owner[pick]) & (stars.cost[allowed] >= threshold)
-    least = allowed[high][:1]
+    high = group[stars.owner[allowed]] & (stars.cost[allowed] >= threshold)
+    least = allowed[high][np.unique(stars.owner[allowed[high]], return_index=True)[1]]
     up = problem._replace(
         rows=join_rows(Rows(np.array([0, len(least)]), least), problem.rows),
         decisions=problem.decisions + 1,

@@ -15,6 +15,10 @@ class Tuning:
     """How often HiGHS pauses for a look at the deadline."""
     threshold: float = 0.7
     """Branch on a node's power at this share of the fractional star's."""
+    closeness: float = 0.15
+    """The nodes that a star's centre reaches at this share of its power are near it."""
+    most_share: float = 0.9
+    """A group of stars with more than this share is too nearly decided to branch on."""
     moves_per_node: int = 5
     """Annealing moves on a rounded LP solution, for each node of the network."""
 
