@@ -147,6 +147,8 @@ def _claim(record: object) -> Claim:
             raise InputError(f'this version of mincast does not know the option "{name}".')
         if not isinstance(value, _OPTION_TYPES[name]):
             raise InputError(f'the option "{name}" cannot be {json.dumps(value)}.')
+        if isinstance(value, int) and name not in ("source", "directed"):
+            options[name] = float(value)
     status = record.get("status")
     return Claim(power, cost, None if status is None else str(status), options)
 

@@ -67,7 +67,7 @@ def shape(result: Result) -> float:
 
 
 def draw(result: Result, ax: Axes, labels: bool, highest: float | None = None) -> None:
-    """Draw a broadcast without title or legend. Panels share a scale through the `highest` power."""
+    """Draw a broadcast without title or legend. Panels share the `highest` power as a scale."""
     plan, heard = layout(result), _heard(result)
     places = plan.places[:, :2]
     if ax.name == "3d":
