@@ -54,9 +54,8 @@ class Analysis:
     Attributes
     ----------
     exact
-        The result of the exact solver.
-    best
-        The cheapest broadcast of any run, with the best lower bound. Ratios refer to it.
+        The exact solver's result, with any cheaper broadcast or better bound from another run.
+        All ratios refer to it.
     not_applicable
         The algorithms that were left out, each with the reason.
     interrupted
@@ -64,7 +63,6 @@ class Analysis:
     """
 
     exact: Result
-    best: Result
     not_applicable: dict[str, str]
     interrupted: bool
     _runs: tuple[Run, ...]
@@ -72,7 +70,7 @@ class Analysis:
     @property
     def proved(self) -> bool:
         """Whether the optimum is known, so that each ratio is a number and not an interval."""
-        return self.best.status == Status.OPTIMAL
+        return self.exact.status == Status.OPTIMAL
 
     @property
     def results(self) -> dict[str, Result]:
@@ -108,7 +106,7 @@ class Analysis:
 
     @property
     def _rows(self) -> list[Row]:
-        best, baseline = self.best, self.results.get("mst")
+        best, baseline = self.exact, self.results.get("mst")
         bound = best.cost if self.proved else best.lower_bound
         rows = []
         for name, result, guarantee, note in self._runs:
@@ -127,10 +125,10 @@ class Analysis:
     def _record(self) -> dict[str, Any]:
         """Plain data for strict JSON."""
         return {
-            "status": str(self.best.status),
-            "cost": finite(self.best.cost),
-            "lower_bound": finite(self.best.lower_bound),
-            "unreached": [str(label) for label in self.best.unreached],
+            "status": str(self.exact.status),
+            "cost": finite(self.exact.cost),
+            "lower_bound": finite(self.exact.lower_bound),
+            "unreached": [str(label) for label in self.exact.unreached],
             "interrupted": self.interrupted,
             "algorithms": [
                 {k: v if isinstance(v, str) else finite(v) for k, v in row._asdict().items()}
@@ -140,7 +138,7 @@ class Analysis:
         }
 
     def _headline(self) -> str:
-        best = self.best
+        best = self.exact
         if best.status == Status.INFEASIBLE:
             return printable(f"Infeasible: no powers reach {some_of(best.unreached)}.")
         if self.proved:
@@ -161,7 +159,7 @@ class Analysis:
                     _cell(row.cost, "{:#.6g}").rstrip("."),
                     row.ratio_text() if found else "-",
                     _cell(row.gain_over_mst, "{:z.1%}"),
-                    _cell(row.guarantee, "{:.1f}"),
+                    _cell(row.guarantee, "{:.2f}"),
                     seconds_text(row.runtime) if found else "-",
                 ]
             )

@@ -66,7 +66,7 @@ def analyze(
     analyzer = _Analyzer(instance, Deadline(time_limit).remaining, seed, threads, progress)
     if unreached := unreachable(instance):
         result = analyzer.tracker.infeasible("exact", unreached)
-        return Analysis(result, result, {}, False, ())
+        return Analysis(result, {}, False, ())
     refused = {each.name: reason for each in chosen if (reason := each.refusal(instance))}
     return analyzer.analysis([each for each in chosen if each.name not in refused], own, refused)
 
@@ -128,9 +128,13 @@ class _Analyzer:
                 raise
             self.interrupted = True
         best = self.tracker.result("exact", interrupted=self.interrupted)
+        if exact is not None:
+            end = Progress(exact.runtime, best.cost, best.lower_bound)
+            history = (*exact.history[:-1], end)
+            best = dataclasses.replace(best, runtime=exact.runtime, history=history)
         names = [*(each.name for each in chosen), *own]
         rows = tuple(runs.get(name) or Run(name, None, note="interrupted") for name in names)
-        return Analysis(exact or best, best, refused, self.interrupted, rows)
+        return Analysis(best, refused, self.interrupted, rows)
 
     def _load(self, names: list[str]) -> None:
         """Run everything once on a small instance, so that no time includes loading its code."""

@@ -14,6 +14,7 @@ from mincast._cli.terminal import ExitStatus, note, say
 from mincast.experiments._analysis import seconds_text
 from mincast.network._errors import InputError, some_of
 from mincast.network._instance import Instance
+from mincast.network._jit import compile_seconds
 from mincast.network._output import (
     PICTURE_SUFFIXES,
     aligned,
@@ -138,6 +139,8 @@ def _summary(result: Result) -> list[str]:
         if result.status != Status.OPTIMAL and "Lower bound" in facts:
             facts["Gap"] = f"{100 * result.gap:.3g}%"
     facts["Time"] = seconds_text(result.runtime)
+    if compiling := min(compile_seconds(), result.runtime):
+        facts["Time"] += f", of which {seconds_text(compiling)} compiling"
     return [*(f"{name:<13}{value}" for name, value in facts.items()), *_transmitters(result)]
 
 

@@ -69,7 +69,7 @@ def gap(
             (plot, lambda path: _draw(done[0][1], names, path)),
         ],
     )
-    finish((analysis.best for _, analysis in done), done[-1][1].interrupted)
+    finish((analysis.exact for _, analysis in done), done[-1][1].interrupted)
 
 
 def _draw(analysis: "Analysis", names: list[str] | None, path: str) -> None:

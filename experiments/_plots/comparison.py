@@ -48,9 +48,9 @@ def draw_comparison(
     panels = _panels(analysis, algorithms)
     rows = math.ceil(len(panels) / _MAX_COLUMNS)
     columns = math.ceil(len(panels) / rows)
-    height = _PANEL_INCHES * shape(analysis.best) + 0.5
+    height = _PANEL_INCHES * shape(analysis.exact) + 0.5
     figure.set_size_inches(columns * _PANEL_INCHES, rows * height + 0.3)
-    kind = projection(analysis.best)
+    kind = projection(analysis.exact)
     axes = [figure.add_subplot(rows, columns, i + 1, projection=kind) for i in range(len(panels))]
     _draw_panels(panels.values(), axes)
     figure.legend(loc="outside lower center", **legend_keywords(axes))
@@ -69,7 +69,7 @@ def _panels(analysis: Analysis, algorithms: Iterable[str] | None) -> dict[str, t
             raise InputError(f'there is no result of "{given}", only of {some_of([*results])}.')
         ratio = f"{rows[name].ratio_text(2)} times the optimum"
         panels[name] = f"{printable(name)}\ncost {results[name].cost:.5g}, {ratio}", results[name]
-    best = analysis.best
+    best = analysis.exact
     if not math.isfinite(best.cost):
         title = f"no broadcast: {best.status}"
     elif analysis.proved:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from mincast.experiments._plots.style import AS_TEXT, BLUE, GREY, INK, VERMILION
 from mincast.network._arrays import Floats
@@ -84,7 +83,6 @@ def draw_halos(result: Result, ax: Axes, places: Floats, highest: float) -> None
 def draw_labels(result: Result, ax: Any, places: Floats) -> None:
     """Write each node's label beside it, as plain text."""
     style = {"fontsize": 7, "color": INK, "zorder": 5, **AS_TEXT}
-    style["path_effects"] = [withStroke(linewidth=1.5, foreground="white", alpha=0.7)]
     for node, (label, place) in enumerate(zip(result.instance.labels, places, strict=True)):
         text = printable(str(label))
         text = text if len(text) <= _MAX_LABEL_LENGTH else f"{text[: _MAX_LABEL_LENGTH - 1]}…"

@@ -100,7 +100,7 @@ def test_the_warm_start_reaches_the_solver(cli, monkeypatch, flags, start):
         ("solve chain.csv --formulation magic", "magic"),
         ("solve chain.csv --warm-start magic", "magic"),
         ("solve chain.csv --warm-start bip --no-warm-start", "cannot both"),
-        ("solve chain.csv --kappa three", "three"),
+        ("solve chain.csv --kappa three", "--kappa"),
         ("approx chain.csv -a magic", "magic"),
         ("approx chain.csv", "--algorithm"),
         ("gap chain.csv -a mst,magic", "magic"),

@@ -89,7 +89,7 @@ def test_own_algorithms_are_verified_and_measured():
     assert frame.gain_over_mst["shout"] == pytest.approx(-0.8)
     assert frame.note["<b>cheat</b>"] == "invalid; not reached: 2"
     assert frame.note["broken"].startswith("invalid")
-    assert analysis.best.cost == 5
+    assert analysis.exact.cost == 5
     assert "<b>" not in analysis._repr_html_()
 
 
