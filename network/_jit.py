@@ -17,7 +17,32 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function) -> _Function:
     """Compile a function when it is first called. It runs without the interpreter's lock."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return _compile(function, _nrt=True, fastmath=False)
+
+
+def bare_kernel(function: _Function) -> _Function:
+    """A kernel that allocates nothing, and so need not count references to its arrays.
+
+    Counting costs an atomic update per array per call, which can outweigh a short loop.
+    """
+    return _compile(function, _nrt=False, fastmath=False)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """A bare kernel that only other kernels call, which spares compiling an entry from Python."""
+    return _compile(function, _nrt=False, fastmath=False, no_cpython_wrapper=True)
+
+
+def vector_kernel(function: _Function) -> _Function:
+    """An inner kernel that may reorder its sums, so that they run on vector instructions."""
+    reorder = {"reassoc", "contract", "nsz"}
+    return _compile(function, _nrt=False, fastmath=reorder, no_cpython_wrapper=True)
+
+
+def _compile(function: _Function, **options: object) -> _Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     if isinstance(compiled, dispatcher.Dispatcher):  # not so under NUMBA_DISABLE_JIT
         with suppress(RuntimeError):  # no folder is writable: compile anew in each process
             compiled._cache = _Cache(function)  # type: ignore[attr-defined]
