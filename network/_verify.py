@@ -77,7 +77,26 @@ def unreachable(instance: Instance) -> tuple[Hashable, ...]:
     highest = instance._radio.highest
     if instance._geometry is not None and math.isinf(highest):
         return ()
+    if instance._geometry is not None and _joined_by_near_neighbours(instance._geometry):
+        return ()
     return verify(instance, np.full(len(instance), min(highest, 1e290))).unreached
+
+
+def _joined_by_near_neighbours(geometry: Geometry) -> bool:
+    """Whether links to the nearest few join all nodes, which saves a flood at full power."""
+    if len(geometry.space) <= _FEW_NODES:
+        return False
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    tree, size = KDTree(geometry.space, balanced_tree=False), len(geometry.space)
+    near = np.asarray(tree.query(geometry.space[tree.indices], k=2 * _NEAREST)[1])
+    row, column = np.nonzero(geometry.cost(tree.indices[:, None], near) < np.inf)
+    graph = csr_array(
+        (np.ones(len(row), bool), (tree.indices[row], near[row, column])), (size, size)
+    )
+    return connected_components(graph, directed=False)[0] == 1
 
 
 def checked_power(instance: Instance, power: ArrayLike | Mapping[Hashable, float]) -> Power:

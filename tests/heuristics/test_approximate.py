@@ -254,3 +254,12 @@ def test_the_fallback_and_the_quick_bound_load_no_compiler():
     modules = "mincast.heuristics._fallback, mincast.heuristics._quick_bound"
     code = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(("step", "cut_off"), [(1, 0), (1.9, 0), (2.1, 150)])
+def test_feasibility_is_right_for_many_positions_under_a_cap(step, cut_off):
+    """Two rows of 150 close nodes are `step` apart, and the range is 2."""
+    row = np.linspace(0, 150 if step == 1 else 1, 150)
+    instance = mincast.Instance.from_points(np.append(row, row + row[-1] + step), max_power=4)
+    assert len(mincast.approximate(instance, "mst").unreached) == cut_off
+    assert cut_off or mincast.verify(instance, fallback(instance))
