@@ -1,1 +1,1 @@
-"""A study's tables, plots and HTML page."""
+"""The report of a study: its database becomes scores, then tables and plots, then files."""

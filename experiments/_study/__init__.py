@@ -1,1 +1,1 @@
-"""Resumable studies: many instances by many algorithms, stored in SQLite."""
+"""Studies: a study file becomes a plan, workers do its runs, and one SQLite file keeps them."""
