@@ -193,13 +193,18 @@ class _Analyzer:
         return Run(name, result)
 
     def _solve(self, deadline: Deadline) -> Result:
+        def show(state: Progress) -> None:
+            cost = min(state.cost, self.tracker.cost)
+            bound = min(cost, max(state.lower_bound, self.tracker.lower_bound))
+            self.progress(Progress(state.seconds, cost, bound))
+
         self.progress("solving")
         result = solve(
             self.instance,
             time_limit=deadline.remaining,
             seed=self.seed,
             threads=self.threads,
-            progress=self.progress,
+            progress=show,
         )
         self._keep(dataclasses.replace(result, interrupted=False), "exact")
         self.interrupted = result.interrupted

@@ -7,7 +7,7 @@ from typing import Any
 from mincast.network._errors import InputError, some_of
 from mincast.network._output import PathLike, label_texts
 from mincast.network._read import read_file
-from mincast.network._result_json import FORMAT, Claim, given_options, read_claim, settings
+from mincast.network._result_json import FORMAT, Claim, read_claim, recorded_options
 from mincast.network._verify import Verdict, verify
 
 
@@ -80,8 +80,7 @@ def audit(instance_path: PathLike, result_path: PathLike, options: Mapping[str, 
         verdict = verify(reading.instance, claim.power)
     except InputError as error:
         raise InputError(f"{result_path}: {error}") from None
-    used = given_options(used) | given_options(settings(reading.instance))
-    return Audit(claim, verdict, used, reading.summary)
+    return Audit(claim, verdict, recorded_options(reading.instance, used), reading.summary)
 
 
 def _setting(name: str, value: object, stored: Mapping[str, Any]) -> str:

@@ -46,22 +46,24 @@ def result_record(result: Result, options: Mapping[str, Any] | None = None) -> d
         "interrupted": result.interrupted,
         "source": names[instance.source],
         "unreached": [str(label) for label in result.unreached],
-        "options": given_options(options or {}) | given_options(settings(instance)),
+        "options": recorded_options(instance, options or {}),
         "power": dict(zip(names, result.power.tolist(), strict=True)) if found else {},
         "parent": {names[node]: names[parent] for node, parent in parents if 0 <= parent != node},
     }
 
 
-def settings(instance: Instance) -> dict[str, Any]:
-    """The keywords of `read` that an instance itself remembers."""
+def recorded_options(instance: Instance, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `read` that give this instance: its settings, then other `options`."""
     labels = instance.labels
-    return {
+    settings = {
         "source": str(labels[instance.source]),
         "targets": None if instance.is_broadcast else [str(labels[v]) for v in instance.targets],
         "kappa": instance.kappa,
         "max_power": instance.max_power,
         "levels": None if instance.levels is None else list(instance.levels),
     }
+    settings = _given(settings)
+    return settings | {name: x for name, x in _given(options).items() if name not in settings}
 
 
 def finite(number: float | None) -> float | None:
@@ -104,7 +106,7 @@ def read_claim(path: PathLike) -> Claim:
         raise InputError(f"{path}: not a result in JSON.") from None
 
 
-def given_options(options: Mapping[str, Any]) -> dict[str, Any]:
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that say something: a cap of inf is no cap."""
     return {name: value for name, value in options.items() if value not in (None, math.inf)}
 
@@ -141,7 +143,7 @@ def _claim(record: object) -> Claim:
         raise InputError('"options" must map the names of options to their values.')
     if record.get("source") is not None:
         options = options | {"source": record["source"]}
-    options = given_options(options)
+    options = _given(options)
     for name, value in options.items():
         if name not in _OPTION_TYPES:
             raise InputError(f'this version of mincast does not know the option "{name}".')

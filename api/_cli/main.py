@@ -4,16 +4,20 @@ import io
 import os
 import sys
 import threading
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from mincast._cli.approx import approx
+from mincast._cli.export import export
+from mincast._cli.gap import gap
+from mincast._cli.generate import generate
+from mincast._cli.report import report
+from mincast._cli.solve import solve
+from mincast._cli.study import study
 from mincast._cli.terminal import ExitStatus, note, say
+from mincast._cli.verify import verify
 from mincast.network._errors import InputError, SolverError
-
-_COMMANDS = ("solve", "approx", "gap", "verify", "generate", "export", "study", "report")
 
 # Plain help, since formatting it with rich takes longer than all the rest of the start.
 app = typer.Typer(
@@ -23,9 +27,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _name in _COMMANDS:
-    if find_spec(f"mincast._cli.{_name}"):
-        app.command()(getattr(import_module(f"mincast._cli.{_name}"), _name))
+for _command in (solve, approx, gap, verify, generate, export, study, report):
+    app.command()(_command)
 
 
 def _show_versions(wanted: bool) -> None:

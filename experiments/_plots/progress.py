@@ -26,14 +26,16 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
             low = min(result.cost / 2, 0.9 * result.lower_bound)
             bottom, top = ax.get_ylim()
             ax.set_ylim(max(bottom, low), min(top, 2 * result.cost))
-        end = "proved optimal" if result.status == Status.OPTIMAL else f"gap {result.gap:.2%}"
+        end = (
+            "proved optimal" if result.status == Status.OPTIMAL else f"gap {100 * result.gap:.3g}%"
+        )
         ax.set_title(f"Cost {result.cost:.6g}, {end} after {result.runtime:.3g} s", fontsize=11)
     else:
         ax.set_title(f"No broadcast: {result.status}", fontsize=11)
     ax.set(xlabel="time (s)", ylabel="total power")
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color=GREY, alpha=0.25, linewidth=0.6)
-    ax.legend(frameon=False, loc="lower right")
+    ax.legend(frameon=False, loc="best")
     return ax
 
 
