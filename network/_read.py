@@ -13,11 +13,12 @@ from mincast.network._errors import InputError
 from mincast.network._formats import catalogue
 from mincast.network._formats.content import Content, LinkList, Positions
 from mincast.network._formats.document import load
-from mincast.network._formats.faults import Fault, in_words, printable
+from mincast.network._formats.faults import Fault, in_words
 from mincast.network._formats.options import Options
 from mincast.network._geometry import Geometry
 from mincast.network._instance import Instance, assemble
 from mincast.network._links import Links
+from mincast.network._output import printable
 from mincast.network._radio import Radio
 
 

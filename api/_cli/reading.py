@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from mincast._cli.terminal import note
 from mincast.network._errors import InputError
 
 if TYPE_CHECKING:
@@ -90,7 +91,7 @@ class Reader:
         from mincast.network._read import read_file
 
         reading = read_file(path, **self.options)
-        typer.echo(reading.summary, err=True)
+        note(reading.summary)
         return reading.instance
 
 

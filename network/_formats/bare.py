@@ -15,7 +15,7 @@ _LINKS = ("from", "to", "cost")
 def guess_roles(body: Body, kind: str | None) -> Roles:
     """Settle the columns, or say what they could be. `kind` is positions or links, if known."""
     text = [not body.is_numeric(column) for column in range(min(body.width, 5))]
-    readings = []
+    readings: list[tuple[str, ...]] = []
     if body.width == 3 and not text[2] and kind != "positions":
         named_ends = text[0] and (text[1] or bool(set(body.column(0)) & set(body.column(1))))
         costs = [rough_value(cell) for cell in body.column(2)]
@@ -94,7 +94,7 @@ def _may_be_links(body: Body) -> bool:
     """Whether two columns could join up the nodes that they name."""
     pairs = _pairs(body)
     nodes = {node for pair in pairs for node in pair}
-    if not pairs or any(u == v for u, v in pairs) or len(set(pairs)) < len(pairs):
+    if len(pairs) < 2 or any(u == v for u, v in pairs) or len(set(pairs)) < len(pairs):
         return False
     repeats = len({u for u, _ in pairs}) < len(pairs)
     return repeats or len(nodes) <= len(pairs) + 1

@@ -25,11 +25,6 @@ def in_words(place: Place) -> str:
     return f"line {place}" if isinstance(place, int) else place or ""
 
 
-def printable(text: str) -> str:
-    """Escape whatever would break a one-line message or steer a terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
-
 def quoted(value: object, most: int = 40) -> str:
     """A value from the file, cut short."""
     text = str(value)

@@ -28,11 +28,11 @@ def read(document: Document) -> Content:
     keys = root.findall("key")
     nodes, edges = graphs[0].findall("node"), graphs[0].findall("edge")
     default = "false" if graphs[0].get("edgedefault", "").lower() == "undirected" else "true"
-    if "edgedefault" not in graphs[0].attrib:
-        if document.options.directed is None and any("directed" not in e.attrib for e in edges):
-            raise Fault(
-                "the graph has no edgedefault; give --directed or --undirected.", line_of(graphs[0])
-            )
+    unsaid = "edgedefault" not in graphs[0].attrib and document.options.directed is None
+    if unsaid and any("directed" not in edge.attrib for edge in edges):
+        raise Fault(
+            "the graph has no edgedefault; give --directed or --undirected.", line_of(graphs[0])
+        )
     own = _items(graphs, keys, "graph").attributes[0]
     found = graph.Graph(
         ids=[node.get("id", "") for node in nodes],

@@ -15,7 +15,7 @@ from mincast.network._formats.notation import is_number
 BLANKS = " "
 """As a separator, any run of blanks and tabs."""
 
-COMMENT_MARKS = ("#", "%", "//", "```")
+COMMENT_MARKS: tuple[str, ...] = ("#", "%", "//", "```")
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
@@ -132,7 +132,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
 
 def _try_split(line: str, separator: str) -> list[str]:
     try:
-        return _split(line, separator, None, iter(()))
+        return _split(line, separator, None, iter('"'))  # a quoted cell may go on below
     except Fault:
         return []
 

@@ -22,14 +22,10 @@ _MOST_NAMES = 300
 def find_body(document: Document, grid: TextGrid | CellGrid) -> Body:
     """Everything above the first data row is a title, a header or units."""
     rows = _sample(grid)
-    if not any(is_number(cell) for _, cells in rows for cell in cells):
-        if not any(names_roles(cells) for _, cells in rows[:_MOST_TITLES]):
-            raise Fault(
-                "there is no table of numbers, and no other format was recognised; name it with "
-                "--format."
-            )
     top = _named_header(rows, document.options.columns or ())
     named = top is not None
+    if not named and not any(is_number(cell) for _, cells in rows for cell in cells):
+        raise Fault("there is no table of numbers, and no other format was recognised (--format).")
     if top is None:
         top = _first_table_row(grid, rows)
     if top:
@@ -164,15 +160,22 @@ def _below_header(body: Body) -> Body:
     skip = body.skip + 1 + bool(units)
     body = replace(body, skip=skip, sample=sample, units=units)
     names = header.cells[: _filled(header.cells)]
-    if all(_filled(cells) == len(names) + 1 for _, cells in sample) and names[0]:
-        # R writes no heading above its row names.
-        side = body.column(0)
-        if set(side) <= set(names) or (counts(side) and "id" not in claims(names)):
-            if body.grid.separator != ",":  # there it is more likely a decimal comma
-                header = Row(header.place, ["", *header.cells])
+    if _has_unheaded_row_names(body, names):
+        header = Row(header.place, ["", *header.cells])
     # A column may lack a heading, but not the separator before it.
     width = max(_filled(header.cells), min(len(header.cells), _usual_width(sample)))
     return replace(body, header=Row(header.place, header.cells[:width]), width=width)
+
+
+def _has_unheaded_row_names(body: Body, names: list[str]) -> bool:
+    """R writes no heading above its row names. In CSV, one value more is a decimal comma."""
+    if body.grid.separator == "," or not names[0]:
+        return False
+    if any(_filled(cells) != len(names) + 1 for _, cells in body.sample):
+        return False
+    side = body.column(0)
+    like_r = isinstance(body.grid, TextGrid) and body.grid.text.startswith('"')
+    return set(side) <= set(names) or (counts(side) and (like_r or "id" not in claims(names)))
 
 
 def _with_commented_header(body: Body) -> Body:

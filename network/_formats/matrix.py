@@ -9,7 +9,7 @@ from mincast.network._costs import check_table_size
 from mincast.network._formats.body import Body, cell_value
 from mincast.network._formats.content import Content, Matrix, checked_costs, labelled, numbered
 from mincast.network._formats.faults import Fault, Place, quoted
-from mincast.network._formats.notation import Notation, is_number, rough_value
+from mincast.network._formats.notation import Notation, is_number
 from mincast.network._formats.shapes import counts, has_filler_diagonal, is_absent, is_no_link
 
 _WIDEST_OTHER_TABLE = 4  # id, x, y, z
@@ -19,12 +19,9 @@ def has_side_labels(body: Body) -> bool:
     """Whether the first column names the rows."""
     side = body.column(0)
     if body.header:
-        top = body.header.cells
-        return not top[0] or (
-            2 * len(set(side) & set(top[1:])) > len(side)
-            and top[0] not in side
-            and body.height != body.width
-        )
+        corner, *top = body.header.cells
+        named_twice = 2 * len(set(side) & set(top)) > len(side)
+        return not corner or (named_twice and body.height != body.width)
     if any(is_number(cell) or is_no_link(cell) or not cell for cell in side):
         return counts(side) and body.height + 1 == body.width
     return True
@@ -42,8 +39,6 @@ def recognise(body: Body) -> bool:
     if size > _WIDEST_OTHER_TABLE and fillers and len(rows) > 2:
         return True  # also with a row too few or too many, which is then reported
     if body.height != size or size < 2 or not fillers:
-        return False
-    if any(rough_value(cell) < 0 for cells in rows for cell in cells):
         return False
     if body.header or any(is_no_link(cell) for cells in rows for cell in cells):
         return True
@@ -151,11 +146,11 @@ def _settle_gaps(body: Body, costs: Floats, places: list[Place], directed: bool 
         notes.append("zeros are free links, since missing ones are marked (--zeros)")
     costs[np.isnan(costs) | (zero & (options.zeros == "missing"))] = np.inf
     absent = np.isinf(costs)
-    if directed is None and absent[below].all() != absent[below.T].all():
-        if half_empty or zero.any():  # inf in so many words is no unused half
-            raise Fault(
-                "only half of the matrix is filled; give --undirected if each link works both "
-                "ways, or --directed if not."
-            )
+    one_sided = absent[below].all() != absent[below.T].all()
+    if directed is None and one_sided and (half_empty or zero.any()):  # inf leaves no doubt
+        raise Fault(
+            "only half of the matrix is filled; give --undirected if each link works both ways, "
+            "or --directed if not."
+        )
     if directed is False:
         costs[absent] = costs.T[absent]

@@ -14,6 +14,7 @@ from mincast.network._formats.headings import (
     Roles,
     chosen_roles,
     claims,
+    heading,
     listing,
     roles_by_name,
 )
@@ -149,20 +150,19 @@ def _coordinates(body: Body, chosen: set[str], found: set[str]) -> tuple[str, ..
 
 def _check_second_axis(body: Body, roles: Roles, chosen: Roles) -> None:
     """An x without a y is more often a y that was not recognised than a line of nodes."""
-    if "x" in roles and "y" not in roles and "x" not in chosen:
-        for column in range(body.width):
-            name = body.name(column)
-            if column not in roles.values() and body.is_numeric(column):
-                if not _INDEX_NAME.fullmatch(name) or column:
-                    raise Fault(
-                        f'there is an x but no y; give --columns "y={name or column + 1}", or '
-                        f'--columns "x={body.name(roles["x"])}" for nodes on a line.'
-                    )
+    if "x" not in roles or "y" in roles or "x" in chosen:
+        return
+    for column in range(bool(_INDEX_NAME.fullmatch(body.name(0))), body.width):
+        if column not in roles.values() and body.is_numeric(column):
+            raise Fault(
+                f'there is an x but no y; give --columns "y={body.name(column) or column + 1}", '
+                f'or --columns "x={body.name(roles["x"])}" for nodes on a line.'
+            )
 
 
 def _with_unnamed_ids(body: Body, roles: Roles) -> Roles:
     """A first column that is an index, or names in some language, holds the ids."""
-    if "id" in roles or 0 in roles.values():
+    if "id" in roles or 0 in roles.values() or heading(body.name(0)).role:
         return roles
     first = body.column(0)
     distinct = all(first) and len(set(first)) == len(first)

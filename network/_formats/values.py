@@ -42,7 +42,7 @@ def plain_floats(words: Sequence[str]) -> Floats | None:
     except ValueError:
         return None
     # Python reads 1_2 as 12, and 1e999 as the inf that would mean "no link".
-    overflow = any("n" not in words[k].lower() for k in np.flatnonzero(np.isinf(values)))
+    overflow = any("n" not in words[k].lower() for k in np.flatnonzero(np.isinf(values)).tolist())
     return None if overflow or "_" in "".join(words) else values
 
 

@@ -1,0 +1,31 @@
+"""What the tests of reading share."""
+
+import io
+
+import numpy as np
+import openpyxl
+
+INF = np.inf
+
+
+def workbook(**sheets):
+    """The bytes of an xlsx file with the given rows on each sheet."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def nodes(reading):
+    """Each label with its position, in order."""
+    instance = reading.instance
+    return list(zip(instance.labels, map(tuple, instance.points.tolist()), strict=True))
+
+
+def costs(reading):
+    return reading.instance.to_matrix().tolist()
