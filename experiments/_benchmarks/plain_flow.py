@@ -1,4 +1,4 @@
-"""The baseline of the exact benchmarks: `flow` handed straight to HiGHS, and how runs are summed."""
+"""The baseline of the exact benchmarks, `flow` handed straight to HiGHS, and their figures."""
 
 import statistics
 import time

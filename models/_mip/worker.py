@@ -148,7 +148,7 @@ def _serve() -> None:
         try:
             import_module(f"mincast.models._mip.{module}").run(job, post)
         except Exception as error:
-            # MathOpt fails while translating its errors, so the first of a chain is the telling one.
+            # MathOpt fails while translating its errors, so the first of a chain is reported.
             first: BaseException = error
             while first.__context__ is not None:
                 first = first.__context__
