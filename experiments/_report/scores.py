@@ -61,7 +61,7 @@ def _scores(runs: pd.DataFrame) -> dict[Hashable, float]:
         "optima_proved": int(runs["proved"].sum()),
         "ratio_low": mean(low),
         "ratio_high": mean(high),
-        "ratio_ci_low": mean(low) - margin(low),
+        "ratio_ci_low": float(np.maximum(1, mean(low) - margin(low))),  # no ratio is below 1
         "ratio_ci_high": math.inf if math.isinf(mean(high)) else mean(high) + margin(high),
         "worst_ratio_low": float(low.max(initial=1)),
         "worst_ratio_high": float(high.max(initial=1)),

@@ -4,6 +4,7 @@ A Dask worker hands each run to a process of its own, as the local workers do. A
 the Dask worker, and its threads do not share an interpreter or a processor clock.
 """
 
+import logging
 import time
 import uuid
 from collections.abc import Iterator
@@ -85,10 +86,14 @@ class _Cluster:
             ) from None
 
     def close(self) -> None:
-        with suppress(Exception):  # the scheduler may be gone
+        # If the scheduler is gone, these calls fail, and Dask logs a traceback for each.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        with suppress(Exception):
             self._client.run(_dismiss, self._study, on_error="ignore", callback_timeout=2)
         with suppress(Exception):
             self._client.close(timeout=2)
+        log.disabled = was_disabled
 
 
 def _connect(address: str) -> Any:

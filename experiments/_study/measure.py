@@ -124,9 +124,9 @@ def _cpu_seconds() -> float:
 
 
 def _timed_out(job: Job, result: Result) -> bool:
+    if job.algorithm != EXACT:
+        # An unfinished run says so in its name. For anneal, the limit is the normal end.
+        return result.algorithm != job.algorithm
     if job.settings["time_limit"] is None or result.status in (Status.OPTIMAL, Status.INFEASIBLE):
         return False
-    if job.algorithm == EXACT:
-        return bool(result.gap > job.settings["gap"])
-    # An unfinished run says so in its name. For anneal, the limit is the normal end.
-    return result.algorithm != job.algorithm
+    return bool(result.gap > job.settings["gap"])

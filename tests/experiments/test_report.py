@@ -87,7 +87,7 @@ def test_means_cover_time_outs_and_failures(folder):
     scores = {x["algorithm"]: x for x in rows_of(folder / "summary.csv")}
     bip = {"instances": 3, "timed_out": 1, "gain": 0.15, "cpu_time": 2, "worst_ratio_low": 1.5}
     bip |= {"ratio_low": 1.25, "ratio_high": 5 / 3, "worst_ratio_high": 2.5, "optimal_high": 1}
-    bip |= {"ratio_ci_low": 1.25 - 4.302653 * 0.25 / math.sqrt(3)}
+    bip |= {"ratio_ci_low": 1, "ratio_ci_high": 5 / 3 + 4.302653 * math.sqrt(7 / 12 / 3)}
     spt = {"instances": 3, "failed": 1, "gain": -0.2 / 3, "ratio_low": 4.75 / 3, "cpu_time": 2}
     exact = {"optima_proved": 2, "optimal_low": 2, "optimal_high": 3, "gain": 0.3}
     for name, wanted in {"bip": bip, "spt": spt, "exact": exact}.items():
@@ -98,7 +98,7 @@ def test_the_tables_show_intervals_and_count_what_went_wrong(folder):
     text = (folder / "tables.md").read_text(encoding="utf-8").replace("\\", "")
     minus = "\N{MINUS SIGN}"
     assert f"| sites | 3 | 3 | 15.00 (1†) | 2.00 | {minus}6.67 (1‡) | 2.00 | 30.00 (1†) |" in text
-    assert "| BIP | [1.250, 1.667] (1†) | 0.629 to 3.564 | [1.500, 2.500] | 1 of 3 |" in text
+    assert "| BIP | [1.250, 1.667] (1†) | 1.000 to 3.564 | [1.500, 2.500] | 1 of 3 |" in text
     assert "| SPT | 5 | 2 | 0 | 1 | 0 | 1 | 1 |" in text
     for name in ("tables.md", "tables.tex", "report.html"):
         text = (folder / name).read_text(encoding="utf-8")

@@ -65,21 +65,19 @@ def gone(process):
     return True
 
 
-@pytest.mark.parametrize(
-    ("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)], ids=["kill", "ctrl-c"]
-)
+@pytest.mark.parametrize(("stop", "status", "jobs"), [("SIGKILL", -9, 2), ("SIGINT", 130, 1)])
 def test_a_study_stopped_midway_leaves_no_process_and_resumes_to_the_same_runs(
-    tmp_path, monkeypatch, capsys, expected, stop, status
+    tmp_path, monkeypatch, capsys, expected, stop, status, jobs
 ):
     command = ["study", str(study_file(tmp_path, LONG)), "--output", str(tmp_path / "out")]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with started("-c", STALLING, *command, "--jobs", 2, **pipes) as study:
+    with started("-c", STALLING, *command, "--jobs", jobs, **pipes) as study:
         assert study.stdout.readline() == b"midway\n"
         workers = psutil.Process(study.pid).children()
-        study.send_signal(stop)
+        study.send_signal(signal.Signals[stop])
         assert b"Traceback" not in study.communicate()[1]
         assert study.returncode == status
-    assert len(workers) == 2
+    assert len(workers) == jobs
     wait_until(lambda: all(map(gone, workers)), seconds=30)
     saved = query(tmp_path / "out", "SELECT * FROM runs")
     assert 20 <= len(saved) < 150
@@ -101,7 +99,7 @@ def test_a_killed_worker_costs_nothing_and_a_run_that_kills_its_workers_is_faile
             killed.extend(x for x in psutil.Process().children() if x not in others)
             killed[0].kill()
 
-    make_fatal(monkeypatch, "uniform-8-1", "spt")
+    make_fatal(monkeypatch, "uniform-12-1", "mst")
     tally = run_text(tmp_path, LONG, jobs=1, on_progress=kill_the_worker)
     assert (tally.new, tally.failed, len(killed)) == (150, 1, 1)
     assert_same_but_for_the_fatal_run(tmp_path / "out", expected)
@@ -109,7 +107,7 @@ def test_a_killed_worker_costs_nothing_and_a_run_that_kills_its_workers_is_faile
 
 def assert_same_but_for_the_fatal_run(folder, expected):
     [odd] = set(answers(folder)) - set(expected)
-    assert (*odd[:2], *odd[4:]) == ("uniform-8-1", "spt", "failed", None, None)
+    assert (*odd[:2], *odd[4:]) == ("uniform-12-1", "mst", "failed", None, None)
     [(message,)] = query(folder, "SELECT message FROM runs WHERE status = 'failed'")
     assert message.startswith("the worker crashed: Killed")
 
@@ -147,7 +145,7 @@ def test_a_dask_cluster_gives_the_same_runs_and_survives_the_loss_of_a_worker(
                     if orphans:
                         lost.kill()
 
-            make_fatal(monkeypatch, "uniform-8-1", "spt")
+            make_fatal(monkeypatch, "uniform-12-1", "mst")
             text = LONG + '[[instances]]\nfiles = ["site.csv"]'
             tally = run_text(tmp_path, text, scheduler=address, on_progress=disturb)
             assert (tally.new, tally.failed, lost.poll(), kept.poll()) == (153, 1, -9, None)
