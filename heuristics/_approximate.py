@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from mincast.heuristics._combination import run_parts
 from mincast.heuristics._fallback import fallback
 from mincast.heuristics._heuristic import Budget, Heuristic
-from mincast.heuristics._quick_bound import quick_bound
+from mincast.heuristics._quick_bound import SAFETY, quick_bound
 from mincast.heuristics._table import lookup
 from mincast.network._arrays import Power
 from mincast.network._checks import whole_number
@@ -90,6 +90,8 @@ class _Run:
             # Of equally cheap answers the first part's counts, whichever thread was faster.
             winner = min(answers, key=lambda name: math.fsum(answers[name]))
             tracker.offer(answers[winner], winner)
+            if ratio := heuristic.guarantee(instance):
+                tracker.raise_bound(float(answers[winner].sum()) / ratio * SAFETY)
             self.winner = winner
 
     def _note(self, name: str, power: Power) -> None:

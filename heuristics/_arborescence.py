@@ -12,7 +12,7 @@ from mincast.heuristics._paths import paths_from
 from mincast.heuristics._tree import Tree, empty_tree
 from mincast.network._arrays import Floats, Ints, Mask
 from mincast.network._instance import Instance
-from mincast.network._jit import kernel
+from mincast.network._jit import bare_kernel, inner_kernel, kernel
 from mincast.network._links import Links
 
 
@@ -75,7 +75,7 @@ def _contract(
                 new += 1
 
 
-@kernel
+@inner_kernel
 def _choose_entry(
     links_in: Links, reachable: Mask, heaps: _Heaps, groups: _Groups, group: int
 ) -> None:
@@ -103,7 +103,7 @@ def _choose_entry(
             heaps.top[group] = _meld(heaps, heaps.top[group], node)
 
 
-@kernel
+@inner_kernel
 def _meld(heaps: _Heaps, one: int, other: int) -> int:
     if one < 0 or other < 0:
         return max(one, other)
@@ -120,7 +120,7 @@ def _meld(heaps: _Heaps, one: int, other: int) -> int:
     return top
 
 
-@kernel
+@inner_kernel
 def _leader(groups: _Groups, group: int) -> int:
     leader = groups.leader
     while leader[group] != group:
@@ -129,7 +129,7 @@ def _leader(groups: _Groups, group: int) -> int:
     return group
 
 
-@kernel
+@bare_kernel
 def _expand(links_in: Links, groups: _Groups, tree: Tree) -> None:
     """From the outside in, a group's entry replaces the entries of the groups that it ends in."""
     for group in range(len(groups.above) - 1, -1, -1):

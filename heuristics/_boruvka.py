@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mincast.network._arrays import Floats, Ints
-from mincast.network._jit import kernel
+from mincast.network._jit import inner_kernel, kernel
 
 _LEAF_SIZE = 12
 
@@ -105,7 +105,7 @@ def _find_exits(boxes: _Boxes, component: Ints, owner: Ints, clear: Floats, exit
         clear[point] = exits.squared[own]
 
 
-@kernel
+@inner_kernel
 def _to_box(boxes: _Boxes, point: int, box: int) -> float:
     squared = 0.0
     for axis in range(boxes.points.shape[1]):
@@ -114,7 +114,7 @@ def _to_box(boxes: _Boxes, point: int, box: int) -> float:
     return squared
 
 
-@kernel
+@inner_kernel
 def _pair(name: Ints, one: int, other: int) -> int:
     rank: int = min(name[one], name[other]) * len(name) + max(name[one], name[other])
     return rank

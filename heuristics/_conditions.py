@@ -5,6 +5,7 @@ import math
 from mincast.network._errors import InputError
 from mincast.network._geometry import MAX_ALL_PAIRS_NODES
 from mincast.network._instance import Instance
+from mincast.network._links import Links
 
 MAX_SPIDER_NODES = 10_000
 MAX_QUADRATIC_NODES = 100_000
@@ -49,7 +50,23 @@ def directed(instance: Instance) -> str | None:
     """Refuse costs on which a link cannot be turned round."""
     if instance.is_symmetric:
         return None
-    return "it needs symmetric costs, and some links here differ from their reverse; use gs or bip"
+    out, back, labels = instance._links, instance._links_in, instance.labels
+    differs = (node for node in range(len(instance)) if _row(out, node) != _row(back, node))
+    tail = next(differs)
+    there, back_again = _row(out, tail), _row(back, tail)
+    head = min(there.items() ^ back_again.items())[0]
+    one, other = (
+        f"costs {row[head]!r}" if head in row else "is missing" for row in (there, back_again)
+    )
+    return (
+        f'it needs symmetric costs, but "{labels[tail]}" to "{labels[head]}" {one} and the reverse '
+        f"{other}; use gs or bip"
+    )
+
+
+def _row(links: Links, node: int) -> dict[int, float]:
+    row = slice(links.start[node], links.start[node + 1])
+    return dict(zip(links.head[row].tolist(), links.cost[row].tolist(), strict=True))
 
 
 def planar_ratio(instance: Instance, ratio: float) -> float | None:

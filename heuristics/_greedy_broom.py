@@ -8,7 +8,7 @@ from mincast.heuristics._tree import Tree, empty_tree, tree_power
 from mincast.network._arrays import Mask, Power
 from mincast.network._deadline import Deadline, StopFlag
 from mincast.network._instance import Instance
-from mincast.network._jit import kernel
+from mincast.network._jit import inner_kernel, kernel
 from mincast.network._links import Links
 
 
@@ -55,7 +55,7 @@ def _sweep(
                 set_key(queue, node, 0.0)
 
 
-@kernel
+@inner_kernel
 def _best_star(links: Links, centre: int, waiting: Mask, left: int) -> tuple[float, float]:
     """The least power per waiting node among a centre's stars, and that star's power."""
     price, power, added = np.inf, 0.0, 0

@@ -8,7 +8,7 @@ from mincast.heuristics._tree import Edges, no_edges, oriented, tree_power
 from mincast.network._arrays import Ints, Power
 from mincast.network._deadline import Deadline, StopFlag
 from mincast.network._instance import Instance
-from mincast.network._jit import kernel
+from mincast.network._jit import inner_kernel, kernel
 from mincast.network._links import Links
 
 
@@ -65,7 +65,7 @@ def _join(
                 component[member] = own
 
 
-@kernel
+@inner_kernel
 def _best_star(
     links: Links, centre: int, component: Ints, others: int, seen: Ints, visit: int
 ) -> tuple[float, float]:

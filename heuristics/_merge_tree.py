@@ -11,7 +11,7 @@ import numpy as np
 
 from mincast.heuristics._tree import Edges
 from mincast.network._arrays import Floats, Ints
-from mincast.network._jit import kernel
+from mincast.network._jit import inner_kernel
 from mincast.network._links import Links
 
 
@@ -42,7 +42,7 @@ def merge_tree(size: int, edges: Edges) -> MergeTree:
     return MergeTree(np.arange(size), np.array(up), weight, mark, visit, np.zeros(len(weight)))
 
 
-@kernel
+@inner_kernel
 def swap_gains(tree: MergeTree, links: Links, centre: int, gain: Floats) -> None:
     """For each link of a centre in turn, the cost that its head adds to the swap set, in O(n)."""
     leaf, up, weight, mark = tree.leaf, tree.up, tree.weight, tree.mark
@@ -56,7 +56,7 @@ def swap_gains(tree: MergeTree, links: Links, centre: int, gain: Floats) -> None
             gain[link - first] = weight[vertex]
 
 
-@kernel
+@inner_kernel
 def contract(tree: MergeTree, links: Links, centre: int, power: float, added: Edges) -> int:
     """Join a star's nodes by free edges and drop its swap set, in O(n).
 
@@ -98,7 +98,7 @@ def contract(tree: MergeTree, links: Links, centre: int, power: float, added: Ed
     return count
 
 
-@kernel
+@inner_kernel
 def update_gains(tree: MergeTree, links: Links, centre: int, gain: Floats) -> None:
     """Bring a centre's `swap_gains` up to date after one `contract`, in O(1) for each link.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mincast.heuristics._queue import Queue, new_queue, set_key
 from mincast.network._arrays import Floats, Ints
-from mincast.network._jit import kernel
+from mincast.network._jit import bare_kernel, inner_kernel
 from mincast.network._links import Links
 
 
@@ -38,14 +38,14 @@ def paths_from(links: Links, source: int) -> Paths:
     return paths
 
 
-@kernel
+@bare_kernel
 def start_at(paths: Paths, node: int) -> None:
     """Let paths start at a node."""
     paths.distance[node], paths.parent[node], paths.link[node] = 0.0, -1, -1
     set_key(paths.queue, node, 0.0)
 
 
-@kernel
+@bare_kernel
 def search(links: Links, paths: Paths, limit: float) -> int:
     """Find the paths no longer than `limit`, and return the number of nodes found."""
     count, queue = 0, paths.queue
@@ -64,7 +64,7 @@ def search(links: Links, paths: Paths, limit: float) -> int:
     return count
 
 
-@kernel
+@inner_kernel
 def forget(paths: Paths, count: int) -> None:
     """Undo a search that found `count` nodes."""
     for index in range(count):

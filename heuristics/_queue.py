@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mincast.network._arrays import Floats, Ints
-from mincast.network._jit import kernel
+from mincast.network._jit import bare_kernel, inner_kernel
 
 
 class Queue(NamedTuple):
@@ -22,7 +22,7 @@ def new_queue(size: int) -> Queue:
     return Queue(np.full(1 << depth, np.inf), np.concatenate([rounds[0], *rounds]))
 
 
-@kernel
+@inner_kernel
 def set_key(queue: Queue, node: int, value: float) -> None:
     """Add, move or, with a key of inf, remove a node in O(log n)."""
     key, winner = queue
@@ -34,7 +34,7 @@ def set_key(queue: Queue, node: int, value: float) -> None:
         match >>= 1
 
 
-@kernel
+@bare_kernel
 def replay(queue: Queue) -> None:
     """Restore the order in O(n) after keys were written directly."""
     key, winner = queue

@@ -8,8 +8,9 @@ from mincast.network._links import tails
 
 _MAX_TABLE_NODES = 300
 _MAX_TREE_NODES = 50_000
-_MAX_LINKS = 2_000_000
-_SAFETY = 1 - 1e-10  # covers the rounding of sums, and the verifier's tolerance
+
+SAFETY = 1 - 1e-10
+"""A factor on bounds that covers the rounding of sums and the verifier's tolerance."""
 
 
 def quick_bound(instance: Instance) -> float:
@@ -19,14 +20,19 @@ def quick_bound(instance: Instance) -> float:
     geometry, links_bound = instance._geometry, 0.0
     if geometry is None or len(instance) <= _MAX_TABLE_NODES:
         links = instance._links
-        links_bound = links.cost[links.start[instance.source]]
-        if len(links.cost) <= _MAX_LINKS:
-            links_bound = max(_farthest_target(instance), _shares(instance))
+        affordable = (bound for bound, limit in _LINK_BOUNDS if len(links.cost) <= limit)
+        first_link = links.cost[links.start[instance.source]]
+        links_bound = max([first_link, *(bound(instance) for bound in affordable)])
     if geometry is None:
-        return float(links_bound * _SAFETY)
-    return float(
-        max(links_bound, _hops(instance, geometry), _packing(instance, geometry)) * _SAFETY
-    )
+        return float(links_bound * SAFETY)
+    return float(max(links_bound, _hops(instance, geometry), _packing(instance, geometry)) * SAFETY)
+
+
+def _dearest_entry(instance: Instance) -> float:
+    """Someone must pay for a link into each target."""
+    least = np.full(len(instance), np.inf)
+    np.minimum.at(least, instance._links.head, instance._links.cost)
+    return float(least[instance.targets].max())
 
 
 def _farthest_target(instance: Instance) -> float:
@@ -52,6 +58,10 @@ def _shares(instance: Instance) -> float:
     least = np.full(size, np.inf)
     np.minimum.at(least, links.head, values[best])
     return float(least[instance.targets].sum())
+
+
+# Each bound on links, and the number of links up to which it takes under a tenth of a second.
+_LINK_BOUNDS = ((_dearest_entry, 25_000_000), (_farthest_target, 4_000_000), (_shares, 500_000))
 
 
 def _hops(instance: Instance, geometry: Geometry) -> float:

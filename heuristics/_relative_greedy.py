@@ -12,7 +12,7 @@ from mincast.heuristics._tree import Edges, no_edges, oriented, tree_power
 from mincast.network._arrays import Floats, Ints, Power
 from mincast.network._deadline import Deadline, StopFlag
 from mincast.network._instance import Instance
-from mincast.network._jit import kernel
+from mincast.network._jit import bare_kernel, inner_kernel
 from mincast.network._links import Links
 
 _DENSE_SHARE = 1 / 16
@@ -67,7 +67,7 @@ def swapping_stars(
     return stars, Edges(*columns)
 
 
-@kernel
+@bare_kernel
 def _swap(
     links: Links,
     tree: MergeTree,
@@ -105,7 +105,7 @@ def _swap(
         chosen += 1
 
 
-@kernel
+@inner_kernel
 def _best_star(links: Links, centre: int, gain: Floats) -> tuple[float, float]:
     """The least power per cost swapped out, or inf if none is below 1/2, and that star's power."""
     first, price, power, swapped = links.start[centre], np.inf, 0.0, 0.0

@@ -15,7 +15,7 @@ from mincast.heuristics._spiders import Spiders, add_spider, no_spiders
 from mincast.network._arrays import Floats, Ints, Mask
 from mincast.network._deadline import Deadline, StopFlag
 from mincast.network._instance import Instance
-from mincast.network._jit import kernel
+from mincast.network._jit import bare_kernel, kernel
 from mincast.network._links import Links, tails
 
 MAX_CUBIC_NODES = 500
@@ -105,7 +105,7 @@ def _sort_legs(links: Links, nearest: Ints, orders: _Orders, stop: StopFlag) -> 
                 node[rank], leg[rank] = orders.node[link, rank], orders.leg[link, rank]
 
 
-@kernel
+@bare_kernel
 def _update(links: Links, orders: _Orders, cursors: _Cursors, listed: Mask, price: Floats) -> None:
     """Drop the feet that are no longer `listed`, move the cursors on, and lower `price` to suit."""
     size, position, feet, length = len(listed), cursors.position, cursors.feet, cursors.length

@@ -17,7 +17,7 @@ from mincast.heuristics._spiders import Spiders, add_spider, in_units, no_spider
 from mincast.network._arrays import Floats, Ints, Nodes
 from mincast.network._deadline import Deadline, StopFlag
 from mincast.network._instance import Instance
-from mincast.network._jit import kernel
+from mincast.network._jit import bare_kernel, inner_kernel, kernel
 from mincast.network._links import Links
 
 
@@ -38,9 +38,8 @@ def lazy_spiders(instance: Instance, deadline: Deadline) -> Spiders:
     links_in = links if instance._geometry is not None else in_units(instance, instance._links_in)
     queue.key[np.flatnonzero(spiders.is_head)] = 0.0
     replay(queue)
-    horizon = 1.0
-    if len(links.cost):
-        horizon = max(horizon, float(links.cost[links.start[:-1][np.diff(links.start) > 0]].min()))
+    cheapest = links.cost[links.start[:-1][np.diff(links.start) > 0]].min(initial=np.inf)
+    horizon = max(1.0, float(cheapest) / len(instance))  # only a free spider is priced lower
     while spiders.is_representative.any() and not deadline.flag[0]:
         horizon = min(horizon, spiders.limit + 1)
         _add_below(spiders, _near(spiders, links_in, horizon, deadline.flag), queue, deadline.flag)
@@ -59,7 +58,7 @@ def _near(spiders: Spiders, links_in: Links, horizon: float, stop: StopFlag) -> 
     return near
 
 
-@kernel
+@bare_kernel
 def _list_near(spiders: Spiders, links_in: Links, near: _Near, stop: StopFlag) -> None:
     """Fill the lists or, if they have no room yet, only count their entries."""
     paths = spiders.paths
@@ -100,7 +99,7 @@ def _add_below(spiders: Spiders, near: _Near, queue: Queue, stop: StopFlag) -> N
                 set_key(queue, node, 0.0)
 
 
-@kernel
+@inner_kernel
 def _tidy(spiders: Spiders, near: _Near) -> int:
     """Take retired representatives off the lists, and count those that are left."""
     _, start, end, foot, distance = near
@@ -115,7 +114,7 @@ def _tidy(spiders: Spiders, near: _Near) -> int:
     return left
 
 
-@kernel
+@inner_kernel
 def _try_price(
     spiders: Spiders, near: _Near, head: int, end: int, trial: float, left: int, leg: Floats
 ) -> tuple[float, int, int]:

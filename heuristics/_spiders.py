@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mincast.heuristics._paths import Paths, forget, new_paths, paths_from, search, start_at
 from mincast.network._arrays import Floats, Ints, Mask, frozen
 from mincast.network._instance import Instance
-from mincast.network._jit import kernel
+from mincast.network._jit import bare_kernel, inner_kernel
 from mincast.network._links import Links
 
 
@@ -74,7 +74,7 @@ def in_units(instance: Instance, links: Links) -> Links:
     return Links(links.start, links.head, frozen(cost))
 
 
-@kernel
+@bare_kernel
 def add_spider(spiders: Spiders, head: int, last: int, price: float) -> None:
     """Add the spider of this price whose head has the power of link `last`."""
     links, paths, arcs = spiders.links, spiders.paths, spiders.arcs
@@ -106,7 +106,7 @@ def add_spider(spiders: Spiders, head: int, last: int, price: float) -> None:
     forget(paths, found)
 
 
-@kernel
+@inner_kernel
 def _add_arc(spiders: Spiders, tail: int, link: int) -> None:
     """Keep reachability up to date, in O(nm) over the whole run, and retire representatives."""
     last, before, is_chosen, reaches, stack = spiders.arcs

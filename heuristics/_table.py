@@ -41,7 +41,7 @@ def _quadratic(instance: Instance) -> str | None:
 _SPIDER = Heuristic(
     "gs",
     lambda instance, budget: greedy_spider(instance, budget.deadline),
-    _forecast(1e-3, 5e-7),
+    _forecast(1e-3, 1.5e-7),
     lambda instance: too_large(instance, MAX_SPIDER_NODES),
     logarithmic_ratio,
 )
@@ -80,20 +80,20 @@ _ROWS = (
     Heuristic(
         "gb",
         lambda instance, budget: greedy_broom(instance, budget.deadline),
-        _forecast(1e-4, 2e-8),
+        _forecast(1e-4, 1e-8),
         _quadratic,
     ),
     Heuristic(
         "hg",
         lambda instance, budget: hypergraph_greedy(instance, budget.deadline),
-        _forecast(5e-4, 3e-8),
+        _forecast(5e-4, 1.5e-8),
         lambda instance: _quadratic(instance) or directed(instance),
         logarithmic_ratio,
     ),
     Heuristic(
         "rg",
         lambda instance, budget: relative_greedy(instance, budget.deadline),
-        _forecast(2e-3, 8e-8),
+        _forecast(2e-3, 4e-8),
         lambda instance: _quadratic(instance) or directed(instance),
         lambda instance: planar_ratio(instance, 4.2) or logarithmic_ratio(instance),
     ),

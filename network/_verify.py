@@ -120,6 +120,10 @@ def checked_power(instance: Instance, power: ArrayLike | Mapping[Hashable, float
 def _flood(instance: Instance, power: Power) -> Ints:
     """Each node's informer in a breadth-first flood: -1 if unreached, itself for the source."""
     reach = power * (1 + ROUNDING)
+    if instance._geometry is not None and len(instance) > _FEW_NODES:
+        direct = instance._geometry.cost(instance.source, np.arange(len(instance)))
+        if direct.max() <= reach[instance.source]:
+            return np.full(len(instance), instance.source)
     parent = [-1] * len(instance)
     parent[instance.source] = instance.source
     if instance._geometry is None:

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-import mincast
+from mincast.heuristics._approximate import approximate
 from mincast.network._arrays import Floats
+from mincast.network._instance import Instance
 
 _DENSE = ("mst-p", "spt-p", "bip-p", "gb-p", "hg-p", "rg-p", "gs-p", "min-a")
 _SPARSE = ("gb", "hg", "rg")
@@ -39,8 +40,8 @@ def _task(name: str, points: Floats, is_sparse: bool, threads: int) -> Callable[
     cap = _SPARSE_DEGREE / (np.pi * len(points)) if is_sparse else None
 
     def run() -> None:
-        instance = mincast.Instance.from_points(points, max_power=cap)
-        if mincast.approximate(instance, name, threads=threads).unreached:
+        instance = Instance.from_points(points, max_power=cap)
+        if approximate(instance, name, threads=threads).unreached:
             raise RuntimeError("the instance is infeasible, so its time would mean nothing.")
 
     return run

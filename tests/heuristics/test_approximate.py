@@ -53,6 +53,14 @@ def test_answers_are_valid_within_their_guarantee_and_minimal_after_postprocessi
         check(name, instance, best)
 
 
+@pytest.mark.parametrize("name", ["mst", "spt", "rg-p", "gs"])
+def test_the_bound_of_a_result_is_true_and_at_least_what_the_guarantee_gives(name, solved):
+    for instance, best in solved:
+        if not lookup(name).refusal(instance):
+            result, ratio = mincast.approximate(instance, name), lookup(name).guarantee(instance)
+            assert result.cost / (ratio or math.inf) * (1 - 1e-9) <= result.lower_bound <= best
+
+
 def test_guarantees_hold_against_published_optima(data):
     for instance, best in csplib(data):
         for name in GREEDY:
@@ -207,7 +215,10 @@ def test_too_many_nodes_are_refused_with_what_would_work(name, nodes, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"algorithm": "rg"}, "rg does not apply: it needs symmetric costs"),
+        (
+            {"algorithm": "rg"},
+            'symmetric costs, but "0" to "1" costs 1.0 and the reverse costs 2.0',
+        ),
         ({"algorithm": "best"}, "'best' is unknown; choose from mst, mst-p"),
         ({"algorithm": None}, "None is unknown"),
         ({"time_limit": -1}, "time_limit is -1"),
@@ -232,9 +243,10 @@ def test_a_large_sparse_graph_needs_no_table():
 @pytest.mark.parametrize("as_if_large", [False, True])
 def test_the_fallback_is_valid_and_the_quick_bound_is_true(solved, as_if_large, monkeypatch):
     if as_if_large:
-        for module, limit in ((_fallback, "_MAX_TREE_NODES"), (_quick_bound, "_MAX_TABLE_NODES")):
-            monkeypatch.setattr(module, limit, 0)
-            monkeypatch.setattr(module, "_MAX_LINKS", 0)
+        monkeypatch.setattr(_fallback, "_MAX_TREE_NODES", 0)
+        monkeypatch.setattr(_fallback, "_MAX_LINKS", 0)
+        monkeypatch.setattr(_quick_bound, "_MAX_TABLE_NODES", 0)
+        monkeypatch.setattr(_quick_bound, "_LINK_BOUNDS", _quick_bound._LINK_BOUNDS[:1])
     for instance, best in solved:
         assert mincast.verify(instance, fallback(instance))
         assert quick_bound(instance) <= best
