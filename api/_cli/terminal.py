@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
+from functools import cache
 from typing import TextIO
 
 from mincast.network._errors import InputError
@@ -35,8 +36,11 @@ def compile_notice() -> Iterator[None]:
     """Say once, if it comes to that, why this run is slow."""
     from mincast.network._jit import on_compile
 
-    unsaid = ["Compiling inner loops for this machine; later runs load them from the cache."]
-    with on_compile(lambda: unsaid and note(unsaid.pop())):
+    @cache
+    def once() -> None:
+        note("Compiling inner loops for this machine; later runs load them from the cache.")
+
+    with on_compile(once):
         yield
 
 

@@ -61,7 +61,7 @@ def _cap(centre: Floats, angle: float) -> Floats:
     spare = np.sin(angle / 2) ** 2 - np.sin((parallels - latitude) / 2) ** 2
     half = 2 * np.arcsin(np.sqrt(np.clip(spare / (np.cos(parallels) * np.cos(latitude)), 0, 1)))
     meridians = longitude + np.where(np.pi >= _TURN, half, -half)
-    return np.degrees(np.column_stack((meridians, parallels)))
+    return np.column_stack((np.degrees(meridians), np.degrees(parallels)))
 
 
 def _tree_places(result: Result) -> Floats:
