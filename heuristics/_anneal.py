@@ -1,44 +1,39 @@
-"""Simulated annealing on the vector of powers."""
+"""Simulated annealing on the vector of powers, as a tournament among many starts."""
 
 import math
-from dataclasses import dataclass
+import time
+from collections.abc import Iterator
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mincast.heuristics._anneal_moves import Mix, cool, load
-from mincast.heuristics._anneal_starts import pack_discs, share_out
-from mincast.heuristics._anneal_state import new_search
+from mincast.heuristics._anneal_load import load
+from mincast.heuristics._anneal_moves import cool
+from mincast.heuristics._anneal_starts import new_tree, pack_discs, span
+from mincast.heuristics._anneal_state import NOBODY, new_search
+from mincast.heuristics._anneal_tuning import TUNING
+from mincast.heuristics._conditions import link_count
+from mincast.heuristics._fallback import fallback
 from mincast.heuristics._heuristic import Budget, Heuristic
 from mincast.heuristics._paths import paths_from
-from mincast.network._arrays import Floats, Power
+from mincast.heuristics._postprocess import postprocess
+from mincast.network._arrays import Power
 from mincast.network._deadline import Deadline
 from mincast.network._instance import Instance
+from mincast.network._jit import compile_seconds
+
+_RESOLUTION = math.pi * 2**32  # irrational, so that no simple cost lies half-way between weights
 
 
-@dataclass(frozen=True)
-class Tuning:
-    grow: float = 0.35
-    shift: float = 0.2
-    cascade: float = 0.5
-    jump: float = 24.0
-    slack: float = 0.5
-    breadth: int = 40
-    all_links_up_to: int = 128
-    hot: float = 0.5
-    warm: float = 0.3
-    cold: float = 0.1
-    steps_per_move: int = 200
-    steps_per_second: float = 1.5e8
-    trial_moves: float = 4
-    centres: float = 1.0
-    markup_low: float = 0.8
-    markup_high: float = 1.6
-    cull: int = 3
+class _Measures(NamedTuple):
+    """The factor from costs to weights, and the number of targets that no free link reaches."""
+
+    scale: float
+    paid_targets: int
 
 
-TUNING = Tuning()
+_MEASURES: WeakKeyDictionary[Instance, _Measures] = WeakKeyDictionary()
 
 
 class _Candidate(NamedTuple):
@@ -46,84 +41,155 @@ class _Candidate(NamedTuple):
     power: Power
 
 
-_DISTANCES: WeakKeyDictionary[Instance, Floats] = WeakKeyDictionary()
+def anneal(instance: Instance, budget: Budget, moves: float | None = None) -> Power | None:
+    """Anneal many starts briefly, then ever fewer of the best for ever longer.
 
-
-def source_distances(instance: Instance) -> Floats:
-    if instance not in _DISTANCES:
-        _DISTANCES[instance] = paths_from(instance._links, instance.source).distance
-    return _DISTANCES[instance]
-
-
-class _Annealer:
-    def __init__(self, instance: Instance, seed: int, deadline: Deadline) -> None:
-        self.instance, self.stop, size = instance, deadline.flag, len(instance)
-        self.distance = source_distances(instance)
-        self.farthest = float(self.distance[instance.targets].max(initial=0.0))
-        self.scale = math.pi * 2**30 / max(self.farthest, 1e-290)
-        self.search = new_search(instance, self.scale, seed)
-        t = TUNING
-        breadth = size if size <= t.all_links_up_to else t.breadth
-        self.mix = Mix(
-            t.grow, t.shift, t.cascade, t.jump, t.slack, breadth, not instance.is_broadcast
-        )
-
-    def run(self, power: Power, work: float, hot: float, cold: float) -> _Candidate | None:
-        search = self.search
-        if not load(search, power, self.mix.breadth, self.stop):
-            return None
-        unit = max(float(search.now["cost"]), 1.0) / max(len(self.instance.targets), 1)
-        best = np.empty(len(power))
-        cool(search, self.mix, int(work), hot * unit, cold * unit, best, self.stop)
-        return _Candidate(float(search.now["best_cost"]), best)
+    It does the work of `moves` average moves, or what the deadline leaves time for. By default
+    that is all the time there is or, without a limit, a fixed number of moves per node. The result
+    is minimal. There is no guarantee of its own, but a broadcast is never dearer than BIP's.
+    """
+    if moves is None:
+        is_timed = math.isfinite(budget.deadline.remaining)
+        moves = math.inf if is_timed else TUNING.moves_per_node * len(instance)
+    annealer, size = _Annealer(instance, budget.seed, budget.deadline), len(instance)
+    starts = annealer.starts()
+    if (best := next(starts, None)) is None:
+        return None
+    work = _Work(annealer, moves * TUNING.steps_per_move)
+    rounds, runs = _plan(work.left(), size)
+    pool = [best]
+    while best.weight > 0 and len(pool) < runs * TUNING.draws and work.share_left() > 0.7:
+        pool.append(next(starts))
+    for rounds_left in range(rounds, 0, -1):
+        entrants, pool = _select(pool, runs), []
+        reserved = len(entrants) * rounds_left
+        for place, entrant in enumerate(entrants):
+            if best.weight == 0 or budget.deadline.expired:
+                break
+            if found := annealer.run(entrant.power, work.left() / (reserved - place)):
+                pool.append(found)
+        best = min([best, *pool], key=lambda candidate: candidate.weight)
+        runs = max(1, runs // TUNING.cull)
+    while math.isinf(moves) and best.weight > 0 and not budget.deadline.expired:
+        best = annealer.run(best.power, work.left()) or best
+    return annealer.minimal(best.power)
 
 
 def improve(instance: Instance, power: Power, moves: int, seed: int, deadline: Deadline) -> Power:
-    """Repair any non-negative powers, lower them, and anneal gently for about `moves` moves."""
+    """Turn any non-negative powers into a minimal broadcast, annealing for about `moves` moves.
+
+    Powers that are a broadcast already never come back dearer.
+    """
     annealer = _Annealer(instance, seed, deadline)
-    power = np.array(power, dtype=np.float64)
-    found = annealer.run(power, moves * TUNING.steps_per_move, TUNING.warm, TUNING.cold)
-    annealer.stop = Deadline().flag
-    found = annealer.run(power if found is None else found.power, 0, 1, 1)
-    assert found is not None
-    return found.power
+    found = annealer.run(np.array(power, dtype=np.float64), moves * TUNING.steps_per_move)
+    return annealer.minimal(fallback(instance) if found is None else found.power)
 
 
-def anneal(instance: Instance, budget: Budget, moves: float) -> Power | None:
-    seed, deadline = budget.seed, budget.deadline
-    t, size = TUNING, len(instance)
-    annealer = _Annealer(instance, seed, deadline)
-    random = np.random.default_rng(seed)
-    best = annealer.run(np.zeros(size), 0, 1, 1)
-    if best is None:
-        return None
-    price = np.empty(size)
-    share_out(annealer.search, price)
-    toll = np.minimum(annealer.distance, annealer.farthest * size) * annealer.scale
-    work = moves * t.steps_per_move
-    trial = t.trial_moves * size * t.steps_per_move
+def _measure(instance: Instance) -> _Measures:
+    if instance not in _MEASURES:
+        # The optimum lies between the farthest target's distance and n times that.
+        distance = paths_from(instance._links, instance.source).distance[instance.targets]
+        into = instance._links_in
+        paid = int(np.count_nonzero(into.cost[into.start[instance.targets]]))
+        _MEASURES[instance] = _Measures(_RESOLUTION / float(distance.max(initial=1e-290)), paid)
+    return _MEASURES[instance]
+
+
+def _plan(work: float, size: int) -> tuple[int, int]:
+    """How many rounds of equal work there are, and how many runs the first has."""
+    shortest = TUNING.least_moves_per_node * size * TUNING.steps_per_move
+    most = max(1, min(TUNING.most_runs, TUNING.most_powers // size))
     rounds = 1
-    while t.cull**rounds * trial * (rounds + 1) < work:
+    while TUNING.cull**rounds <= min(most, work / (rounds + 1) / shortest):
         rounds += 1
-    count = max(1, int(work / rounds / trial))
-    pool = []
-    for _ in range(count):
-        power = np.zeros(size)
-        markup = random.uniform(t.markup_low, t.markup_high)
-        centres = 1 + int(t.centres * math.sqrt(size) * 2 * random.random())
-        pack_discs(annealer.search, price * markup, toll * random.random(), centres, size, power)
-        pool.append(annealer.run(power, work / rounds / count, t.warm, t.cold))
-    for _ in range(rounds - 1):
-        distinct = {c.weight: c for c in pool if c is not None}
-        count = max(1, count // t.cull)
-        kept = [distinct[w] for w in sorted(distinct)[:count]]
-        pool = [annealer.run(c.power, work / rounds / len(kept), t.hot, t.cold) for c in kept]
-    best = min([best, *filter(None, pool)], key=lambda c: c.weight)
-    return improve(instance, best.power, 0, seed, deadline)
+    return rounds, int(max(1, min(most, work / rounds / shortest)))
 
 
-def _run(instance: Instance, budget: Budget) -> Power | None:
-    return anneal(instance, budget, 1000 * len(instance))
+def _select(pool: list[_Candidate], count: int) -> list[_Candidate]:
+    """The cheapest, except that the best for each centre of the largest disc goes first.
+
+    The largest disc decides which broadcasts a run can get to, and short runs rank those poorly.
+    """
+    leaders: dict[int, _Candidate] = {}
+    others = []
+    for _, candidate in sorted({each.weight: each for each in pool}.items()):
+        power = candidate.power
+        centre = int((power >= power.max() * (1 - 1e-9)).argmax())
+        if leaders.setdefault(centre, candidate) is not candidate:
+            others.append(candidate)
+    return [*leaders.values(), *others][:count]
 
 
-ANNEAL = Heuristic("anneal", _run, lambda instance: 1.5e-3 * len(instance))
+class _Annealer:
+    """One search, and the calls into its compiled code."""
+
+    def __init__(self, instance: Instance, seed: int, deadline: Deadline) -> None:
+        self.instance, self.deadline, self.measures = instance, deadline, _measure(instance)
+        self.search = new_search(instance, self.measures.scale, seed)
+
+    def run(self, power: Power, work: float) -> _Candidate | None:
+        """The best broadcast of one run from any powers; None if stopped before the first."""
+        search, stop = self.search, self.deadline.flag
+        if not load(search, power, TUNING.mix.breadth, stop):
+            return None
+        parts = max(self.measures.paid_targets, int(search.now["senders"]), 1)
+        unit = max(float(search.now["cost"]), 1.0) / parts
+        best, steps = np.empty(len(power)), int(min(work, 2**62))
+        cool(search, TUNING.mix, steps, TUNING.hot * unit, TUNING.cold * unit, best, stop)
+        return _Candidate(float(search.now["best_cost"]), best)
+
+    def minimal(self, power: Power) -> Power:
+        """Lower a broadcast everywhere: a move prunes only near what it has changed."""
+        power = (self.run(power, 0) or _Candidate(0, power)).power
+        if self.instance.is_broadcast:
+            return power
+        # Pruning keeps a relay that has a child, even if the child could do without it.
+        return postprocess(self.instance, power, self.deadline)
+
+    def starts(self) -> Iterator[_Candidate]:
+        """A plain broadcast, unless stopped, and then ever new powers with large discs."""
+        search, size, is_broadcast = self.search, len(self.instance), self.instance.is_broadcast
+        paths, tree, power = new_tree(size), new_tree(size), np.zeros(size)
+        span(search, paths, np.zeros(size), False)
+        if is_broadcast:  # for a multicast, the shortest paths of `load` do better than BIP
+            span(search, tree, power, True)
+        if (plain := self.run(power, 0)) is None:
+            return
+        parent = search.node["parent"]
+        share = search.node["power"] / np.maximum(search.node["children"], 1)
+        price = np.where(parent == NOBODY, 0.0, share[parent])
+        yield plain
+        while True:
+            power = np.zeros(size)
+            pack_discs(search, TUNING.mix, paths, price.copy(), power)
+            if is_broadcast:
+                yield _Candidate(span(search, tree, power, True), power)
+            else:
+                yield self.run(power, 0) or plain
+
+
+class _Work:
+    """The steps still to be done: a fixed number, unless the deadline leaves time for fewer."""
+
+    def __init__(self, annealer: _Annealer, steps: float) -> None:
+        self._now, self._deadline, self._steps = annealer.search.now, annealer.deadline, steps
+        self._first_step = int(self._now["work"])
+        self._started = time.perf_counter() - compile_seconds()
+
+    def left(self) -> float:
+        done = int(self._now["work"]) - self._first_step
+        seconds = time.perf_counter() - compile_seconds() - self._started
+        speed = (done + 0.02 * TUNING.steps_per_second) / (max(seconds, 0) + 0.02)
+        return max(0.0, min(self._steps - done, speed * self._deadline.remaining))
+
+    def share_left(self) -> float:
+        left = self.left()
+        return left / (1 + left + int(self._now["work"]) - self._first_step)
+
+
+def _seconds(instance: Instance) -> float:
+    steps = TUNING.moves_per_node * len(instance) * TUNING.steps_per_move
+    return steps / TUNING.steps_per_second + 3e-8 * link_count(instance)
+
+
+ANNEAL = Heuristic("anneal", anneal, _seconds, anytime=True)

@@ -7,13 +7,12 @@ from mincast.heuristics._anneal_state import (
     Search,
     dequeue,
     enqueue,
-    inner_kernel,
     level_for,
     set_level,
     set_parent,
-    uniform,
     weight,
 )
+from mincast.network._jit import inner_kernel
 from mincast.network._radio import ROUNDING
 
 
@@ -146,16 +145,6 @@ def _inform(search: Search, u: int, v: int) -> None:
 
 
 @inner_kernel
-def add_orphan(search: Search, v: int) -> None:
-    """List a node for `repair`, at a random place."""
-    now, lists = search.now, search.lists
-    place = int(uniform(now) * (now.orphans + 1))
-    lists[now.orphans].orphan = lists[place].orphan
-    lists[place].orphan = v
-    now.orphans += 1
-
-
-@inner_kernel
 def repair(search: Search, limit: float, breadth: int, barred: int) -> bool:
     """Connect the orphans that are needed. Gives up rather than let the cost reach `limit`."""
     now = search.now
@@ -163,9 +152,9 @@ def repair(search: Search, limit: float, breadth: int, barred: int) -> bool:
         now.orphans -= 1
         v = np.int64(search.lists[now.orphans].orphan)
         node = search.node[v]
-        if node.parent == NOBODY and (node.is_target or node.children > 0):  # noqa: SIM102
-            if not connect(search, v, limit - now.cost, breadth, barred):
-                return False
+        is_waiting = node.parent == NOBODY and (node.is_target or node.children > 0)
+        if is_waiting and not connect(search, v, limit - now.cost, breadth, barred):
+            return False
     return True
 
 

@@ -4,22 +4,19 @@ The state is a power level per node and a tree that shows how the message reache
 Every node also lists the transmitters that cover it, so no change needs a flood of the network.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mincast.network._arrays import Nodes
 from mincast.network._instance import Instance
-from mincast.network._jit import kernel
+from mincast.network._jit import inner_kernel
 from mincast.network._links import Links
 from mincast.network._radio import ROUNDING
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
 NOBODY = -1
-_HEAVIEST = 2.0**50
+_HEAVIEST = 2.0**52
 
 _NODE = np.dtype(
     [
@@ -82,7 +79,7 @@ class Search(NamedTuple):
 
 
 def new_search(instance: Instance, scale: float, seed: int) -> Search:
-    """A search whose weights are the costs times `scale`. Call `reset` before any other use."""
+    """A search whose weights are the costs times `scale`. `load` gives it its powers."""
     out, size = instance._links, len(instance)
     node, now = np.zeros(size, _NODE), np.zeros(1, _NOW)[0]
     node["is_target"] = instance._is_target
@@ -90,23 +87,6 @@ def new_search(instance: Instance, scale: float, seed: int) -> Search:
     now["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
     coverer = np.empty(len(out.head), np.int32)  # only the pages in use take memory
     return Search(out, instance._links_in, coverer, node, np.zeros(size, _LISTS), now)
-
-
-def bare_kernel(function: _Function) -> _Function:
-    """A kernel that allocates nothing, and so need not count references to its arrays.
-
-    Counting them at each call would take several times as long as the search itself.
-    """
-    compiled = kernel(function)
-    getattr(compiled, "targetoptions", {}).update(_nrt=False, no_cfunc_wrapper=True)
-    return compiled
-
-
-def inner_kernel(function: _Function) -> _Function:
-    """A bare kernel that only other kernels call, which spares compiling an entry from Python."""
-    compiled = bare_kernel(function)
-    getattr(compiled, "targetoptions", {}).update(no_cpython_wrapper=True)
-    return compiled
 
 
 @inner_kernel
@@ -152,6 +132,15 @@ def dequeue(search: Search) -> int:
     now.queued -= 1
     search.node[u].is_queued = False
     return u
+
+
+@inner_kernel
+def shuffle_orphans(search: Search) -> None:
+    """Put the orphans in random order."""
+    lists = search.lists
+    for place in range(1, search.now.orphans):
+        other = int(uniform(search.now) * (place + 1))
+        lists[place].orphan, lists[other].orphan = lists[other].orphan, lists[place].orphan
 
 
 @inner_kernel
@@ -242,23 +231,8 @@ def keep(search: Search) -> None:
             search.lists[now.changed].changed = u
             now.changed += 1
     now.touched = 0
-    if now.cost < now.best_cost:
+    if now.cost < now.best_cost - now.senders:  # by more than the rounding of the weights
         for place in range(now.changed):
             node = search.node[search.lists[place].changed]
             node.best_level, node.is_changed = node.level, False
         now.best_cost, now.changed = now.cost, 0
-
-
-@inner_kernel
-def reset(search: Search) -> None:
-    """Start afresh, with no links in use, no tree and no best broadcast."""
-    now = search.now
-    now.cost, now.best_cost = 0.0, np.inf
-    now.senders = now.touched = now.changed = now.orphans = now.queued = 0
-    now.epoch += 1
-    for u in range(len(search.node)):
-        node = search.node[u]
-        node.level = node.best_level = search.out.start[u]
-        node.silent_level = level_for(search.out, u, 0.0)
-        node.power, node.parent, node.children, node.covers = 0.0, NOBODY, 0, 0
-        node.is_touched = node.is_queued = node.is_changed = False
