@@ -1,8 +1,10 @@
 """Run the algorithms and the exact solver on one instance, to see how far apart they are."""
 
 import dataclasses
+import math
 import time
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
 from typing import TypeAlias
 
 from numpy.typing import ArrayLike
@@ -10,11 +12,13 @@ from numpy.typing import ArrayLike
 from mincast.experiments._analysis import Analysis as Analysis
 from mincast.experiments._analysis import Run
 from mincast.heuristics._approximate import approximate
+from mincast.heuristics._conditions import too_many_pairs
 from mincast.heuristics._heuristic import Heuristic
 from mincast.heuristics._table import NAMES, lookup
+from mincast.models._bound import lower_bound
 from mincast.models._solve import solve
 from mincast.network._checks import whole_number
-from mincast.network._deadline import Deadline
+from mincast.network._deadline import Deadline, supervise
 from mincast.network._errors import InputError
 from mincast.network._generators import generate
 from mincast.network._instance import Instance
@@ -29,6 +33,7 @@ Algorithm: TypeAlias = Callable[[Instance], ArrayLike | Mapping[Hashable, float]
 _ALGORITHMS_SHARE = 2 / 3  # of the time limit; the exact solver gets all that they leave
 _FORECAST_MARGIN = 3
 _SAMPLE_NODES = 16
+_QUICKLY_SOLVED_NODES = 50  # above this, a bound is secured before the solver gets the rest
 _LOADED: set[tuple[str, str]] = set()
 
 
@@ -122,7 +127,10 @@ class _Analyzer:
             self._list_links(chosen[1:], share)
             for each in sorted(chosen[1:], key=lambda h: (h.anytime, h.seconds(self.instance))):
                 runs[each.name] = self._run(each, share)
-            exact = self._solve(whole)
+            if len(self.instance) > _QUICKLY_SOLVED_NODES:
+                self._bound(whole)
+            if not too_many_pairs(self.instance):
+                exact = self._solve(whole)
         except KeyboardInterrupt:
             if self.tracker.power is None:
                 raise
@@ -146,6 +154,8 @@ class _Analyzer:
                 if (solve(sample) if name == "exact" else approximate(sample, name)).interrupted:
                     raise KeyboardInterrupt
                 _LOADED.add((family, name))
+        if len(self.instance) > _QUICKLY_SOLVED_NODES:
+            lower_bound(sample, Deadline())
 
     def _list_links(self, users: list[Heuristic], deadline: Deadline) -> None:
         """All algorithms share the sorted links, so the first should not be charged for them."""
@@ -191,6 +201,13 @@ class _Analyzer:
         result = dataclasses.replace(tracker.result(name), runtime=runtime, history=())
         self._keep(result, name)
         return Run(name, result)
+
+    def _bound(self, deadline: Deadline) -> None:
+        self.progress("bounding the optimum")
+        with deadline.share(math.inf) as share:
+            work = partial(lower_bound, self.instance, share, self.tracker.raise_bound)
+            if supervise(work, share, has_answer=lambda: True):
+                raise KeyboardInterrupt
 
     def _solve(self, deadline: Deadline) -> Result:
         def show(state: Progress) -> None:

@@ -53,15 +53,28 @@ def gap(
     # All are read first, so that a bad last file does not come to light after hours.
     waiting = [(file, reader.read(file)) for file in files]
     done: list[tuple[str, Analysis]] = []
-    while waiting and not (done and done[-1][1].interrupted):
+    interrupted = False
+    while waiting and not interrupted:
         file, instance = waiting.pop(0)
-        with live_line(file) as show:
-            analysis = mincast.analyze(
-                instance, names, time_limit=time_limit, seed=seed, threads=threads, progress=show
-            )
+        try:
+            with live_line(file) as show:
+                analysis = mincast.analyze(
+                    instance,
+                    names,
+                    time_limit=time_limit,
+                    seed=seed,
+                    threads=threads,
+                    progress=show,
+                )
+        except KeyboardInterrupt:  # before this file had any result; keep those of the others
+            if not done:
+                raise
+            interrupted = True
+            break
         if not as_json:
             say(*[""] * bool(done), *[file] * (len(files) > 1), *analysis._lines())
         done.append((file, analysis))
+        interrupted = analysis.interrupted
     print_and_write(
         analyses_json(done).splitlines() if as_json else [],
         [
@@ -69,7 +82,7 @@ def gap(
             (plot, lambda path: _draw(done[0][1], names, path)),
         ],
     )
-    finish((analysis.exact for _, analysis in done), done[-1][1].interrupted)
+    finish((analysis.exact for _, analysis in done), interrupted)
 
 
 def _draw(analysis: "Analysis", names: list[str] | None, path: str) -> None:

@@ -67,7 +67,8 @@ def _panels(analysis: Analysis, algorithms: Iterable[str] | None) -> dict[str, t
         name = given if given in results else str(given).lower()
         if name not in results:
             raise InputError(f'there is no result of "{given}", only of {some_of([*results])}.')
-        ratio = f"{rows[name].ratio_text(2)} times the optimum"
+        ratio = rows[name].ratio_text(2)
+        ratio = f"{ratio} times the optimum" if analysis.proved else f"ratio {ratio}"
         panels[name] = f"{printable(name)}\ncost {results[name].cost:.5g}, {ratio}", results[name]
     best = analysis.exact
     if not math.isfinite(best.cost):

@@ -187,6 +187,18 @@ def test_gap_reports_each_file(cli):
     assert math.isclose(float(rows[3]["ratio_low"]), (2.25 + 1 + 1.25) / 2.25)
 
 
+def test_ctrl_c_at_a_later_file_keeps_the_earlier_ones(cli, monkeypatch):
+    def analyze_once(*_, **__):
+        if not answers:
+            raise KeyboardInterrupt
+        return answers.pop()
+
+    answers = [mincast.analyze(mincast.read("chain.csv"), [])]
+    monkeypatch.setattr(mincast, "analyze", analyze_once)
+    done = cli("gap", "chain.csv", "chain.csv", "--json")
+    assert (done.status, len(done.json["instances"])) == (130, 1)
+
+
 def test_gap_draws_the_algorithms_beside_the_optimum(cli):
     done = cli("gap", "chain.csv", "-a", "SPT", "--plot", "gap.svg")
     assert done.out.startswith("The optimum is 5, proved.")

@@ -65,6 +65,7 @@ def test_only_the_first_run_says_that_it_is_compiling(cli, tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     first, second = (launch("approx", "chain.csv", "-a", "spt", env=environment) for _ in "12")
     assert (first.stderr.count(NOTICE), second.stderr.count(NOTICE)) == (1, 0)
+    assert ("compiling" in first.stdout, "compiling" in second.stdout) == (True, False)
     assert "\x1b" not in first.stderr  # no live line in a pipe
 
 

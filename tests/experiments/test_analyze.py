@@ -51,12 +51,27 @@ def test_an_optimum_that_is_not_proved_gives_intervals(monkeypatch):
 
     mincast.analyze(CHAIN, "bip")
     monkeypatch.setattr(_analyze, "solve", stopped_early)
-    analysis = mincast.analyze(mincast.generate("uniform", 60), "bip")
+    analysis = mincast.analyze(mincast.generate("uniform", 40), "bip")
     assert not analysis.proved
-    assert analysis.to_frame().loc["bip", "ratio_high"] == pytest.approx(1 / 0.7)
+    frame = analysis.to_frame()
+    assert frame.ratio_high["bip"] == pytest.approx(1 / 0.7)
+    assert frame.ratio_low["bip"] == frame.cost["bip"] / frame.cost.min()
     for shown in (repr(analysis), analysis._repr_html_()):
         assert "not proved" in shown
-        assert "1.000 to 1.429" in shown
+        assert " to 1.429" in shown
+
+
+def test_a_large_instance_has_a_useful_bound_even_if_the_solver_gives_none(monkeypatch):
+    mincast.analyze(CHAIN, "bip-p")
+    monkeypatch.setattr(_analyze, "solve", lambda x, **_: mincast.approximate(x, "mst"))
+    frame = mincast.analyze(mincast.generate("uniform", 400), "bip-p").to_frame()
+    assert 1 < frame.ratio_high["bip-p"] < 2
+
+
+def test_positions_beyond_the_table_of_pairs_still_get_an_interval():
+    analysis = mincast.analyze(mincast.generate("uniform", 20_001), "bip")
+    assert "20,000" in analysis.not_applicable["bip"]
+    assert 1 < analysis.to_frame().ratio_high["mst"] <= 6
 
 
 def test_an_interval_is_rounded_outwards():
