@@ -135,7 +135,9 @@ class _Annealer:
         parts = max(self.measures.paid_targets, int(search.now["senders"]), 1)
         unit = max(float(search.now["cost"]), 1.0) / parts
         best, steps = np.empty(len(power)), int(min(work, 2**62))
-        cool(search, TUNING.mix, steps, TUNING.hot * unit, TUNING.cold * unit, best, stop)
+        is_long = work > TUNING.long_moves_per_node * len(power) * TUNING.steps_per_move
+        hot = TUNING.hot if is_long else TUNING.warm
+        cool(search, TUNING.mix, steps, hot * unit, TUNING.cold * unit, best, stop)
         return _Candidate(float(search.now["best_cost"]), best)
 
     def minimal(self, power: Power) -> Power:

@@ -27,8 +27,10 @@ class Tuning:
     """Temperatures are in units of the broadcast's cost per target."""
 
     mix: Mix = field(default_factory=Mix)
-    hot: float = 0.3
-    cold: float = 0.1
+    hot: float = 0.55  # where a long run begins
+    warm: float = 0.3  # where a short one does, which has no time to recover from more
+    cold: float = 0.09
+    long_moves_per_node: int = 20
     moves_per_node: int = 1000  # the work done when there is no time limit
     least_moves_per_node: float = 2.0  # the shortest run of a tournament
     cull: int = 3  # one run in this many goes on to the next round
