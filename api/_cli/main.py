@@ -15,7 +15,7 @@ from mincast._cli.generate import generate
 from mincast._cli.report import report
 from mincast._cli.solve import solve
 from mincast._cli.study import study
-from mincast._cli.terminal import ExitStatus, note, say
+from mincast._cli.terminal import COMPILED, ExitStatus, note, say
 from mincast._cli.verify import verify
 from mincast.network._errors import InputError, SolverError
 
@@ -79,12 +79,13 @@ def main() -> None:
     status: int = ExitStatus.INTERRUPTED
     try:
         status = run()
-        if status != ExitStatus.INTERRUPTED:
+        if status != ExitStatus.INTERRUPTED and COMPILED.is_set() and _workers():
             # A compilation that outlasted the time limit must finish to reach the cache.
+            note("Finishing a compilation for the next run; Ctrl-C skips it.")
             for worker in _workers():
                 worker.join()
     except KeyboardInterrupt:
-        status = ExitStatus.INTERRUPTED
+        pass  # the status is the command's own if that had ended
     if _workers():
         os._exit(status)  # all output is flushed, and Python would wait for the worker
     sys.exit(status)

@@ -2,14 +2,17 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from functools import cache
 from typing import TextIO
 
 from mincast.network._errors import InputError
 from mincast.network._output import printable
+
+COMPILED = threading.Event()
+"""Set once a command has had to compile something."""
 
 
 class ExitStatus(IntEnum):
@@ -36,11 +39,15 @@ def compile_notice() -> Iterator[None]:
     """Say once, if it comes to that, why this run is slow."""
     from mincast.network._jit import on_compile
 
-    @cache
-    def once() -> None:
-        note("Compiling inner loops for this machine; later runs load them from the cache.")
+    said = threading.Event()
 
-    with on_compile(once):
+    def notice() -> None:
+        COMPILED.set()
+        if not said.is_set():
+            said.set()
+            note("Compiling inner loops for this machine; later runs load them from the cache.")
+
+    with on_compile(notice):
         yield
 
 
