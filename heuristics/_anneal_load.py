@@ -6,6 +6,7 @@ from mincast.heuristics._anneal_repair import connect, is_rooted, prune
 from mincast.heuristics._anneal_state import (
     NOBODY,
     Search,
+    as_int,
     enqueue,
     keep,
     level_for,
@@ -31,15 +32,15 @@ def load(search: Search, power: Power, breadth: int, stop: StopFlag) -> bool:
     _flood(search)
     shuffle_orphans(search)
     for place in range(now.senders if now.orphans else 0):
-        u = np.int64(search.lists[place].sender)
+        u = as_int(search.lists[place].sender)
         if not stop[0] and not is_rooted(search, u):  # a disc deserves a shortest path of its own
-            connect(search, u, np.inf, breadth, np.int64(NOBODY))
+            connect(search, u, np.inf, breadth, as_int(NOBODY))
     for place in range(now.orphans):
-        v, links = np.int64(search.lists[place].orphan), breadth
+        v, links = as_int(search.lists[place].orphan), breadth
         while search.node[v].parent == NOBODY:
             if stop[0] or links > 4 * (size + breadth):
                 return False
-            connect(search, v, np.inf, links, np.int64(NOBODY))
+            connect(search, v, np.inf, links, as_int(NOBODY))
             links *= 4
     now.orphans = 0
     for u in range(size - 1, -1, -1):  # the last to join a list of coverers is the quickest to find
@@ -73,10 +74,10 @@ def _flood(search: Search) -> None:
     lists[0].heap = now.source
     done, found = 0, 1
     while done < found:
-        u = np.int64(lists[done].heap)
+        u = as_int(lists[done].heap)
         done += 1
         for link in range(search.out.start[u], search.node[u].level):
-            v = np.int64(search.out.head[link])
+            v = as_int(search.out.head[link])
             if v != now.source and search.node[v].parent == NOBODY:
                 set_parent(search, v, u)
                 lists[found].heap = v

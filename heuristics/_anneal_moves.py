@@ -2,12 +2,11 @@
 
 import math
 
-import numpy as np
-
 from mincast.heuristics._anneal_repair import connect, is_rooted, prune, raise_level, repair
 from mincast.heuristics._anneal_state import (
     NOBODY,
     Search,
+    as_int,
     enqueue,
     keep,
     level_for,
@@ -38,13 +37,13 @@ def cool(
         temperature = hot * math.exp(fall * (now.work - began))
         allowance = 0.5 - temperature * math.log(1.0 - uniform(now))
         before, kind = now.cost, uniform(now)
-        sender = np.int64(search.lists[int(uniform(now) * now.senders)].sender)
+        sender = as_int(search.lists[int(uniform(now) * now.senders)].sender)
         if kind < mix.grow:
-            barred = np.int64(NOBODY)
+            barred = as_int(NOBODY)
             raised, level = _grow(search, mix, sender, allowance)
             limit = 2 * before
         else:
-            barred, raised, level = sender, np.int64(NOBODY), np.int64(0)
+            barred, raised, level = sender, as_int(NOBODY), as_int(0)
             if kind < mix.grow + mix.shift:
                 raised = _neighbour(search, mix, sender)
             _cut(search, mix, sender, raised != NOBODY or uniform(now) < mix.silence)
@@ -106,7 +105,7 @@ def _neighbour(search: Search, mix: Mix, u: int) -> int:
         v = search.node[v].parent
         if v == u:
             v = search.node[u].parent
-    return int(np.int64(v))
+    return as_int(v)
 
 
 @inner_kernel
@@ -119,17 +118,17 @@ def _cut(search: Search, mix: Mix, u: int, silence: bool) -> None:
     cascade = 2 * mix.cascade * uniform(now)
     while u != NOBODY:
         for link in range(level, search.node[u].level):
-            v = np.int64(out.head[link])
+            v = as_int(out.head[link])
             if search.node[v].parent == u:
-                set_parent(search, v, np.int64(NOBODY))
+                set_parent(search, v, as_int(NOBODY))
                 search.lists[now.orphans].orphan = v
                 now.orphans += 1
         set_level(search, u, max(level, search.node[u].silent_level))
         if not search.node[u].is_target and search.node[u].children == 0:
             enqueue(search, u)  # the relays that led here must not count as paid for
-        u = np.int64(NOBODY)
+        u = as_int(NOBODY)
         while u == NOBODY and done < now.orphans:
-            v = np.int64(search.lists[done].orphan)
+            v = as_int(search.lists[done].orphan)
             done += 1
             chance = cascade if search.node[v].is_target else mix.relay_cascade
             if search.node[v].children > 0 and uniform(now) < chance:
@@ -171,7 +170,7 @@ def _mend(search: Search, mix: Mix, raised: int, level: int, barred: int, limit:
         return False
     prune(search)
     for place in range(now.touched):  # these come last, or a rise would simply be taken back
-        u = np.int64(search.lists[place].touched)
+        u = as_int(search.lists[place].touched)
         node = search.node[u]
         if node.level > node.saved_level or u == barred or not node.is_target:
             enqueue(search, u)

@@ -5,6 +5,7 @@ import numpy as np
 from mincast.heuristics._anneal_state import (
     NOBODY,
     Search,
+    as_int,
     dequeue,
     enqueue,
     level_for,
@@ -39,7 +40,7 @@ def _offer(search: Search, size: int, u: int, toward: int, distance: float) -> i
     elif distance >= node.distance:
         return size
     node.distance, node.toward = distance, toward
-    place = np.int64(node.heap_place)
+    place = as_int(node.heap_place)
     while place > 0:
         above = lists[(place - 1) >> 1].heap
         if search.node[above].distance <= distance:
@@ -74,9 +75,9 @@ def raise_level(search: Search, u: int, level: int) -> None:
     for link in range(search.node[u].level, level):
         node = search.node[search.out.head[link]]
         if node.parent != NOBODY:
-            enqueue(search, np.int64(node.parent))
+            enqueue(search, as_int(node.parent))
             if node.power > 0:  # it may now inform its own parent
-                enqueue(search, np.int64(search.node[node.parent].parent))
+                enqueue(search, as_int(search.node[node.parent].parent))
     set_level(search, u, level)
 
 
@@ -89,11 +90,11 @@ def connect(search: Search, orphan: int, budget: float, breadth: int, barred: in
     """
     now, into = search.now, search.into
     now.searches += 1
-    best, entry, informer = budget, np.int64(NOBODY), np.int64(NOBODY)
+    best, entry, informer = budget, as_int(NOBODY), as_int(NOBODY)
     ceiling = np.inf if barred == NOBODY else search.out.cost[search.node[barred].saved_level - 1]
-    size = _offer(search, np.int64(0), orphan, np.int64(NOBODY), 0.0)
+    size = _offer(search, as_int(0), orphan, as_int(NOBODY), 0.0)
     while size > 0:
-        v = np.int64(search.lists[0].heap)
+        v = as_int(search.lists[0].heap)
         distance = search.node[v].distance
         if distance >= best:
             break
@@ -102,7 +103,7 @@ def connect(search: Search, orphan: int, budget: float, breadth: int, barred: in
         first = into.start[v]
         now.work += 2 + search.node[v].covers
         for place in range(first, first + search.node[v].covers):
-            u = np.int64(search.coverer[place])
+            u = as_int(search.coverer[place])
             if is_rooted(search, u):
                 best, entry, informer = distance, v, u
                 break
@@ -112,7 +113,7 @@ def connect(search: Search, orphan: int, budget: float, breadth: int, barred: in
         last = min(first + breadth, into.start[v + 1])
         now.work += (last - first) >> 2
         for link in range(first, last):
-            u = np.int64(into.head[link])
+            u = as_int(into.head[link])
             further = distance + max(weight(now, into.cost[link]) - search.node[u].power, 0.0)
             if further < best and not (u == barred and into.cost[link] >= ceiling):
                 if is_rooted(search, u):
@@ -123,7 +124,7 @@ def connect(search: Search, orphan: int, budget: float, breadth: int, barred: in
         return False
     while entry != NOBODY:
         _inform(search, informer, entry)
-        informer, entry = entry, np.int64(search.node[entry].toward)
+        informer, entry = entry, as_int(search.node[entry].toward)
     return True
 
 
@@ -140,7 +141,7 @@ def _inform(search: Search, u: int, v: int) -> None:
             link += 1
         raise_level(search, u, level_for(out, u, out.cost[link]))
     if search.node[v].parent != u:
-        enqueue(search, np.int64(search.node[v].parent))
+        enqueue(search, as_int(search.node[v].parent))
         set_parent(search, v, u)
 
 
@@ -150,7 +151,7 @@ def repair(search: Search, limit: float, breadth: int, barred: int) -> bool:
     now = search.now
     while now.orphans:
         now.orphans -= 1
-        v = np.int64(search.lists[now.orphans].orphan)
+        v = as_int(search.lists[now.orphans].orphan)
         node = search.node[v]
         is_waiting = node.parent == NOBODY and (node.is_target or node.children > 0)
         if is_waiting and not connect(search, v, limit - now.cost, breadth, barred):
@@ -168,8 +169,8 @@ def prune(search: Search) -> None:
         while node.level > node.silent_level and _step_down(search, u):
             pass
         if node.children == 0 and not node.is_target and node.parent != NOBODY:
-            enqueue(search, np.int64(node.parent))
-            set_parent(search, u, np.int64(NOBODY))
+            enqueue(search, as_int(node.parent))
+            set_parent(search, u, as_int(NOBODY))
         now.work += 2
 
 
@@ -185,10 +186,10 @@ def _step_down(search: Search, u: int) -> bool:
             return False
     set_level(search, u, level)
     for link in range(level, old):
-        v = np.int64(out.head[link])
+        v = as_int(out.head[link])
         if search.node[v].parent == u:
-            set_parent(search, v, np.int64(NOBODY))
-            if not connect(search, v, 0.5, np.int64(0), np.int64(NOBODY)):
+            set_parent(search, v, as_int(NOBODY))
+            if not connect(search, v, 0.5, as_int(0), as_int(NOBODY)):
                 set_level(search, u, old)
                 set_parent(search, v, u)
                 return False

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincast.heuristics._anneal_state import NOBODY, Search, uniform, weight
+from mincast.heuristics._anneal_state import NOBODY, Search, as_int, uniform, weight
 from mincast.heuristics._anneal_tuning import Mix
 from mincast.heuristics._queue import Queue, new_queue, set_key
 from mincast.network._arrays import Floats, Ints, Power
@@ -56,7 +56,7 @@ def span(search: Search, tree: Tree, power: Power, incremental: bool) -> float:
         if tree.queue.key[u] == np.inf:
             break
         link = tree.cursor[u]
-        v = np.int64(out.head[link])
+        v = as_int(out.head[link])
         if tree.parent[v] == NOBODY:  # u's entry is now stale, and is renewed when next on top
             tree.parent[v], tree.link[v], tree.key[v] = u, link, tree.queue.key[u]
             power[u] = max(power[u], out.cost[link])
@@ -81,7 +81,7 @@ def pack_discs(search: Search, mix: Mix, paths: Tree, price: Floats, power: Powe
         price[v] *= markup * (1 + mix.price_spread * (2 * uniform(now) - 1))
     centres = 1 + int(uniform(now) * size**0.5)
     for disc in range(1 + int(uniform(now) * size**0.5 / 3)):
-        best, centre, rim = (0.0 if disc else -np.inf), np.int64(NOBODY), np.int64(0)
+        best, centre, rim = (0.0 if disc else -np.inf), as_int(NOBODY), as_int(0)
         for _ in range(centres):
             u = int(uniform(now) * size)
             if paths.parent[u] == NOBODY:

@@ -4,7 +4,8 @@ The state is a power level per node and a tree that shows how the message reache
 Every node also lists the transmitters that cover it, so no change needs a flood of the network.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,9 @@ from mincast.network._instance import Instance
 from mincast.network._jit import inner_kernel
 from mincast.network._links import Links
 from mincast.network._radio import ROUNDING
+
+as_int = cast(Callable[[Any], int], np.int64)
+"""A plain integer: numba compiles a kernel again for each narrower type and each constant."""
 
 NOBODY = -1
 _HEAVIEST = 2.0**52
@@ -92,14 +96,14 @@ def new_search(instance: Instance, scale: float, seed: int) -> Search:
 @inner_kernel
 def weight(now: Any, cost: float) -> float:
     """A cost as a whole number of tiny units, so that sums are exact and the same at any scale."""
-    return min(np.rint(cost * now.scale), _HEAVIEST)  # type: ignore[no-any-return]
+    return min(np.rint(cost * now.scale), _HEAVIEST)
 
 
 @inner_kernel
 def uniform(now: Any) -> float:
     """The next random number in [0, 1), from the high bits of Knuth's 64-bit congruence."""
     now.random = now.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(now.random >> np.uint64(11))) * 2.0**-53
+    return float(as_int(now.random >> np.uint64(11))) * 2.0**-53
 
 
 @inner_kernel
@@ -127,7 +131,7 @@ def enqueue(search: Search, u: int) -> None:
 def dequeue(search: Search) -> int:
     """The node that has waited longest."""
     now = search.now
-    u: int = np.int64(search.lists[now.queue_front].queue)  # type: ignore[assignment]
+    u = as_int(search.lists[now.queue_front].queue)
     now.queue_front = now.queue_front + 1 if now.queue_front + 1 < len(search.node) else 0
     now.queued -= 1
     search.node[u].is_queued = False
@@ -209,11 +213,11 @@ def undo(search: Search) -> None:
     while now.queued:
         dequeue(search)
     for place in range(now.touched):
-        u = np.int64(search.lists[place].touched)
+        u = as_int(search.lists[place].touched)
         node = search.node[u]
         if node.level != node.saved_level:
             set_level(search, u, node.saved_level)
-        set_parent(search, u, np.int64(node.saved_parent))
+        set_parent(search, u, as_int(node.saved_parent))
         node.is_touched = False
     now.touched = now.orphans = 0
 

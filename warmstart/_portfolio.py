@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
@@ -37,18 +38,18 @@ class Effort:
         The part of the time limit for all the heuristics, and for one that the user named.
     longest_seconds
         A heuristic forecast to take longer is left out, even without a time limit.
-    moves_at_30, doubling_nodes
-        Annealing grows with size as the proof does: it doubles with each `doubling_nodes` more.
-    least_moves_per_node, most_moves
-        Its limits.
+    brief_share
+        A heuristic forecast to need less than this part of its time is not worth a timer thread.
+    moves_at_30, growth, most_moves
+        Annealing grows steeply with size, as the proof does: with the power `growth` of it.
     """
 
     share: float = 0.2
     named_share: float = 0.5
     longest_seconds: float = 2.0
-    moves_at_30: int = 2_000
-    doubling_nodes: float = 8.5
-    least_moves_per_node: int = 40
+    brief_share: float = 0.005
+    moves_at_30: int = 1_000
+    growth: float = 4.6
     most_moves: int = 1_000_000
 
 
@@ -80,10 +81,11 @@ def warm_start(tracker: Tracker, choice: Choice, deadline: Deadline, seed: int) 
         rows = (postprocessed(row) for row in HEURISTICS.values() if row.name != ANNEAL.name)
         for row in rows:
             # Annealing gains far more than any one of these, so half of the time is kept for it.
-            affordable = min(EFFORT.longest_seconds, portion.left / 2)
-            if row.seconds(instance) <= affordable and not row.refusal(instance):
-                portion.run(row.name, row.run, portion.left / 2)
-        if not HEURISTICS.get(ANNEAL.name, ANNEAL).refusal(instance):
+            forecast, seconds = row.seconds(instance), portion.left / 2
+            if forecast <= min(EFFORT.longest_seconds, seconds) and not row.refusal(instance):
+                is_brief = forecast < EFFORT.brief_share * seconds
+                portion.run(row.name, row.run, math.inf if is_brief else seconds)
+        if not lookup(ANNEAL.name).refusal(instance):
             portion.run(ANNEAL.name, annealing, portion.left)
     elif isinstance(choice, str):
         check_choice(instance, choice)
@@ -98,8 +100,8 @@ def warm_start(tracker: Tracker, choice: Choice, deadline: Deadline, seed: int) 
 def annealing_moves(instance: Instance) -> int:
     """The effort for an instance, from its size alone."""
     size = math.sqrt(link_count(instance) + len(instance))  # less than n on a sparse network
-    moves = EFFORT.moves_at_30 * 2 ** (min(size - 30, 1000) / EFFORT.doubling_nodes)
-    return int(min(max(moves, EFFORT.least_moves_per_node * len(instance)), EFFORT.most_moves))
+    moves = EFFORT.moves_at_30 * (size / 30) ** EFFORT.growth
+    return int(min(max(moves, len(instance) ** 2 / 2), EFFORT.most_moves))
 
 
 class _Portion:
@@ -119,7 +121,8 @@ class _Portion:
         tracker = self._tracker
         while seconds > 0 and not self._deadline.expired and tracker.lower_bound < tracker.cost:
             compiled = compile_seconds()
-            with self._deadline.share(seconds) as deadline:
+            whole = nullcontext(self._deadline)
+            with whole if math.isinf(seconds) else self._deadline.share(seconds) as deadline:
                 power = heuristic(tracker.instance, Budget(deadline, self._seed))
                 lost_to_compiling = deadline.expired and compile_seconds() > compiled
             if power is not None:

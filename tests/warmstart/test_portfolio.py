@@ -77,7 +77,7 @@ def test_a_heuristic_gets_only_a_share_of_the_limit_and_compiling_does_not_count
             compiling[0] += 0.01
 
     monkeypatch.setattr(_portfolio, "compile_seconds", lambda: compiling[0])
-    monkeypatch.setattr(_portfolio, "HEURISTICS", {"cold": Heuristic("cold", run, lambda _: 0)})
+    monkeypatch.setattr(_portfolio, "HEURISTICS", {"cold": Heuristic("cold", run, lambda _: 1)})
     started(LINE, True, 1000)
     assert allowed == pytest.approx([100, 100], abs=5)
 
