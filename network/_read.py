@@ -6,9 +6,11 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from mincast.network import _costs
+from mincast.network._arrays import frozen
 from mincast.network._errors import InputError
 from mincast.network._formats import catalogue
 from mincast.network._formats.content import Content, LinkList, Positions
@@ -155,7 +157,7 @@ def _build(
     costs: Geometry | Links
     if isinstance(given, Positions):
         kappa = kappa or 2.0
-        _, costs = _costs.from_points(given.points, None, kappa, radio, given.sphere)
+        costs = _geometry(given, kappa, radio)
     elif isinstance(given, LinkList):
         costs = _costs.from_link_list(labels, *given, kappa, radio)
     else:
@@ -165,6 +167,15 @@ def _build(
     source = content.source if source is None else source
     targets = content.targets if targets is None else targets
     return assemble(labels, costs, radio, kappa, source, targets)
+
+
+def _geometry(given: Positions, kappa: float, radio: Radio) -> Geometry:
+    """The readers have checked each coordinate; what is left is whether costs overflow."""
+    if given.sphere is not None:
+        return _costs.from_points(given.points, None, kappa, radio, given.sphere)[1]
+    corners = np.array([(axis.min(), axis.max()) for axis in given.points.T]).T
+    _costs.from_points(corners, None, kappa, radio, None)
+    return Geometry(frozen(np.ascontiguousarray(given.points)), kappa, radio)
 
 
 def _facts(content: Content, instance: Instance) -> Iterable[str]:

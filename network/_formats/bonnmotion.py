@@ -1,6 +1,7 @@
 """BonnMotion traces: one line per node, of waypoints ``time x y``, or ``time x y z``."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -11,16 +12,18 @@ from mincast.network._formats.faults import Fault
 from mincast.network._formats.grid import numbered_lines
 from mincast.network._formats.values import floats, plain_floats
 
+_MOST_SAMPLED = 20_000_000  # characters
 _THREE_D = re.compile(r"(?m)^#3D\s*?$")
 
 
 def recognise(document: Document) -> bool:
     """By lines of waypoints whose times rise, which could not be the rows of a table."""
     head = document.head
-    if "," in head[:1000]:
+    if re.search(r"(?m)^[^#\n,;]*+[,;]", head[:1000]):
         return False
-    whole_lines = head if len(head) == len(document.text) else head.rpartition("\n")[0]
-    lines = [line for line in whole_lines.split("\n", 100)[:100] if _is_data(line)]
+    lines = [line for _, line in islice(numbered_lines(document.text), 100) if _is_data(line)]
+    if sum(map(len, lines)) > _MOST_SAMPLED:
+        return False
     tracks = [track for line in lines if (track := plain_floats(line.split())) is not None]
     lengths = {len(track) for track in tracks}
     if not tracks or len(tracks) < len(lines):

@@ -9,11 +9,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mincast.network._arrays import Floats
+from mincast.network._arrays import Floats, Ints
 from mincast.network._formats.grid import BLANKS, Row, TextGrid
 from mincast.network._formats.notation import Notation
 
+_BLOCK_BYTES = 1 << 18  # with its index arrays, this stays in the processor's cache
 _LEAST_CHARS = 20_000
 _WORTH_THE_IMPORT = 4_000_000  # pandas takes as long to load as this much text to read by rows
 
@@ -47,42 +49,95 @@ def read(
         return None
     if not text.isascii() and grid.separator == BLANKS:
         return None
-    if text.isascii() and len(data) == len(text):  # decoding moved nothing, so spare a copy
-        stream = io.BytesIO(data)
-        stream.seek(start)
-    else:
-        stream = io.BytesIO(text[start:].encode())
+    if not text.isascii() or len(data) != len(text):  # else decoding moved nothing: spare a copy
+        data, start = text[start:].encode(), 0
+    if not data.endswith(b"\n") or data.endswith(b"\n\n"):
+        data = data.rstrip(b"\n") + b"\n"
     try:
-        return _parse(stream, grid.separator, shape, "." if notation.point else ",")
+        return _parse(data, start, grid.separator, shape, "." if notation.point else ",")
     except (ValueError, OverflowError):
         return None
 
 
 def _parse(
-    stream: io.BytesIO, separator: str, shape: Shape, decimal: str
+    data: bytes, start: int, separator: str, shape: Shape, decimal: str
 ) -> tuple[list[list[str]], Floats] | None:
+    columns = range(len(shape.first.cells))
+    if len(columns) < shape.width:
+        return None
+    words = _cut_out(data, start, separator, shape)
+    if words is not None:
+        frame = _frame(data, start, separator, decimal, dict.fromkeys(shape.numbers, float), True)
+    else:
+        # Parsing every column is what shows a row with a value too few or too many.
+        measured = {*shape.numbers, *shape.numeric} - {*shape.texts}
+        types = {column: float if column in measured else object for column in columns}
+        frame = _frame(data, start, separator, decimal, types, False)
+        if frame.shape[1] != len(columns):
+            return None
+        if any((frame[column] != "").any() for column in columns[shape.width :]):
+            return None
+        words = [list(map(str.strip, frame[column].to_numpy())) for column in shape.texts]
+    values = np.column_stack([frame[column].to_numpy() for column in shape.numbers])
+    whole = all(len(column) == len(values) and all(column) for column in words)
+    return (words, values) if whole and np.isfinite(values).all() else None
+
+
+def _frame(
+    data: bytes, start: int, separator: str, decimal: str, types: dict[int, Any], only: bool
+) -> Any:
+    """The columns in `types`, with or without a check that there are no others."""
     import pandas as pd
 
-    measured = {*shape.numbers, *shape.numeric} - {*shape.texts}
-    columns = range(len(shape.first.cells))
-    options: dict[str, Any] = {}
+    options: dict[str, Any] = {"usecols": list(types)} if only else {}
     if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
         options["float_precision"] = "round_trip"  # the older default can be off in the last digit
-    frame = pd.read_csv(
+    stream = io.BytesIO(data)
+    stream.seek(start)
+    return pd.read_csv(
         stream,
         sep=r"\s+" if separator == BLANKS else separator,
         header=None,
-        dtype={column: np.float64 if column in measured else object for column in columns},
+        dtype=types,
         decimal=decimal,
         na_filter=False,
         skipinitialspace=True,
         engine="c",
         **options,
     )
-    if frame.shape[1] != len(columns) or len(columns) < shape.width:
+
+
+def _cut_out(data: bytes, start: int, separator: str, shape: Shape) -> list[list[str]] | None:
+    """The text columns, if every line has the same separators and no quotes.
+
+    Several times faster than pandas, which looks each text up in a table to share equal ones.
+    """
+    if data.find(b'"', start) >= 0 or not separator.isascii():
         return None
-    if any((frame[column] != "").any() for column in columns[shape.width :]):
+    if separator == BLANKS and data.find(b"\t", start) >= 0:
         return None
-    values = np.column_stack([frame[column].to_numpy() for column in shape.numbers])
-    words = [list(map(str.strip, frame[column].to_numpy())) for column in shape.texts]
-    return (words, values) if np.isfinite(values).all() and all(map(all, words)) else None
+    words: list[list[str]] = [[] for _ in shape.texts]
+    pattern = np.frombuffer((separator * (shape.width - 1) + "\n").encode(), np.uint8)
+    while start < len(data):
+        end = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
+        block = np.frombuffer(data, np.uint8, end - start, start)
+        ends = np.flatnonzero((block == ord(separator)) | (block == ord("\n")))
+        if len(ends) % shape.width or (block[ends].reshape(-1, shape.width) != pattern).any():
+            return None
+        lengths = np.diff(ends, prepend=-1)  # of each cell with the byte that ends it
+        if separator == BLANKS and (lengths == 1).any():
+            return None
+        for kept, column in zip(words, shape.texts, strict=True):
+            kept += _cells(block, ends[column :: shape.width], lengths[column :: shape.width])
+        start = end
+    return words
+
+
+def _cells(block: NDArray[np.uint8], ends: Ints, lengths: Ints) -> list[str]:
+    """Copy cells into one text, a line each, which Python then splits at its own speed."""
+    stops = np.cumsum(lengths)
+    lines = block[np.arange(stops[-1]) + np.repeat(ends + 1 - stops, lengths)]
+    lines[stops - 1] = ord("\n")
+    cells = lines[:-1].tobytes().decode().split("\n")
+    plain = np.count_nonzero((lines <= ord(" ")) | (lines > ord("~"))) == len(cells)
+    return cells if plain else [cell.strip() for cell in cells]

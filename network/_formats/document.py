@@ -16,7 +16,7 @@ from mincast.network._formats.limits import LIMITS, megabytes
 from mincast.network._formats.options import Options
 
 _CHUNK = 1 << 24
-_HEAD = 1 << 16
+_HEAD = 1 << 14
 _OTHER_PACKERS = {b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc": "7z"}
 
 
@@ -82,15 +82,16 @@ def _standard_input() -> bytes:
 
 def _file(path: Path) -> bytes:
     with path.open("rb") as stream:
-        if os.fstat(stream.fileno()).st_size > LIMITS.file_bytes:
+        size = os.fstat(stream.fileno()).st_size
+        if size > LIMITS.file_bytes:
             raise _too_large("the file is", LIMITS.file_bytes)
-        return _stream(stream)
+        return _stream(stream, size + 1 if size else _CHUNK)
 
 
-def _stream(stream: BinaryIO) -> bytes:
+def _stream(stream: BinaryIO, step: int = _CHUNK) -> bytes:
     """Pipes and devices do not know their size, so count while reading."""
     chunks, size = [], 0
-    while chunk := stream.read(_CHUNK):
+    while chunk := stream.read(step):
         size += len(chunk)
         if size > LIMITS.file_bytes:
             raise _too_large("the input is", LIMITS.file_bytes)

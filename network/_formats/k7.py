@@ -5,7 +5,7 @@ import re
 from mincast.network._formats.content import Content, LinkList, check_node_count
 from mincast.network._formats.document import Document
 from mincast.network._formats.faults import Fault
-from mincast.network._formats.grid import text_grid
+from mincast.network._formats.grid import numbered_lines, text_grid
 from mincast.network._formats.layout import find_body
 from mincast.network._formats.linking import measured_links, number_the_ends, oriented
 from mincast.network._formats.markup import parse_json
@@ -16,18 +16,19 @@ _NEEDED = ("src", "dst", "mean_rssi", "pdr")
 
 def recognise(document: Document) -> bool:
     """By the two header lines."""
-    return bool(re.match(r"\{.*\}[ \t]*+\n\s*+[^\n{}]*mean_rssi", document.head))
+    return bool(re.match(r"\s*+\{.*\}[ \t]*+\n\s*+[^\n{}]*mean_rssi", document.head))
 
 
 def read(document: Document) -> Content:
     """A link's strength is its mean over all channels and times at which something arrived."""
-    about = parse_json(document.head.partition("\n")[0]).value
+    first, top = next((line, text) for line, text in numbered_lines(document.text) if text.strip())
+    about = parse_json("\n" * (first - 1) + top).value
     if not isinstance(about, dict):
-        raise Fault("a K7 trace starts with a JSON object.", 1)
-    body = find_body(document, text_grid(document.text, None, first_line=2))
+        raise Fault("a K7 trace starts with a JSON object.", first)
+    body = find_body(document, text_grid(document.text, None, first_line=first + 1))
     names = [body.name(column).lower() for column in range(body.width)]
     if not set(_NEEDED) <= set(names):
-        raise Fault(f"the header must have the columns {', '.join(_NEEDED)}.", 2)
+        raise Fault(f"the header must have the columns {', '.join(_NEEDED)}.", first + 1)
     *texts, pdr = map(names.index, _NEEDED)
     words, ratios = body.read(texts, {pdr: "pdr"})
     heard = (ratios[:, 0] != 0).nonzero()[0].tolist()
@@ -36,8 +37,8 @@ def read(document: Document) -> Content:
     def place(index: int) -> int | str | None:
         return body.place(heard[index])
 
-    count = whole(str(about.get("node_count", 0)), "node_count", 1)
-    check_node_count(count, 1)
+    count = whole(str(about.get("node_count", 0)), "node_count", first)
+    check_node_count(count, first)
     everyone = list(map(str, range(count)))
     seen = [label for label in dict.fromkeys(words[0] + words[1]) if label]
     # A node that was never heard has no row, but it is still part of the network.
@@ -50,6 +51,6 @@ def read(document: Document) -> Content:
         LinkList(tail, head, floats(strengths, "mean_rssi", place)),
         "rssi",
         place,
-        sent=None if sent is None else number(str(sent), "the transmit power", 1),
+        sent=None if sent is None else number(str(sent), "the transmit power", first),
     )
     return Content("K7 trace", labels, oriented(document, links, directed=True))

@@ -13,7 +13,7 @@ from mincast.network._formats.headings import claims, unit_named
 from mincast.network._formats.notation import is_number
 from mincast.network._formats.shapes import counts, has_filler_diagonal, is_no_link
 
-_SAMPLE_ROWS = 300
+_SAMPLE_ROWS = 120
 _SAMPLE_CELLS = 200_000
 _MOST_TITLES = 40
 _MOST_NAMES = 300

@@ -42,7 +42,7 @@ def recognise(body: Body) -> bool:
         return False
     if body.header or any(is_no_link(cell) for cells in rows for cell in cells):
         return True
-    if not side and size > 2 and not counts(body.column(0)) and (size > 3 or _is_symmetric(rows)):
+    if not side and size > 2 and (_is_symmetric(rows) or (size > 3 and not counts(body.column(0)))):
         return True
     raise Fault(
         f"this table of {size} rows may be a matrix of costs or something else; give --format "

@@ -279,11 +279,14 @@ def long_table(separator=",", decimal="."):
     return lines, [(str(k), tuple(point)) for k, point in enumerate(points)]
 
 
+@pytest.mark.parametrize("gap", ["", "\n"])
 @pytest.mark.parametrize("marks", [",.", ";,", "\t.", " ."])
-def test_the_short_cut_for_long_tables_rounds_correctly(load, monkeypatch, marks):
+def test_the_short_cut_for_long_tables_rounds_correctly(load, monkeypatch, marks, gap):
+    monkeypatch.setattr(bulk, "_BLOCK_BYTES", 5000)
     taken, parse = [], bulk._parse
     monkeypatch.setattr(bulk, "_parse", lambda *given: taken.append(parse(*given)) or taken[-1])
     lines, expected = long_table(*marks)
+    lines[700] += gap
     assert nodes(load("Title\n\n" + "\r\n".join(lines))) == expected
     assert taken[-1] is not None
 
@@ -297,15 +300,16 @@ def test_the_short_cut_for_long_tables_rounds_correctly(load, monkeypatch, marks
         *("#a,1,2,3", "%a,1,2,3", "", ",,,", 'a,1,2,"3', 'a,"1,5",2,3', "a,0x10,2,3", "a,1d2,2,3"),
     ],
 )
-def test_the_short_cut_changes_no_outcome(load, monkeypatch, row):
+@pytest.mark.parametrize(("separator", "gap"), [(",", ""), (",", "\n"), (" ", "")])
+def test_the_short_cut_changes_no_outcome(load, monkeypatch, row, separator, gap):
     def outcome():
         try:
-            return nodes(load("\n".join(lines)))
+            return nodes(load("\n".join(lines).replace(",", separator)))
         except mincast.InputError as error:
             return str(error)
 
     lines, _ = long_table()
-    lines[1401] = row
+    lines[1401] = row + gap
     quick = outcome()
     monkeypatch.setattr(bulk, "read", lambda *_: None)
     assert quick == outcome()
