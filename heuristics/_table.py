@@ -98,7 +98,7 @@ _ROWS = (
         lambda instance: planar_ratio(instance, 4.2) or logarithmic_ratio(instance),
     ),
     _SPIDER,
-    replace(ANNEAL, refusal=_quadratic, anytime=True),
+    replace(ANNEAL, refusal=_quadratic),
 )
 
 HEURISTICS: dict[str, Heuristic] = {row.name: row for row in _ROWS}

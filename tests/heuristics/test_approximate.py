@@ -275,3 +275,9 @@ def test_feasibility_is_right_for_many_positions_under_a_cap(step, cut_off):
     instance = mincast.Instance.from_points(np.append(row, row + row[-1] + step), max_power=4)
     assert len(mincast.approximate(instance, "mst").unreached) == cut_off
     assert cut_off or mincast.verify(instance, fallback(instance))
+
+
+def test_one_transmission_that_falls_just_short_of_the_last_of_many_nodes_is_invalid():
+    instance = mincast.Instance.from_points(np.arange(300))
+    assert mincast.verify(instance, {0: 299**2})
+    assert mincast.verify(instance, {0: 299**2 - 1e-6}).unreached == (299,)
