@@ -65,6 +65,8 @@ class Solver:
         The module of this package whose ``run(job, report)`` does it.
     lazy
         Whether the solver honours lazy constraints.
+    live
+        Whether it reports while it runs, so that nothing is lost if it has to be ended.
     doubt
         The share of its bound that its relative tolerances leave open.
     """
@@ -72,5 +74,6 @@ class Solver:
     name: str
     module: str
     lazy: bool = False
+    live: bool = False
     doubt: float = 0.0
     integers_only: bool = False

@@ -17,8 +17,8 @@ from mincast.network._errors import InputError
 
 _SOLVERS = {
     "highs": Solver("highs", "run_mathopt"),
-    "scip": Solver("scip", "run_mathopt", lazy=True),
-    "cp-sat": Solver("cp-sat", "run_cpsat", integers_only=True),
+    "scip": Solver("scip", "run_mathopt", lazy=True, live=True),
+    "cp-sat": Solver("cp-sat", "run_cpsat", live=True, integers_only=True),
 }
 
 

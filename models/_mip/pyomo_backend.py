@@ -56,7 +56,7 @@ class PyomoBackend(Backend):
     @staticmethod
     def solver(name: str) -> Solver:
         if name == "highs":
-            return Solver(name, "run_highs")
+            return Solver(name, "run_highs", live=True)
         if name == "cp-sat":
             raise InputError("the solver cp-sat needs the back end ortools.")
         if set(name.replace(".", "_").split("_")) & set(_CONTINUOUS_SOLVERS):

@@ -40,6 +40,8 @@ def run(job: Job, report: Report) -> None:
         )
     else:
         # SCIP's search has one thread; more would start rival searches without the callback.
+        # In SCIP 10, presolving linear rows can leave a binary fractional in an "optimal" answer.
+        parameters.gscip.int_params["constraints/linear/maxprerounds"] = 0
         if job.proof_only:
             parameters.heuristics = parameters.cuts = mathopt.Emphasis.OFF
         watcher = _Watcher(job, columns, report)

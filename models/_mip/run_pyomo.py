@@ -29,7 +29,8 @@ class Dialect:
 _DIALECTS = {
     "highs": Dialect("mip_rel_gap", "time_limit", "threads", "random_seed", {"mip_abs_gap": 0}, 0),
     "gurobi": Dialect("MIPGap", "TimeLimit", "Threads", "Seed", {"MIPGapAbs": 0}, 0),
-    "cbc": Dialect("ratio", "sec", "threads", None, {"increment": 1e-6}, 0),
+    # CBC 2.10 can crash when it preprocesses a model that has a start.
+    "cbc": Dialect("ratio", "sec", "threads", None, {"increment": 1e-6, "preprocess": "off"}, 0),
     "glpk": Dialect("mipgap", "tmlim", None, "seed"),
     "cplex": Dialect("mip_tolerances_mipgap", "timelimit", "threads", "randomseed"),
     "scip": Dialect("limits/gap", "limits/time", None, "randomization/randomseedshift"),

@@ -16,6 +16,7 @@ from mincast.models._mip.program import Recipe
 from mincast.models._mip.relaxation import rounds
 from mincast.models._mip.scaling import Scaled, scale, typical_objective
 from mincast.models._mip.stars import Stars
+from mincast.models._mip.tuning import TUNING
 from mincast.models._mip.worker import run_job
 from mincast.network._arrays import Floats, Power
 from mincast.network._deadline import Deadline
@@ -150,6 +151,8 @@ class Search:
         gap = 0.0 if self.matrix.offset else min(max(settings.gap - OPTIMALITY_GAP, 0.0), 1.0)
         start = None if self.best is None else self.best / scaled.column_unit
         seconds = self._deadline.remaining
+        if not solver.live:
+            seconds -= min(seconds * TUNING.early_share, TUNING.early_seconds)
         job = Job(
             solver.name,
             scaled.matrix,

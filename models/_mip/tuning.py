@@ -21,6 +21,9 @@ class Tuning:
     """CP-SAT's costs and rows are multiplied by up to this before they are rounded."""
     return_seconds: float = 0.3
     """How long a solver may overrun before its process is ended."""
+    early_share: float = 0.1
+    early_seconds: float = 2.0
+    """A solver that reports only at its end is told to stop early, by the lesser of these."""
     bytes_per_item: int = 2000
     """Memory per variable or row, over the model, its arrays and the solver's copies."""
     bytes_per_coefficient: int = 300

@@ -88,6 +88,21 @@ def test_a_maximised_objective_with_a_constant_and_an_integer_variable(pairing):
     assert (result.objective, result.objective_bound, result.values) == (3, 3, {"senders": 1})
 
 
+def test_scip_presolve_leaves_no_binary_fractional():
+    """With its presolving of linear rows on, SCIP 10 ends here at 96% of the optimum."""
+    random = np.random.default_rng(226)
+    random.choice(4)
+    costs = random.integers(1, 4, (6, 6)) ** 2
+    noise = random.random((6, 6)) * 10.0 ** -random.integers(6, 9)
+    instance = mincast.Instance.from_matrix(costs * (1 + noise))
+    weights = (random.integers(0, 3, 6) * 1e-3).tolist()
+    formulation = mincast.formulate(instance, "single-flow", "ortools", solver="scip")
+    optimise(formulation, sum(w * formulation.power(node) for node, w in enumerate(weights)))
+    result = formulation.solve()
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx((broadcasts(instance) @ weights).min(), rel=1e-12)
+
+
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_wasteful_powers_that_a_constraint_asks_for_are_kept(backend):
     formulation = mincast.formulate(LINE, "cut", backend)

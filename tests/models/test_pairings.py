@@ -138,7 +138,7 @@ def test_a_wide_gap_and_more_threads_keep_the_bound_true(pairing):
 
 @pytest.mark.parametrize(("backend", "solver"), SOLVERS[:2])
 @pytest.mark.parametrize("ctrl_c", [False, True])
-def test_a_stop_leaves_a_broadcast_and_no_busy_solver(backend, solver, ctrl_c, monkeypatch):
+def test_a_stop_leaves_a_broadcast_and_no_thread(backend, solver, ctrl_c, monkeypatch):
     """The model takes minutes. The clock starts when the solver does."""
     instance, real = mincast.generate("uniform", 45, seed=1), search.run_job
 
