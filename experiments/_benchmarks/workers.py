@@ -50,7 +50,7 @@ def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, nargs="+", default=[2], help="to compare with one")
-    parser.add_argument("--count", type=int, default=50, help="instances of each size")
+    parser.add_argument("--count", type=int, default=200, help="instances of each size")
     parser.add_argument("--repeats", type=int, default=1, help="the median time is shown")
     arguments = parser.parse_args()
     _run(1, 1)  # fills the cache of compiled code

@@ -107,8 +107,6 @@ def test_files_are_found_beside_the_study_and_taken_once(tmp_path):
 def test_the_papers_study_has_its_sizes_and_both_families():
     study = read_study(EXAMPLES / "paper.toml")
     sizes = (20, 25, 30, 40, 50, 60, 70, 80, 90, 100, 200, 500, 1000, 2000)
-    assert [(x.family, x.nodes, x.count) for x in study.groups] == [
-        ("uniform", sizes, 50),
-        ("propellant", sizes, 50),
-    ]
+    found = sorted((x.family, nodes, x.count) for x in study.groups for nodes in x.nodes)
+    assert found == [(family, n, 50) for family in ("propellant", "uniform") for n in sizes]
     assert read_study(EXAMPLES / "quick.toml").algorithms == study.algorithms
