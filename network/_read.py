@@ -1,7 +1,6 @@
 """Read an instance from a file of any known format."""
 
 import os
-import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -14,11 +13,13 @@ from mincast.network._arrays import frozen
 from mincast.network._errors import InputError
 from mincast.network._formats import catalogue
 from mincast.network._formats.content import Content, LinkList, Positions
+from mincast.network._formats.decoding import as_typed
 from mincast.network._formats.document import load
 from mincast.network._formats.faults import Fault, in_words
 from mincast.network._formats.options import Options
 from mincast.network._geometry import Geometry
 from mincast.network._instance import Instance, assemble
+from mincast.network._labels import Labels
 from mincast.network._links import Links
 from mincast.network._output import printable
 from mincast.network._radio import Radio
@@ -162,11 +163,17 @@ def _build(
         costs = _costs.from_link_list(labels, *given, kappa, radio)
     else:
         _, costs = _costs.from_matrix(given.costs, labels.all, kappa, radio)
-    if isinstance(source, str) and source not in labels.all:
-        source = unicodedata.normalize("NFC", source)  # as the file's text is
-    source = content.source if source is None else source
+    source = content.source if source is None else _as_in_file(source, labels)
+    if isinstance(targets, list | tuple | set):
+        targets = [_as_in_file(target, labels) for target in targets]
     targets = content.targets if targets is None else targets
     return assemble(labels, costs, radio, kappa, source, targets)
+
+
+def _as_in_file(label: Hashable, labels: Labels) -> Hashable:
+    if isinstance(label, str) and as_typed(label) != label and label not in labels.all:
+        return as_typed(label)
+    return label
 
 
 def _geometry(given: Positions, kappa: float, radio: Radio) -> Geometry:

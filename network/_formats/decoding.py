@@ -37,8 +37,13 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
         raise Fault("a NUL character; the file is damaged.", line_at(text, text.index("\0")))
     if not text.isascii():
         # Files that were joined together have byte-order marks in the middle.
-        text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+        text = as_typed(text.replace("\ufeff", ""))
     return text.removesuffix("\x1a"), inferred
+
+
+def as_typed(text: str) -> str:
+    """One spelling for accents and blanks, so that names that look the same are the same."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 def _marked_encoding(data: bytes) -> str | None:

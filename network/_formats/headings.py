@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+from mincast.network._formats.decoding import as_typed
 from mincast.network._formats.faults import Fault, quoted
 
 Roles: TypeAlias = dict[str, int]
@@ -140,7 +141,7 @@ def chosen_roles(columns: Sequence[str], names: Sequence[str] | None, width: int
 
 
 def _column_named(name: str, names: Sequence[str] | None, width: int) -> int:
-    name = unicodedata.normalize("NFC", name)
+    name = as_typed(name)
     for spelling in (str, str.casefold):
         for column, candidate in enumerate(names or ()):
             if spelling(candidate) == spelling(name):

@@ -1,12 +1,14 @@
 """A table with one row per link: its two ends, and a cost or a measured signal."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from unicodedata import normalize
 
 from mincast.network._formats.body import Body
 from mincast.network._formats.content import Content, LinkList
-from mincast.network._formats.faults import Fault
+from mincast.network._formats.faults import Fault, quoted
 from mincast.network._formats.headings import MEASURES, Roles, listing
 from mincast.network._formats.linking import measured_links, number_the_ends, oriented
+from mincast.network._labels import Labels
 
 ROLES = ("from", "to", *MEASURES, "tx_power")
 
@@ -23,6 +25,7 @@ def read(body: Body, roles: Roles, directed: bool | None) -> Content:
         numbers[roles["tx_power"]] = "the transmit power"
     (tails, heads), values = body.read([roles["from"], roles["to"]], numbers)
     labels, tail, head = number_the_ends(tails, heads, body.place)
+    _note_lookalikes(body, labels)
     links = measured_links(
         body.document,
         LinkList(tail, head, values[:, 0]),
@@ -32,6 +35,16 @@ def read(body: Body, roles: Roles, directed: bool | None) -> Content:
         sent=values[:, 1] if "tx_power" in roles else None,
     )
     return Content("link list", labels, oriented(body.document, links, directed))
+
+
+def _note_lookalikes(body: Body, labels: Labels) -> None:
+    """In a list of links, a mistyped id quietly makes a new node."""
+    first: dict[str, Hashable] = {}
+    for label in labels.all:
+        key = normalize("NFKC", str(label)).casefold().rstrip(".").lstrip("0")
+        if first.setdefault(key, label) != label:
+            body.document.notes.append(f"{quoted(first[key])} and {quoted(label)} are two nodes")
+            return
 
 
 def with_one_measure(roles: Roles, chosen: Roles, names: Sequence[str]) -> Roles:

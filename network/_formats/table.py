@@ -129,8 +129,8 @@ def _unknown_kind(body: Body, names: list[str], kinds: int) -> Fault:
             place,
         )
     return Fault(
-        f"the columns {listing(names)} are not known; name them in order, as in --columns id,x,y "
-        "or --columns from,to,cost (- skips a column), or give --format matrix.",
+        f"the columns {listing(names)} make neither positions nor links; name them in order, as "
+        "in --columns id,x,y or --columns from,to,cost (- skips one), or give --format matrix.",
         place,
     )
 

@@ -6,10 +6,10 @@ import zipfile
 import zlib
 from collections import Counter
 from typing import Any
-from unicodedata import normalize
 from xml.parsers import expat
 
 from mincast.network._errors import InputError
+from mincast.network._formats.decoding import as_typed
 from mincast.network._formats.document import Document
 from mincast.network._formats.faults import Fault, quoted
 from mincast.network._formats.grid import CellGrid, Row
@@ -93,7 +93,7 @@ def _rows(sheet: Any) -> list[Row]:
 def _text(value: object) -> str:
     if isinstance(value, float | int) and not isinstance(value, bool):
         return Stored(repr(value).removesuffix(".0"))
-    return normalize("NFC", str(value).strip())
+    return as_typed(str(value).strip())
 
 
 def _check_archive(data: bytes) -> None:

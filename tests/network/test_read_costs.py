@@ -247,3 +247,12 @@ def test_graphml_defaults_and_mixed_edges_are_honoured(load):
 )
 def test_a_damaged_graph_is_refused(refusal, text, message):
     assert refusal(text).startswith("net.txt" + message)
+
+
+def test_ids_that_look_like_a_slip_are_pointed_out(load):
+    assert '"b" and "B" are two nodes' in load(LINKS.replace("c,b", "c,B")).summary
+
+
+def test_a_no_break_space_in_an_id_is_a_blank(load):
+    reading = load("from,to,cost\nn 1,b,1\nb,n\xa01,2\n", source="b", targets=["n\xa01"])
+    assert (reading.instance.labels, list(reading.instance.targets)) == (("n 1", "b"), [0])

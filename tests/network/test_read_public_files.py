@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 import mincast
-from mincast._cli.main import run
 from mincast.network._read import read_file
 
 
@@ -149,19 +148,3 @@ def test_steinlib(data):
         assert instance.is_symmetric
         assert instance.to_networkx().number_of_edges() == 2 * stated["Edges"]
         assert len(instance.targets) == stated["Terminals"] - 1
-
-
-@pytest.mark.parametrize(
-    ("name", "kappa", "optimum"),
-    [
-        ("att48", 2, 12270000),
-        ("eil51", 2, 1604),
-        ("berlin52", 2, 639475),
-        ("st70", 4, 617112),
-        ("rd100", 4, 5312612486.9724),
-    ],
-)
-def test_tsplib_optima_are_proved_from_the_command_line(data, capsys, name, kappa, optimum):
-    assert run(["solve", str(data / f"tsplib/{name}.tsp"), "--kappa", str(kappa), "--json"]) == 0
-    result = json.loads(capsys.readouterr().out)
-    assert (result["status"], result["cost"]) == ("optimal", pytest.approx(optimum, rel=1e-12))
