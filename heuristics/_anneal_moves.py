@@ -97,11 +97,14 @@ def _grow(search: Search, mix: Mix, sender: int, allowance: float) -> tuple[int,
 
 @inner_kernel
 def _neighbour(search: Search, mix: Mix, u: int) -> int:
-    """A node in or just beyond a sender's disc, or a sender that informs one."""
+    """A node in or just beyond a sender's disc, or another that can reach one, or that does."""
     first = search.out.start[u]
     room = min(search.out.start[u + 1], search.node[u].level + 2) - first
     v = search.out.head[first + _log_uniform(search, float(room))]
-    if uniform(search.now) < mix.merge:
+    if uniform(search.now) < mix.rival or search.out.start[v] == search.out.start[v + 1]:
+        first = search.into.start[v]
+        v = search.into.head[first + _log_uniform(search, float(search.into.start[v + 1] - first))]
+    elif uniform(search.now) < mix.merge:
         v = search.node[v].parent
         if v == u:
             v = search.node[u].parent

@@ -9,7 +9,8 @@ class Mix(NamedTuple):
 
     grow: float = 0.25  # the share of moves that raise a power
     shift: float = 0.3  # the share that hand a disc to a neighbour; the rest cut a power
-    merge: float = 0.4  # the share of shifts whose taker already sends
+    rival: float = 0.2  # the share of shifts whose taker has a link into the disc
+    merge: float = 0.4  # the share of the others whose taker already sends
     silence: float = 0.3  # the share of cuts that go down to 0
     cascade: float = 0.25  # the mean chance that a cut goes on into an orphaned target
     relay_cascade: float = 0.9  # and into an orphan that was only a relay
