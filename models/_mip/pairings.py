@@ -1,5 +1,6 @@
 """The tables of formulations and back ends, and the refusals that come before any long work."""
 
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
 
@@ -39,9 +40,12 @@ def find_backend(name: str) -> type[Backend]:
         )
     module, kind = BACKENDS[name].split(".")
     try:
-        backend: type[Backend] = getattr(import_module(f"mincast.models._mip.{module}"), kind)
+        # Ctrl-C goes to the main thread, and protobuf swallows it while it is being imported.
+        with ThreadPoolExecutor(1) as aside:
+            loaded = aside.submit(import_module, f"mincast.models._mip.{module}").result()
     except ImportError as error:
         raise InputError(f"the back end {name} cannot be loaded: {error}.") from None
+    backend: type[Backend] = getattr(loaded, kind)
     return backend
 
 

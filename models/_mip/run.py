@@ -14,9 +14,8 @@ from mincast.warmstart._reduction import useful_links
 
 def check_pairing(instance: Instance, formulation: str, backend: str, solver: str | None) -> None:
     """Refuse an unknown name, a missing solver, or a model too large for memory."""
-    find_recipe(formulation)
-    find_solver(backend, solver)
     check_size(instance, formulation)
+    find_solver(backend, solver)
 
 
 def solve_mip(

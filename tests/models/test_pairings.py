@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ import pytest
 from scipy.sparse import csr_array
 
 import mincast
-from mincast.models._mip import run, search
+from mincast.models._mip import pairings, run, search
 from mincast.models._mip.job import Job, News
 from mincast.models._mip.pairings import FORMULATIONS as RECIPES
 from mincast.models._mip.pairings import find_backend, find_solver
@@ -159,6 +160,21 @@ def test_a_stop_leaves_a_broadcast_and_no_thread(backend, solver, ctrl_c, monkey
     for thread in set(threading.enumerate()) - before:
         thread.join(20)
         assert not thread.is_alive()
+
+
+def test_ctrl_c_is_not_lost_in_a_library_that_swallows_it(monkeypatch):
+    real = pairings.import_module
+
+    def careless_import(name):
+        with suppress(KeyboardInterrupt):
+            time.sleep(0.05)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            time.sleep(0.05)
+        return real(name)
+
+    monkeypatch.setattr(pairings, "import_module", careless_import)
+    with pytest.raises(KeyboardInterrupt):
+        find_backend("ortools")
 
 
 def test_a_solver_that_dies_is_an_error_and_the_next_run_works(monkeypatch):
