@@ -56,13 +56,14 @@ def anneal(instance: Instance, budget: Budget, moves: float | None = None) -> Po
     if (best := next(starts, None)) is None:
         return None
     work = _Work(annealer, moves * TUNING.steps_per_move)
-    rounds, runs = _plan(work.left(), size)
+    has_windows = size >= TUNING.windows_from and link_count(instance) >= TUNING.mix.window * size
+    rounds, runs = _plan(work.left() / (1 + has_windows), size)
     pool = [best]
     while best.weight > 0 and len(pool) < runs * TUNING.draws and work.share_left() > 0.7:
         pool.append(next(starts))
     for rounds_left in range(rounds, 0, -1):
         entrants, pool = _select(pool, runs), []
-        reserved = len(entrants) * rounds_left
+        reserved = len(entrants) * (rounds_left + rounds * has_windows)
         for place, entrant in enumerate(entrants):
             if best.weight == 0 or budget.deadline.expired:
                 break
@@ -70,8 +71,14 @@ def anneal(instance: Instance, budget: Budget, moves: float | None = None) -> Po
                 pool.append(found)
         best = min([best, *pool], key=lambda candidate: candidate.weight)
         runs = max(1, runs // TUNING.cull)
-    while math.isinf(moves) and best.weight > 0 and not budget.deadline.expired:
-        best = annealer.run(best.power, work.left()) or best
+    random = np.random.default_rng(budget.seed)
+    while (has_windows or math.isinf(moves)) and best.weight > 0 and (steps := work.left()) > 0:
+        if has_windows:
+            # A run over a large network is lucky in some places and unlucky in others. Runs over
+            # one window at a time keep only the luck.
+            annealer.search.now["focus"] = random.choice(np.flatnonzero(best.power))
+            steps = min(steps, TUNING.window_moves * TUNING.steps_per_move)
+        best = annealer.run(best.power, steps) or best
     return annealer.minimal(best.power)
 
 
@@ -135,7 +142,8 @@ class _Annealer:
         parts = max(self.measures.paid_targets, int(search.now["senders"]), 1)
         unit = max(float(search.now["cost"]), 1.0) / parts
         best, steps = np.empty(len(power)), int(min(work, 2**62))
-        is_long = work > TUNING.long_moves_per_node * len(power) * TUNING.steps_per_move
+        nodes = len(power) if search.now["focus"] == NOBODY else TUNING.mix.window
+        is_long = work > TUNING.long_moves_per_node * nodes * TUNING.steps_per_move
         hot = TUNING.hot if is_long else TUNING.warm
         cool(search, TUNING.mix, steps, hot * unit, TUNING.cold * unit, best, stop)
         return _Candidate(float(search.now["best_cost"]), best)

@@ -37,7 +37,7 @@ def cool(
         temperature = hot * math.exp(fall * (now.work - began))
         allowance = 0.5 - temperature * math.log(1.0 - uniform(now))
         before, kind = now.cost, uniform(now)
-        sender = as_int(search.lists[int(uniform(now) * now.senders)].sender)
+        sender = _any_sender(search, mix)
         if kind < mix.grow:
             barred = as_int(NOBODY)
             raised, level = _grow(search, mix, sender, allowance)
@@ -67,10 +67,32 @@ def _log_uniform(search: Search, count: float) -> int:
 
 
 @inner_kernel
+def _any_node(search: Search, mix: Mix) -> int:
+    """A random node: one of those nearest to the focus, if there is one."""
+    now, out = search.now, search.out
+    if now.focus == NOBODY:
+        return int(uniform(now) * len(search.node))
+    count = min(out.start[now.focus + 1] - out.start[now.focus], mix.window)
+    rank = int(uniform(now) * (count + 1))
+    return as_int(now.focus if rank == count else out.head[out.start[now.focus] + rank])
+
+
+@inner_kernel
+def _any_sender(search: Search, mix: Mix) -> int:
+    """A random sender: near the focus, if there is one and some are."""
+    now = search.now
+    for _ in range(0 if now.focus == NOBODY else mix.window):
+        u = _any_node(search, mix)
+        if search.node[u].level > search.node[u].silent_level:
+            return u
+    return as_int(search.lists[int(uniform(now) * now.senders)].sender)
+
+
+@inner_kernel
 def _grow(search: Search, mix: Mix, sender: int, allowance: float) -> tuple[int, int]:
     """A node and a higher level for it, whose price the senders it relieves might repay."""
     now, out = search.now, search.out
-    u = sender if uniform(now) < 0.5 else int(uniform(now) * len(search.node))
+    u = sender if uniform(now) < 0.5 else _any_node(search, mix)
     level = search.node[u].level
     room = min(out.start[u + 1] - level, mix.jump / (1.0 - uniform(now)))
     if room == 0:

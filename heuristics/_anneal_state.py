@@ -60,6 +60,7 @@ _NOW = np.dtype(
         ("epoch", "i8"),  # rises whenever a subtree is cut off
         ("searches", "i8"),
         ("source", "i8"),
+        ("focus", "i8"),  # the node around which moves start, if any
         ("senders", "i8"),  # nodes with a power above 0
         ("touched", "i8"),  # nodes altered by this move
         ("changed", "i8"),  # nodes altered since the best broadcast
@@ -87,7 +88,7 @@ def new_search(instance: Instance, scale: float, seed: int) -> Search:
     out, size = instance._links, len(instance)
     node, now = np.zeros(size, _NODE), np.zeros(1, _NOW)[0]
     node["is_target"] = instance._is_target
-    now["scale"], now["source"] = scale, instance.source
+    now["scale"], now["source"], now["focus"] = scale, instance.source, NOBODY
     now["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
     coverer = np.empty(len(out.head), np.int32)  # only the pages in use take memory
     return Search(out, instance._links_in, coverer, node, np.zeros(size, _LISTS), now)

@@ -18,6 +18,7 @@ class Mix(NamedTuple):
     jump: float = 40.0  # a rise may span k > jump links with a chance of jump / k
     slack: float = 0.5  # a repair may overspend by this share of the cut, hoping for pruning
     breadth: int = 48  # a repair looks at up to this many of a node's links
+    window: int = 80  # a run with a focus starts its moves at this many nodes
     markup: float = 1.2  # the mean price of a node in a start, over its share of a plain broadcast
     markup_spread: float = 0.4  # how far that varies between starts
     price_spread: float = 0.8  # and, as a share, between nodes
@@ -38,6 +39,8 @@ class Tuning:
     draws: int = 3  # starts drawn for each one that is annealed
     most_runs: int = 1000  # in one round
     most_powers: int = 1_000_000  # likewise, runs times nodes, which bounds the memory
+    windows_from: int = 500  # from so many nodes, half the work goes to one window at a time
+    window_moves: int = 10_000
     steps_per_move: int = 200
     steps_per_second: float = 1e8  # a forecast; under a time limit, it is measured
 

@@ -141,3 +141,11 @@ def test_a_steiner_tree_is_found_through_relays(data):
             graph.add_weighted_edges_from([(u, (u, v), 0), ((u, v), v, int(cost))])
     instance = mincast.Instance.from_networkx(graph, terminals[0], targets=terminals)
     assert anneal(instance, Budget(), 50_000).sum() == 165
+
+
+@pytest.mark.parametrize("options", [{}, {"targets": range(0, 500, 7)}, {"levels": [0.003, 0.1]}])
+def test_a_network_annealed_in_windows_repeats_and_is_minimal(options):
+    instance = mincast.generate("uniform", 500, **options)
+    power = anneal(instance, Budget(), 40_000)
+    assert np.array_equal(power, anneal(instance, Budget(), 40_000))
+    assert_minimal(instance, power)
