@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-import mincast
 from mincast.models._mip.flow import FLOW
 from mincast.models._mip.matrix import Matrix
 from mincast.models._mip.run_highs import Ending, load
 from mincast.models._mip.stars import Stars
+from mincast.models._solve import solve
+from mincast.network._generators import generate
 from mincast.network._instance import Instance
 from mincast.network._result import OPTIMALITY_GAP, relative_gap
 
@@ -57,15 +58,14 @@ def plain_flow(instance: Instance, time_limit: float) -> Run:
 def timed_solve(instance: Instance, time_limit: float, **options: Any) -> Run:
     """Time a whole call of `mincast.solve` on one thread."""
     started = time.perf_counter()
-    result = mincast.solve(instance, time_limit=time_limit, threads=1, **options)
+    result = solve(instance, time_limit=time_limit, threads=1, **options)
     seconds = time.perf_counter() - started
     return Run(seconds, result.status == "optimal", result.cost, result.lower_bound)
 
 
 def uniform(nodes: int, seed: int) -> Instance:
     """A new instance each time, so that no run finds another's tables in its cache."""
-    instance: Instance = mincast.generate("uniform", nodes, seed=seed, kappa=2)
-    return instance
+    return generate("uniform", nodes, seed=seed, kappa=2)
 
 
 def check_agreement(runs: Sequence[Run]) -> None:

@@ -27,7 +27,8 @@ def _build(stars: Stars) -> Program:
 
     def for_each_target(block: csr_array) -> csr_array:
         each = sparse.kron(sparse.eye_array(len(targets)), block, format="csr")
-        return each.astype(np.float64)[:, carried]
+        kept: csr_array = each.astype(np.float64)[:, carried]
+        return kept
 
     nodes, inflow = net_inflow(stars)
     keys = _per_target(targets, nodes[:, None])

@@ -55,7 +55,7 @@ def run(job: Job, report: Report) -> None:
         report(News(solution, (solver.best_objective_bound - loss) / factor))
 
 
-class _Solutions(cp_model.CpSolverSolutionCallback):
+class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self, report: Report) -> None:
         super().__init__()
         self._report = report
