@@ -8,12 +8,26 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from mincast.experiments._analyze import Analysis as Analysis
+    from mincast.experiments._analyze import analyze as analyze
+    from mincast.experiments._plots.broadcast import plot as plot
+    from mincast.experiments._plots.comparison import plot_comparison as plot_comparison
+    from mincast.experiments._plots.progress import plot_progress as plot_progress
+    from mincast.heuristics._approximate import approximate as approximate
+    from mincast.models._formulate import Formulation as Formulation
+    from mincast.models._formulate import formulate as formulate
+    from mincast.models._solve import solve as solve
     from mincast.network._errors import InputError as InputError
+    from mincast.network._errors import SolverError as SolverError
+    from mincast.network._generators import generate as generate
     from mincast.network._instance import Instance as Instance
+    from mincast.network._read import read as read
+    from mincast.network._result import Progress as Progress
     from mincast.network._result import Result as Result
     from mincast.network._result import Status as Status
     from mincast.network._verify import Verdict as Verdict
     from mincast.network._verify import verify as verify
+    from mincast.network._write import write_result as write_result
 
 _HOMES = {
     "Analysis": "experiments._analyze",
