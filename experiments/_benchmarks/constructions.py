@@ -32,8 +32,8 @@ def steiner_tree(path: Path) -> Instance:
     """Each direction of an edge becomes a relay, so that a node pays for every edge it uses."""
     steiner = read(path)
     graph: nx.DiGraph[str] = nx.DiGraph()
-    for tail, head, weight in steiner.to_networkx().edges(data="weight"):
+    for tail, head, link in steiner.to_networkx().edges(data=True):
         graph.add_edge(tail, f"{tail}>{head}", weight=0)
-        graph.add_edge(f"{tail}>{head}", head, weight=weight)
+        graph.add_edge(f"{tail}>{head}", head, weight=link["weight"])
     targets = [steiner.labels[target] for target in steiner.targets]
     return Instance.from_networkx(graph, steiner.labels[steiner.source], targets=targets)
