@@ -6,6 +6,7 @@ It gives up at anything unusual. The row-by-row reader then gives the same value
 import io
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from mincast.network._formats.grid import BLANKS, Row, TextGrid
 from mincast.network._formats.notation import Notation
 
 _BLOCK_BYTES = 1 << 18  # with its index arrays, this stays in the processor's cache
+_SAMPLE_BYTES = 4096
 _LEAST_CHARS = 20_000
 _WORTH_THE_IMPORT = 4_000_000  # pandas takes as long to load as this much text to read by rows
 
@@ -65,9 +67,14 @@ def _parse(
     columns = range(len(shape.first.cells))
     if len(columns) < shape.width:
         return None
-    words = _cut_out(data, start, separator, shape)
+    words = None
+    if _starts_regular(data, start, separator, shape):
+        with ThreadPoolExecutor(1) as pool:  # pandas parses without the interpreter's lock
+            wanted = dict.fromkeys(shape.numbers, float)
+            numbers = pool.submit(_frame, data, start, separator, decimal, wanted, True)
+            words = _cut_out(data, start, separator, shape)
     if words is not None:
-        frame = _frame(data, start, separator, decimal, dict.fromkeys(shape.numbers, float), True)
+        frame = numbers.result()
     else:
         # Parsing every column is what shows a row with a value too few or too many.
         measured = {*shape.numbers, *shape.numeric} - {*shape.texts}
@@ -105,6 +112,12 @@ def _frame(
         engine="c",
         **options,
     )
+
+
+def _starts_regular(data: bytes, start: int, separator: str, shape: Shape) -> bool:
+    """Whether `_cut_out` can be expected to succeed, going by the first lines."""
+    end = data.find(b"\n", start + _SAMPLE_BYTES) + 1 or len(data)
+    return _cut_out(data[start:end], 0, separator, shape) is not None
 
 
 def _cut_out(data: bytes, start: int, separator: str, shape: Shape) -> list[list[str]] | None:

@@ -16,6 +16,8 @@ from mincast.network._formats.values import number
 from mincast.network._labels import Labels
 
 _FLOAT_ID = re.compile(r"[0-9]++[.,](?:0++|[0-9]++[eE]\+[0-9]++)")
+_WORD = 8
+_LAST_BYTES = np.array([256**count - 1 for count in range(_WORD)] + [-1])
 
 
 class Positions(NamedTuple):
@@ -87,9 +89,7 @@ def labelled(ids: Sequence[str], places: Places) -> Labels:
     check_node_count(len(ids))
     if not all(ids):
         raise Fault("the id is missing.", places(ids.index("")))
-    # Sorting the hashes is three times as fast as building a set.
-    hashes = np.sort(np.fromiter(map(hash, ids), np.int64, len(ids)))
-    if (hashes[1:] == hashes[:-1]).any():
+    if _may_repeat(ids):
         first: dict[str, int] = {}
         for index, label in enumerate(ids):
             if first.setdefault(label, index) != index:
@@ -98,6 +98,31 @@ def labelled(ids: Sequence[str], places: Places) -> Labels:
                     f"the id {quoted(label)} is repeated; {earlier} has it too.", places(index)
                 )
     return _DistinctLabels(ids)
+
+
+def _may_repeat(ids: Sequence[str]) -> bool:
+    """False only if the ids are distinct. Several times as fast as building a set."""
+    keys = _packed(ids)
+    if keys is None:
+        keys = np.fromiter(map(hash, ids), np.int64, len(ids))
+    if (keys[1:] > keys[:-1]).all():
+        return False
+    keys.sort()
+    return bool((keys[1:] == keys[:-1]).any())
+
+
+def _packed(ids: Sequence[str]) -> Ints | None:
+    """The bytes of each id as one number, if all fit. Ids that count up give rising numbers."""
+    if not ids or len(ids[-1]) > _WORD:
+        return None
+    data = bytes(_WORD) + "\n".join(ids).encode(errors="replace") + b"\n"
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8, offset=_WORD) == ord("\n"))
+    lengths = np.diff(ends, prepend=-1) - 1
+    if len(ends) != len(ids) or lengths.max() > _WORD:
+        return None
+    words_before = np.ndarray(len(data) - _WORD, ">i8", data, strides=(1,))
+    keys: Ints = words_before[ends] & _LAST_BYTES[lengths]
+    return keys
 
 
 def require(valid: Mask, values: Floats, name: str, fault: str, places: Places) -> None:

@@ -313,3 +313,23 @@ def test_the_short_cut_changes_no_outcome(load, monkeypatch, row, separator, gap
     quick = outcome()
     monkeypatch.setattr(bulk, "read", lambda *_: None)
     assert quick == outcome()
+
+
+@pytest.mark.parametrize(
+    "ids",
+    [
+        ["1", "2", "10", "12345678"],
+        ["a12345678", "b12345678", "1"],
+        ["7", "07", "007", "é", "ééééé"],
+        ["éééé", "éééa", "a"],
+        ["a\nb", "a", "b"],
+    ],
+)
+def test_ids_of_any_length_repeat_only_if_they_are_equal(load, ids):
+    def table(ids):
+        return "id,x,y\n" + "".join(f'"{name}",{k},0\n' for k, name in enumerate(ids))
+
+    assert load(table(ids)).instance.labels == tuple(ids)
+    for again in ids:
+        with pytest.raises(mincast.InputError, match="is repeated"):
+            load(table([*ids, again]))
