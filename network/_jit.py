@@ -1,6 +1,7 @@
 """Compilation of inner loops with numba, with a cache that is safe to rely on."""
 
 import hashlib
+import pickle
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -54,6 +55,16 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def _index_key(self, signature: object, codegen: object) -> object:
         return super()._index_key(signature, codegen), _fingerprint(self._py_func.__module__)
+
+    def load_overload(self, signature: object, context: object) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except (EOFError, pickle.UnpicklingError):  # a file cut short, as by a power failure
+            try:
+                self.flush()
+            except OSError:
+                self.disable()
+            return None
 
     def save_overload(self, signature: object, data: object) -> None:
         with suppress(OSError):  # a full disk costs the next run time, and no more

@@ -16,10 +16,12 @@ class Labels:
             raise InputError("there are no nodes; an instance needs at least its source.")
         if isinstance(labels, np.ndarray):
             labels = labels.tolist()
+        if labels is not None and not isinstance(labels, Iterable):
+            raise InputError(f"labels must be a list with one for each node, not {labels!r}.")
         self.all: tuple[Hashable, ...] = tuple(range(size) if labels is None else labels)
         if len(self.all) != size:
             raise InputError(f"there are {len(self.all):,} labels for {size:,} nodes.")
-        if labels is not None and len(set(self.all)) < size:
+        if labels is not None and _count_distinct(self.all) < size:
             first = next(i for i, label in enumerate(self.all) if self._places[label] != i)
             label = self.all[first]
             raise InputError(
@@ -41,3 +43,12 @@ class Labels:
         if str(label) in self._places_by_text:
             return self._places_by_text[str(label)]
         raise InputError(f'unknown {role} "{label}"; the nodes are {some_of(self.all)}.')
+
+
+def _count_distinct(labels: tuple[Hashable, ...]) -> int:
+    try:
+        return len(set(labels))
+    except TypeError as error:
+        raise InputError(
+            f"labels must be values such as numbers, texts or tuples ({error})."
+        ) from None

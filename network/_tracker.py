@@ -8,7 +8,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from mincast.network._arrays import Power, frozen
-from mincast.network._errors import SolverError
+from mincast.network._errors import InputError, SolverError
 from mincast.network._instance import Instance
 from mincast.network._result import OPTIMALITY_GAP, Progress, Result, Status, relative_gap
 from mincast.network._verify import Verdict, verify
@@ -37,7 +37,10 @@ class Tracker:
         """Keep a broadcast if it is the cheapest so far. An invalid one is a `SolverError`."""
         if power.sum() >= self.cost * (1 + 1e-12):
             return False
-        verdict = verify(self.instance, power)
+        try:
+            verdict = verify(self.instance, power)
+        except InputError as error:  # these powers are not the user's
+            raise SolverError(f"the answer of {found_by} failed the verifier: {error}") from None
         if not verdict.valid:
             raise SolverError(f"the answer of {found_by} failed the verifier: {verdict}.")
         with self._lock:

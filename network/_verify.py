@@ -102,8 +102,10 @@ def _joined_by_near_neighbours(geometry: Geometry) -> bool:
 def checked_power(instance: Instance, power: ArrayLike | Mapping[Hashable, float]) -> Power:
     """Copy a user's powers into an array in node order."""
     if isinstance(power, Mapping):
-        powers = np.zeros(len(instance))
-        powers[[instance.index(label) for label in power]] = as_floats([*power.values()], "power")
+        powers, values = np.zeros(len(instance)), as_floats([*power.values()], "power")
+        if values.ndim != 1:
+            raise InputError("power must map each label to one number.")
+        powers[[instance.index(label) for label in power]] = values
     else:
         powers = as_floats(power, "power")
     if powers.shape != (len(instance),):
