@@ -90,3 +90,23 @@ def test_help_loads_no_solver_and_not_even_numpy():
     heavy = {"numpy", "numba", "scipy", "highspy", "pyomo", "ortools", "matplotlib", "pandas"}
     assert "Commands:" in printed
     assert not heavy & set(printed.splitlines()[-1].split())
+
+
+@pytest.mark.parametrize("module", ["typer", "mincast._cli.solve", "numpy", "numba"])
+def test_ctrl_c_during_an_import_exits_with_130_and_no_traceback(cli, module):
+    code = f"""
+import signal, sys
+class Interrupter:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            sys.meta_path.remove(self)
+            signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Interrupter())
+from mincast._cli.__main__ import start
+start()
+"""
+    command = [sys.executable, "-c", code, "solve", "chain.csv"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert "Traceback" not in done.stderr
+    assert done.returncode == 130
