@@ -8,7 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from mincast.experiments._analyze import Analysis as Analysis
+    from mincast.experiments._analysis import Analysis as Analysis
     from mincast.experiments._analyze import analyze as analyze
     from mincast.experiments._plots.broadcast import plot as plot
     from mincast.experiments._plots.comparison import plot_comparison as plot_comparison
@@ -30,7 +30,7 @@ if _TYPE_CHECKING:
     from mincast.network._write import write_result as write_result
 
 _HOMES = {
-    "Analysis": "experiments._analyze",
+    "Analysis": "experiments._analysis",
     "Formulation": "models._formulate",
     "InputError": "network._errors",
     "Instance": "network._instance",
