@@ -24,10 +24,11 @@ def solve(
     ] = "cut",
     backend: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="native, pyomo or ortools. Default: to suit the model."),
+        typer.Option(metavar="NAME", help="native, pyomo or ortools. Default: native for cut."),
     ] = None,
     solver: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Such as scip or cp-sat. Default: highs.")
+        str | None,
+        typer.Option(metavar="NAME", help="For pyomo or ortools: highs (default), scip, ..."),
     ] = None,
     warm_start: Annotated[
         str | None,

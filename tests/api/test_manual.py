@@ -11,7 +11,7 @@ import pytest
 import mincast
 
 ROOT = Path(__file__).parents[2]
-PAGES = ("tutorial.md", "command-line.md", "python.md", "limits.md")
+PAGES = ("../README.md", *sorted(path.name for path in ROOT.glob("docs/*.md")))
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -36,7 +36,7 @@ def test_the_commands_print_what_is_shown(checkout, name):
         assert doctest.OutputChecker().check_output(shown, done.out, FLAGS), done.out
 
 
-@pytest.mark.parametrize("name", ["tutorial.md", "python.md"])
+@pytest.mark.parametrize("name", ["../README.md", "tutorial.md", "python.md"])
 def test_the_python_examples_print_what_is_shown(checkout, monkeypatch, name):
     monkeypatch.setenv("MPLBACKEND", "agg")
     examples = doctest.DocTestParser().get_doctest(page(name), {}, name, name, 0)
@@ -59,7 +59,15 @@ def test_every_flag_is_in_the_manual(cli, command):
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_to_files_and_headings(name):
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page(name)):
-        assert (ROOT / "docs" / file).exists(), file
+        if "://" in file:
+            continue
+        target = Path(name).parent / file if file else name
+        assert (ROOT / "docs" / target).exists(), file
         if anchor:
-            headings = re.findall(r"^#+ (.*)", page(file or name), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], file
+            headings = re.findall(r"^#+ (.*)", page(target), re.MULTILINE)
+            plain = [re.sub(r"[^\w -]", "", heading.lower()) for heading in headings]
+            assert anchor in [heading.replace(" ", "-") for heading in plain], file
+
+
+def test_the_readme_lists_every_page():
+    assert [name for name in PAGES[1:] if f"(docs/{name})" not in page(PAGES[0])] == []
