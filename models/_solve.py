@@ -4,8 +4,10 @@ from collections.abc import Callable, Hashable, Mapping
 
 from numpy.typing import ArrayLike
 
+from mincast.heuristics._conditions import too_many_pairs
 from mincast.heuristics._fallback import fallback
 from mincast.heuristics._quick_bound import quick_bound
+from mincast.models._bound import lower_bound
 from mincast.network._checks import real_number, whole_number
 from mincast.network._deadline import Deadline, supervise
 from mincast.network._errors import InputError
@@ -16,6 +18,9 @@ from mincast.network._verify import unreachable
 from mincast.warmstart import _portfolio
 
 _NAME = "exact"
+_OR_TOOLS = ("scip", "cp-sat")
+_LARGE = 120  # nodes; from here on, dual ascent has a useful bound long before any LP does
+_BOUND_SHARE = 0.3
 
 
 def solve(
@@ -47,7 +52,7 @@ def solve(
         ``"cut"``, ``"flow"`` or ``"single-flow"``.
     backend
         ``"native"``, ``"pyomo"`` or ``"ortools"``. By default ``"native"``, mincast's own
-        branch-and-cut, for ``cut`` on HiGHS; otherwise the library that has the solver.
+        branch-and-cut, for ``cut``; otherwise the library that has the solver.
     solver
         ``"highs"`` by default; see docs/models.md for the others.
     warm_start
@@ -63,6 +68,8 @@ def solve(
     tracker, deadline = Tracker(instance), Deadline(time_limit)
     gap = max(real_number(gap, "gap"), OPTIMALITY_GAP)
     threads, seed = whole_number(threads, "threads", least=1), whole_number(seed, "seed")
+    if refusal := too_many_pairs(instance):
+        raise InputError(f"solve does not apply: {refusal}.")
     backend = _choose_backend(instance, formulation, backend, solver)
     if missing := unreachable(instance):
         return tracker.infeasible(_NAME, missing)
@@ -71,6 +78,9 @@ def solve(
     def work() -> None:
         tracker.offer(fallback(instance), "fallback")
         tracker.raise_bound(quick_bound(instance))
+        if len(instance) > _LARGE and tracker.progress().gap > gap:
+            with deadline.share(_BOUND_SHARE * deadline.remaining) as share:
+                lower_bound(instance, share, tracker.raise_bound)
         if tracker.progress().gap > gap:
             _portfolio.warm_start(tracker, warm_start, deadline, seed)
         if tracker.progress().gap <= gap or deadline.expired:
@@ -78,7 +88,7 @@ def solve(
         if backend == "native":
             from mincast.models._native.search import branch_and_cut
 
-            branch_and_cut(tracker, deadline, gap, seed)
+            branch_and_cut(tracker, deadline, gap, seed, threads)
         else:
             from mincast.models._mip.run import solve_mip
 
@@ -123,6 +133,3 @@ def _choose_backend(
     else:
         raise InputError(f'unknown back end "{backend}"; choose native, pyomo or ortools.')
     return backend
-
-
-_OR_TOOLS = ("scip", "cp-sat")

@@ -1,36 +1,43 @@
-"""Split a subproblem on whether some node near a fractional star transmits about as far."""
+"""Split a subproblem on whether some star of a group is used."""
 
 import numpy as np
 
-from mincast.models._native.rows import Rows, join_rows
+from mincast.models._native.rows import join_rows, single_row
 from mincast.models._native.stars import Stars
 from mincast.models._native.subproblem import Relaxation, Subproblem
-from mincast.models._native.tuning import TUNING
+from mincast.network._arrays import Floats, Nodes
+
+FRACTIONAL = 1e-5
+"""A share further than this from 0 and from 1 can be branched on."""
 
 
-def branch(stars: Stars, relaxation: Relaxation) -> list[Subproblem]:
-    """Two subproblems that share out the remainder's broadcasts, or none if nothing is split."""
-    problem, share = relaxation.remainder, relaxation.share
-    owner, cost = stars.owner[problem.basic], stars.cost[problem.basic]
-    above = ((owner[:, None] == owner) & (cost[:, None] <= cost)) @ share
-    doubt = np.where(share > 1e-6, np.minimum(above, 1 - above), 0)
-    if not (doubt > 1e-6).any():
-        return []
-    pick = int(np.argmax(np.where(doubt > 1e-6, doubt * cost, -1)))
-    links, centre = stars.links, owner[pick]
-    row = slice(links.start[centre], links.start[centre + 1])
-    for closeness, part in ((TUNING.closeness, TUNING.threshold), (-1, TUNING.threshold), (-1, 1)):
-        group = np.arange(len(stars.is_target)) == centre
-        group[links.head[row][links.cost[row] <= closeness * stars.power[problem.basic[pick]]]] = 1
-        threshold = part * cost[pick]
-        if share[group[owner] & (cost >= threshold)].sum() < TUNING.most_share:
-            break
-    allowed = problem.allowed
-    high = group[stars.owner[allowed]] & (stars.cost[allowed] >= threshold)
-    least = allowed[high][np.unique(stars.owner[allowed[high]], return_index=True)[1]]
-    up = problem._replace(
-        rows=join_rows(Rows(np.array([0, len(least)]), least), problem.rows),
+def split(stars: Stars, problem: Subproblem, group: Nodes) -> tuple[Subproblem, Subproblem]:
+    """The broadcasts that use a star of the group or a larger one of its node, and the others."""
+    least = np.full(len(stars.is_target), len(stars.owner))
+    least[stars.owner[group]] = group
+    used = problem._replace(
+        rows=join_rows(single_row(group), problem.rows),
         decisions=problem.decisions + 1,
         tight=np.concatenate(([False], problem.tight)),
     )
-    return [up, problem._replace(allowed=allowed[~high])]
+    below = problem.allowed < least[stars.owner[problem.allowed]]
+    return used, problem._replace(allowed=problem.allowed[below])
+
+
+def shares_above(stars: Stars, relaxation: Relaxation) -> Floats:
+    """For each basic star, its share together with those of its node's larger stars."""
+    basic = relaxation.remainder.basic
+    order = np.argsort(basic)
+    owner, running = stars.owner[basic[order]], np.cumsum(relaxation.share[order])
+    above = relaxation.share.copy()
+    above[order] += running[np.searchsorted(owner, owner, side="right") - 1] - running
+    return above
+
+
+def most_doubtful(stars: Stars, relaxation: Relaxation) -> Nodes:
+    """The star with the most cost times fractionality, as a group; empty if there is none."""
+    basic, above = relaxation.remainder.basic, shares_above(stars, relaxation)
+    doubt = np.minimum(above, 1 - above)
+    fractional = doubt > FRACTIONAL
+    score = (doubt * stars.cost[basic])[fractional]
+    return basic[fractional][np.argsort(-score, kind="stable")[:1]]

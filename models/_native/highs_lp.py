@@ -1,22 +1,28 @@
-"""A subproblem's LP on HiGHS's simplex, with columns priced in and cuts added as needed."""
+"""A subproblem's LP on HiGHS's simplex, with columns priced in and cuts added as needed.
+
+It takes the LPs that are too large for the dense simplex, or on which that one loses accuracy.
+"""
 
 from collections.abc import Callable
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
+from mincast.models._native.flow import NO_FLOW
 from mincast.models._native.pricing import price
-from mincast.models._native.rows import Rows, join_rows, take_rows
-from mincast.models._native.separation import separate
+from mincast.models._native.rows import Rows, join_rows, no_rows, take_rows
+from mincast.models._native.separation import FULL_FLOW, separate
 from mincast.models._native.stars import Columns, Stars, select_columns
 from mincast.models._native.subproblem import Relaxation, Subproblem
-from mincast.models._native.tuning import TUNING
 from mincast.network._arrays import Floats, Mask, Nodes
 from mincast.network._deadline import Deadline
 from mincast.network._jit import kernel
 
 _STATUS = highspy.HighsBasisStatus
 _ATTRACTIVE = -1e-6
+_MOST_CUTS = 300
+_PIVOTS_BETWEEN_CHECKS = 500
 
 
 class HighsLp:
@@ -36,7 +42,7 @@ class HighsLp:
         self._highs.setOptionValue("simplex_scale_strategy", 0)
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self._highs.setOptionValue("simplex_strategy", 0)
-        self._highs.setOptionValue("simplex_iteration_limit", TUNING.pivots_between_checks)
+        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CHECKS)
 
     def relax(
         self, problem: Subproblem, cutoff: float, report: Callable[[float], object]
@@ -57,8 +63,9 @@ class HighsLp:
                 self._add_columns(entering)
                 continue
             self._random.shuffle(self._order)
+            support = np.flatnonzero(share > NO_FLOW).astype(np.int32)
             cuts = separate(
-                self._stars, self._columns, share, self._order, TUNING.least_flow, TUNING.most_cuts
+                self._stars, self._columns, support, share[support], self._order, FULL_FLOW, _MOST_CUTS
             )
             if len(cuts.start) == 1:
                 break
@@ -76,7 +83,7 @@ class HighsLp:
         self._columns = select_columns(self._stars, chosen)
         self._allowed = allowed[self._columns.star]
         self._loaded = np.zeros(0, np.int32)
-        self._rows = Rows(np.zeros(1, np.int64), np.zeros(0, np.int32))
+        self._rows = no_rows()
         self._highs.clearModel()
         self._highs.addCol(2 * cutoff + 1, 0, np.inf, 0, self._loaded, np.zeros(0))
         everything = np.arange(len(problem.tight))
@@ -100,24 +107,23 @@ class HighsLp:
             duals[:], share[self._loaded] = solution.row_dual, solution.col_value[1:]
         return duals, share
 
-    def _coefficients(self, rows: Rows, columns: Nodes) -> Mask:
-        return _incidence(self._columns, rows, columns)
-
     def _add_columns(self, new: Nodes) -> None:
-        column, row = np.nonzero(self._coefficients(self._rows, new).T)
+        table = _coefficients(self._columns, self._rows, new)
+        column, row = np.nonzero(table.T)
         start = np.searchsorted(column, np.arange(len(new))).astype(np.int32)
         upper = np.where(self._allowed[new], np.inf, 0.0)
-        cost, lower, ones = self._columns.cost[new], np.zeros(len(new)), np.ones(len(row))
-        self._highs.addCols(len(new), cost, lower, upper, len(row), start, row, ones)
+        cost, lower = self._columns.cost[new], np.zeros(len(new))
+        self._highs.addCols(len(new), cost, lower, upper, len(row), start, row, table[row, column])
         self._loaded = np.concatenate((self._loaded, new))
 
     def _add_rows(self, new: Rows) -> None:
         count = len(new.start) - 1
-        artificial = np.ones((count, 1), np.bool_)
-        row, column = np.nonzero(np.hstack((artificial, self._coefficients(new, self._loaded))))
+        artificial = new.need[:, None].astype(np.uint8)
+        table = np.hstack((artificial, _coefficients(self._columns, new, self._loaded)))
+        row, column = np.nonzero(table)
         start = np.searchsorted(row, np.arange(count)).astype(np.int32)
-        lower, upper = np.ones(count), np.full(count, np.inf)
-        self._highs.addRows(count, lower, upper, len(row), start, column, np.ones(len(row)))
+        lower, upper = new.need, np.full(count, np.inf)
+        self._highs.addRows(count, lower, upper, len(row), start, column, table[row, column])
         self._rows = join_rows(self._rows, new)
 
     def _basis(self) -> tuple[Mask, Mask]:
@@ -149,7 +155,8 @@ class HighsLp:
         kept = np.flatnonzero(tight | (np.arange(len(tight)) < decisions))
         star, columns = self._columns.star, np.sort(self._loaded[basic])
         rows = take_rows(self._rows, kept, star)
-        remainder = Subproblem(star[self._allowed], rows, decisions, tight[kept], star[columns])
+        allowed = star[self._allowed]
+        remainder = Subproblem(allowed, rows, decisions, tight[kept], star[columns], no_rows())
         return Relaxation(bound, share[columns], remainder)
 
 
@@ -173,14 +180,17 @@ def _attractive(columns: Columns, allowed: Mask, loaded: Nodes, reduced_cost: Fl
 
 
 @kernel
-def _incidence(columns: Columns, rows: Rows, which: Nodes) -> Mask:
-    """Whether each of some columns counts for each row."""
-    counts = np.empty((len(rows.start) - 1, len(which)), np.bool_)
-    least = np.empty(len(columns.start), np.int32)
-    for row in range(len(counts)):
-        least.fill(len(columns.cost))
-        for column in rows.entry[rows.start[row] : rows.start[row + 1]]:
-            least[columns.owner[column]] = column
-        for place in range(len(which)):
-            counts[row, place] = which[place] >= least[columns.owner[which[place]]]
-    return counts
+def _coefficients(columns: Columns, rows: Rows, which: Nodes) -> NDArray[np.uint8]:
+    """The coefficient of each of some columns in each row."""
+    table = np.zeros((len(rows.need), len(which)), np.uint8)
+    first, following = np.full(len(columns.start), -1), np.empty(len(which), np.int64)
+    for place in range(len(which)):
+        node = columns.owner[which[place]]
+        following[place], first[node] = first[node], place
+    for row in range(len(table)):
+        for least in rows.entry[rows.start[row] : rows.start[row + 1]]:
+            place = first[columns.owner[least]]
+            while place >= 0:
+                table[row, place] += which[place] >= least
+                place = following[place]
+    return table

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mincast.models._native.rows import Rows
+from mincast.models._native.rows import MOST_NEED, Rows
 from mincast.models._native.stars import Columns
 from mincast.network._arrays import Floats, Mask
 from mincast.network._jit import kernel
@@ -22,10 +22,10 @@ def price(columns: Columns, allowed: Mask, rows: Rows, duals: Floats) -> tuple[f
     total = 0.0
     for row in range(len(duals)):
         if duals[row] > 0:
-            total += duals[row]
+            total += duals[row] * rows.need[row]
             for index in range(rows.start[row], rows.start[row + 1]):
                 reduced_cost[rows.entry[index]] += duals[row]
-    rounding = (len(duals) + len(columns.start) + 4) * _EPSILON
+    rounding = (MOST_NEED * len(duals) + len(columns.start) + 4) * _EPSILON
     deficit = 0.0
     for node in range(len(columns.start) - 1):
         load, least = 0.0, 0.0

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Self
 
 import numpy as np
@@ -43,7 +44,8 @@ class Scale:
     def cutoff(self, incumbent: float) -> float:
         """A scaled bound above this leaves no room for a cheaper broadcast than `incumbent`."""
         if self.step:
-            return (round(incumbent / self.unit / self.step) - 1 + 1e-6) * self.step
+            steps = math.ceil(incumbent / self.unit / self.step * (1 - 1e-12))
+            return (steps - 1 + 1e-6) * self.step
         return incumbent / self.unit * (1 - _PROOF_GAP)
 
     def bound(self, scaled: float) -> float:
@@ -55,8 +57,6 @@ class Scale:
 
 def _common_divisor(costs: Floats, least: float) -> float | None:
     """The largest number, not below `least`, of which the sorted costs are all multiples."""
-    from fractions import Fraction
-
     if not costs.size:
         return None
     smallest, parts = float(costs[0]), 1

@@ -1,58 +1,81 @@
-"""The search tree: take the subproblem with the least bound, solve its LP, split it."""
+"""The branch-and-cut as a whole: reduce, then let each thread work on the frontier."""
 
-import heapq
-import itertools
-import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from mincast.heuristics._anneal import improve
-from mincast.models._native.branching import branch
-from mincast.models._native.highs_lp import HighsLp
+from mincast.models._native.dominance import undominated
+from mincast.models._native.frontier import Frontier, Task
 from mincast.models._native.scale import Scale
 from mincast.models._native.stars import build_stars
-from mincast.models._native.subproblem import Relaxation, whole_problem
-from mincast.models._native.tuning import TUNING
+from mincast.models._native.subproblem import whole_problem
+from mincast.models._native.tuning import TUNING, Tuning
+from mincast.models._native.worker import Worker
 from mincast.network._deadline import Deadline
 from mincast.network._tracker import Tracker
 from mincast.warmstart._reduction import useful_links
 
 
-def branch_and_cut(tracker: Tracker, deadline: Deadline, gap: float, seed: int) -> int:
-    """Improve the tracker's broadcast and bound until they meet; return the subproblems solved."""
-    instance = tracker.instance
-    links = useful_links(instance, tracker.cost)
+def branch_and_cut(
+    tracker: Tracker,
+    deadline: Deadline,
+    gap: float,
+    seed: int,
+    threads: int = 1,
+    tuning: Tuning = TUNING,
+) -> int:
+    """Improve the tracker's broadcast and bound until they are within `gap`, or time is up.
+
+    The tracker must hold a broadcast. Returns the number of subproblems dealt with.
+    """
+    if len(tracker.instance._links.cost) > tuning.most_links:
+        return 0
+    subproblems, scaled_for = 0, np.inf
+    # The first incumbent sets the tolerances. If it was far off and no proof came, start anew.
+    while tracker.cost < scaled_for / 2 and tracker.progress().gap > gap and not deadline.expired:
+        scaled_for = tracker.cost
+        subproblems += _search(tracker, deadline, gap, seed, threads, tuning)
+    return subproblems
+
+
+def _search(
+    tracker: Tracker, deadline: Deadline, gap: float, seed: int, threads: int, tuning: Tuning
+) -> int:
+    links = useful_links(tracker.instance, tracker.cost)
     scale = Scale.of(links.cost[links.cost > 0], tracker.cost)
-    stars = build_stars(instance, links, scale)
-    lp = HighsLp(stars, deadline)
+    stars = build_stars(tracker.instance, links, scale)
+    root = whole_problem(np.flatnonzero(undominated(stars, deadline.flag)).astype(np.int32))
+    frontier = Frontier(root, tuning.most_queue_bytes)
 
-    def round_and_improve(relaxation: Relaxation, moves: int) -> None:
-        power = np.zeros(len(instance))
-        used = relaxation.remainder.basic[relaxation.share > 0.5]
-        np.maximum.at(power, stars.owner[used], stars.power[used])
-        tracker.offer(improve(instance, power, moves, seed + solved, deadline), "branch-and-cut")
+    def publish() -> None:
+        # Whatever was set aside costs more than a cutoff, and the cutoff only falls.
+        tracker.raise_bound(scale.bound(min(frontier.bound, scale.cutoff(tracker.cost))))
+        if deadline.expired or tracker.progress().gap <= gap:
+            frontier.stop()
 
-    order = itertools.count()
-    queue = [(0.0, next(order), whole_problem(np.arange(len(stars.owner), dtype=np.int32)))]
-    unsplit, solved = math.inf, 0
+    def deal_with(task: Task, worker: Worker) -> None:
+        def report(bound: float) -> None:
+            frontier.raise_bound(task, bound)
+            publish()
 
-    def publish(bound: float) -> None:
-        least = min(bound, unsplit, queue[0][0] if queue else math.inf, scale.cutoff(tracker.cost))
-        tracker.raise_bound(scale.bound(least))
+        if task.bound > scale.cutoff(tracker.cost):
+            frontier.finish(task, task.bound, ())
+        else:
+            frontier.finish(task, *worker.expand(task.problem, report))
+        publish()
 
-    while queue and not deadline.expired and tracker.progress().gap > gap:
-        bound, _, problem = heapq.heappop(queue)
-        if bound <= scale.cutoff(tracker.cost):
-            relaxation = lp.relax(problem, scale.cutoff(tracker.cost), publish)
-            bound = max(bound, relaxation.bound)
-            solved += 1
-            if bound <= scale.cutoff(tracker.cost):
-                children = branch(stars, relaxation)
-                if not children or solved < 10 or solved % 10 == 0:
-                    round_and_improve(relaxation, TUNING.moves_per_node * len(instance))
-                for child in children:
-                    heapq.heappush(queue, (bound, next(order), child))
-                if not children:
-                    unsplit = min(unsplit, bound)
-        publish(math.inf)
-    return solved
+    def work(thread: int) -> None:
+        try:
+            random = np.random.default_rng((seed, thread))
+            worker = Worker(stars, scale, root, tracker, deadline, tuning, random)
+            while task := frontier.take():
+                deal_with(task, worker)
+        finally:
+            frontier.stop()
+
+    if threads == 1:
+        work(0)
+    else:
+        with ThreadPoolExecutor(threads, thread_name_prefix="mincast") as pool:
+            list(pool.map(work, range(threads)))
+    return frontier.finished

@@ -9,6 +9,7 @@ from mincast.network._arrays import Floats, Ints, Mask, Nodes
 from mincast.network._instance import Instance
 from mincast.network._jit import kernel
 from mincast.network._links import Links, tails
+from mincast.network._radio import ROUNDING
 
 FREE = -1
 """Stands for the star of a link that costs nothing. Such links are always on."""
@@ -49,11 +50,13 @@ class Columns(NamedTuple):
 
 
 def build_stars(instance: Instance, links: Links, scale: Scale) -> Stars:
-    """Group the links of each node by cost."""
+    """Group each node's links by cost. Those apart by mere rounding count as the least of them."""
     size, tail = len(instance), tails(links)
     paid = links.cost > 0
     last = paid.copy()
-    last[:-1] &= (tail[1:] != tail[:-1]) | (links.cost[1:] != links.cost[:-1])
+    last[:-1] &= (tail[1:] != tail[:-1]) | (links.cost[1:] > links.cost[:-1] * (1 + ROUNDING))
+    first = paid.copy()
+    first[1:] &= last[:-1] | ~paid[:-1]
     star_of_link = np.where(paid, np.cumsum(last) - last, FREE).astype(np.int32)
     incoming = np.argsort(links.head, kind="stable")
     return Stars(
@@ -63,7 +66,7 @@ def build_stars(instance: Instance, links: Links, scale: Scale) -> Stars:
         owner=tail[last],
         end=np.flatnonzero(last) + 1,
         power=links.cost[last],
-        cost=scale.scaled(links.cost[last]),
+        cost=scale.scaled(links.cost[first]),
         free_end=links.start[:-1] + np.bincount(tail[~paid], minlength=size),
         in_start=np.concatenate(([0], np.cumsum(np.bincount(links.head, minlength=size)))),
         in_tail=tail[incoming],

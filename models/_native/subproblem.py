@@ -11,8 +11,9 @@ from mincast.network._arrays import Floats, Mask, Nodes
 class Subproblem(NamedTuple):
     """The broadcasts that use only the stars `allowed` and meet the first `decisions` rows.
 
-    The other rows are cuts, valid for every such broadcast. The rest is a basis to start from:
-    as many `basic` stars, allowed or not, as there are `tight` rows. All entries are stars.
+    The other rows are cuts, valid for every such broadcast, as are those in the `pool`, which are
+    slack for now. A basis to start from has as many `basic` stars, allowed or not, as there are
+    `tight` rows. All entries are stars.
     """
 
     allowed: Nodes
@@ -20,6 +21,7 @@ class Subproblem(NamedTuple):
     decisions: int
     tight: Mask
     basic: Nodes
+    pool: Rows
 
 
 class Relaxation(NamedTuple):
@@ -35,4 +37,4 @@ class Relaxation(NamedTuple):
 
 def whole_problem(allowed: Nodes) -> Subproblem:
     """The root of the search tree."""
-    return Subproblem(allowed, no_rows(), 0, np.zeros(0, np.bool_), np.zeros(0, np.int32))
+    return Subproblem(allowed, no_rows(), 0, np.zeros(0, np.bool_), np.zeros(0, np.int32), no_rows())

@@ -1,26 +1,48 @@
-"""The constants that steer the search. None of them affects what it proves."""
+"""The constants that steer the search. None of them affects whether its bounds are true."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Patience(NamedTuple):
+    """Cutting ends when the last `rounds` gained less than the share `gain` of the gap left."""
+
+    rounds: int
+    gain: float
+
+
+class Trials(NamedTuple):
+    """How many fractional stars to try, with how many pivots a side, and their two groups.
+
+    One is the star's own node from `threshold` times its cost. The other is every star that
+    collects at least `likeness` of the duals that it collects.
+    """
+
+    stars: int
+    pivots: int
+    threshold: float
+    likeness: float
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """Chosen on seeds other than those that the benchmarks report."""
+    """Chosen on seeds below 100; the benchmarks report on others."""
 
-    least_flow: float = 1 - 1e-4
-    """A cut that carries less than this is violated."""
-    most_cuts: int = 100
-    """Cuts added in one round."""
-    pivots_between_checks: int = 500
-    """How often HiGHS pauses for a look at the deadline."""
-    threshold: float = 0.7
-    """Branch on a node's power at this share of the fractional star's."""
-    closeness: float = 0.15
-    """The nodes that a star's centre reaches at this share of its power are near it."""
-    most_share: float = 0.9
-    """A group of stars with more than this share is too nearly decided to branch on."""
-    moves_per_node: int = 5
-    """Annealing moves on a rounded LP solution, for each node of the network."""
+    root: Patience = Patience(25, 0.02)  # noqa: RUF009
+    node: Patience = Patience(3, 0.1)  # noqa: RUF009
+    trials: Trials = Trials(stars=12, pivots=50, threshold=0.85, likeness=0.8)  # noqa: RUF009
+    least_flow: float = 0.98  # a cut that carries more is not worth adding
+    flow_cuts: int = 100  # this and the next three: the most of each kind in one round
+    zero_half_cuts: int = 30
+    pair_cuts: int = 20
+    pool_cuts: int = 30
+    pool_size: int = 1000
+    inherited: int = 300  # cuts of the pool that a subproblem hands to its parts
+    moves_per_node: int = 5  # annealing moves on a rounded LP solution, per node of the network
+    most_rows: int = 1500  # of the dense simplex; HiGHS takes the LPs that do not fit
+    most_table_bytes: int = 200_000_000
+    most_queue_bytes: int = 800_000_000  # beyond this the search goes depth first
+    most_links: int = 9_000_000  # beyond this no LP is tried
 
 
 TUNING = Tuning()
