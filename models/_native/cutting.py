@@ -9,14 +9,15 @@ from mincast.models._native.dense_lp import DenseLp
 from mincast.models._native.dual_simplex import CUT_OFF, OPTIMAL
 from mincast.models._native.pair_cuts import pair_cuts
 from mincast.models._native.parities import parities
-from mincast.models._native.zero_half_cuts import zero_half_cuts
 from mincast.models._native.rows import Rows, join_rows, slacks, take_rows
 from mincast.models._native.separation import separate
 from mincast.models._native.stars import Stars
 from mincast.models._native.subproblem import Relaxation, Subproblem
 from mincast.models._native.tuning import Patience, Tuning
+from mincast.models._native.zero_half_cuts import zero_half_cuts
 from mincast.network._arrays import Floats, Ints, Nodes
 from mincast.network._deadline import Deadline
+
 
 class Ending(Enum):
     """Why the rounds ended."""
@@ -30,7 +31,9 @@ class Ending(Enum):
 class Cutter:
     """Moves cuts between the LP, which keeps only the tight ones, and a pool of the others."""
 
-    def __init__(self, stars: Stars, lp: DenseLp, tuning: Tuning, random: np.random.Generator) -> None:
+    def __init__(
+        self, stars: Stars, lp: DenseLp, tuning: Tuning, random: np.random.Generator
+    ) -> None:
         self._stars, self._lp, self._tuning, self._random = stars, lp, tuning, random
         self._order = np.flatnonzero(stars.is_target).astype(np.int32)
 
@@ -42,7 +45,11 @@ class Cutter:
         self._same = np.arange(len(columns.cost), dtype=np.int32)
 
     def run(
-        self, cutoff: float, patience: Patience, deadline: Deadline, after_round: Callable[[], object]
+        self,
+        cutoff: float,
+        patience: Patience,
+        deadline: Deadline,
+        after_round: Callable[[], object],
     ) -> Ending:
         """Solve and cut in turn."""
         lp, values = self._lp, list[float]()

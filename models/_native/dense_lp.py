@@ -28,7 +28,7 @@ from mincast.models._native.tableau import (
 )
 from mincast.network._arrays import Floats, Mask, Nodes
 from mincast.network._deadline import StopFlag
-from mincast.network._jit import bare_kernel, kernel
+from mincast.network._jit import bare_kernel
 
 _PIVOTS_BETWEEN_CHECKS = 50
 _SPARE_ROWS = 2  # strong branching adds one

@@ -129,7 +129,9 @@ def reoptimise(program: Program, tableau: Tableau, cutoff: float, pivots: int) -
         if tableau.basic[place] < 0:
             open_row(tableau, place)
         sign = 1.0 if tableau.value[place] > 0 else -1.0
-        enough = max(cutoff * (1 + 1e-7) - objective(program, tableau), 0.0) / abs(tableau.value[place])
+        enough = max(cutoff * (1 + 1e-7) - objective(program, tableau), 0.0) / abs(
+            tableau.value[place]
+        )
         entering, step = _entering(program, tableau, place, sign, enough)
         for index in range(tableau.size[TIGHT]):
             moved = tableau.dual[index] + step * sign * tableau.inverse[place, index]

@@ -45,7 +45,10 @@ def build_network(
     links, size, used = stars.links, len(stars.is_target), len(support)
     owner, end = np.empty(size + used, np.int32), np.empty(size + used, np.int64)
     for star in range(used):
-        owner[star], end[star] = columns.owner[support[star]], stars.end[columns.star[support[star]]]
+        owner[star], end[star] = (
+            columns.owner[support[star]],
+            stars.end[columns.star[support[star]]],
+        )
     for node in range(size):
         if stars.free_end[node] > links.start[node]:
             owner[used], end[used] = node, stars.free_end[node]

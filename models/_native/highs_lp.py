@@ -65,7 +65,13 @@ class HighsLp:
             self._random.shuffle(self._order)
             support = np.flatnonzero(share > NO_FLOW).astype(np.int32)
             cuts = separate(
-                self._stars, self._columns, support, share[support], self._order, FULL_FLOW, _MOST_CUTS
+                self._stars,
+                self._columns,
+                support,
+                share[support],
+                self._order,
+                FULL_FLOW,
+                _MOST_CUTS,
             )
             if len(cuts.start) == 1:
                 break

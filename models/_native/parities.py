@@ -83,5 +83,3 @@ def write_steps(columns: Columns, coefficient: NDArray[np.uint8], entry: Nodes, 
                 entry[used] = column
                 used, height = used + 1, height + 1
     return used
-
-

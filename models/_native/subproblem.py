@@ -37,4 +37,6 @@ class Relaxation(NamedTuple):
 
 def whole_problem(allowed: Nodes) -> Subproblem:
     """The root of the search tree."""
-    return Subproblem(allowed, no_rows(), 0, np.zeros(0, np.bool_), np.zeros(0, np.int32), no_rows())
+    return Subproblem(
+        allowed, no_rows(), 0, np.zeros(0, np.bool_), np.zeros(0, np.int32), no_rows()
+    )

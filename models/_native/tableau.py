@@ -104,7 +104,10 @@ def add_row(tableau: Tableau, matrix: Matrix, columns: Columns, rows: Rows, whic
     coefficient = matrix.coefficient[row]
     for column in range(len(columns.cost)):
         coefficient[column] = 0
-    matrix.length[row], matrix.need[row] = rows.start[which + 1] - rows.start[which], rows.need[which]
+    matrix.length[row], matrix.need[row] = (
+        rows.start[which + 1] - rows.start[which],
+        rows.need[which],
+    )
     for index in range(matrix.length[row]):
         least = matrix.entry[row, index] = rows.entry[rows.start[which] + index]
         for column in range(np.uint64(least), np.uint64(columns.start[columns.owner[least] + 1])):
@@ -162,7 +165,7 @@ def open_row(tableau: Tableau, place: int) -> None:
 
 @vector_kernel
 def mark_hits(tableau: Tableau, matrix: Matrix, entering: int) -> None:
-    """Set `hits` to the tight rows' part of a column, or of the slack of tight row ``~entering``."""
+    """Set `hits` to the tight rows of a column, or of the slack of tight row ``~entering``."""
     for index in range(_padded(tableau.size[TIGHT])):
         tableau.hits[index] = 0
     if entering < 0:

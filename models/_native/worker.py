@@ -19,7 +19,6 @@ from mincast.models._native.tuning import Tuning
 from mincast.network._deadline import Deadline
 from mincast.network._tracker import Tracker
 
-
 _NEARLY = 1 - 1e-5  # this near the cutoff, the perturbed costs may be all that is in the way
 _ATTEMPTS = 100  # cutting resumes when it tails off at a point that is whole but no broadcast
 

@@ -51,7 +51,9 @@ def _find_triples(
             three, violation = _best_third(view, loss, one, two)
             if three >= 0:
                 length, row, worst = matrix.length, view.row, one * _KEPT_PER_ROW
-                depth = violation / (length[row[one]] + length[row[two]] + length[row[three]]) ** 0.5
+                depth = (
+                    violation / (length[row[one]] + length[row[two]] + length[row[three]]) ** 0.5
+                )
                 for place in range(worst, worst + _KEPT_PER_ROW):
                     if score[place] < score[worst]:
                         worst = place
@@ -73,7 +75,12 @@ def _best_third(view: Parities, loss: Singles, one: int, two: int) -> tuple[int,
         first, second = overlap[one, three], overlap[two, three]
         at_most = base + (first + second) * np.float32(2) - loss[three]
         total = need + view.need[three]
-        if at_most > to_beat and max(first, second) <= closest and total & 1 and total < 2 * MOST_NEED:
+        if (
+            at_most > to_beat
+            and max(first, second) <= closest
+            and total & 1
+            and total < 2 * MOST_NEED
+        ):
             common = np.float32(0)
             for place in range(len(share)):
                 common += odd[one, place] * odd[two, place] * odd[three, place] * share[place]

@@ -14,7 +14,7 @@ from mincast.models._native.dense_lp import DenseLp
 from mincast.models._native.dominance import undominated
 from mincast.models._native.dual_simplex import OPTIMAL
 from mincast.models._native.pricing import price
-from mincast.models._native.rows import Rows
+from mincast.models._native.rows import Rows, take_rows
 from mincast.models._native.scale import Scale
 from mincast.models._native.search import branch_and_cut
 from mincast.models._native.stars import build_stars, select_columns
@@ -25,7 +25,9 @@ from mincast.network._tracker import Tracker
 from tests.oracles import KINDS, optimum, small_instance
 
 UNSCALED = Scale(unit=1.0, step=0.0, error=0.0)
-NO_PARITY_CUTS = replace(TUNING, zero_half_cuts=0, pair_cuts=0)
+NO_PARITY_CUTS = replace(
+    TUNING, zero_half_cuts=0, pair_cuts=0, trials=TUNING.trials._replace(likeness=0.5)
+)
 
 
 def ring(seed, size):
@@ -129,14 +131,16 @@ def test_the_dual_simplex_agrees_with_scipy_as_rows_come_and_columns_go():
         for _ in range(4):
             lp.load(root)
             rows = random_rows(stars, random, 30)
-            lp.add(rows)
+            lp.add(take_rows(rows, np.arange(30), lp.columns.covering))
             table, need = [*table, *table_of(stars, rows)], [*need, *rows.need]
             matrix, cost = np.array(table)[:, root.allowed], stars.cost[root.allowed]
             expected = linprog(cost, -matrix, -np.array(need)).fun
             assert lp.solve(1e12, Deadline().flag)[0] == OPTIMAL
             assert expected * (1 - 2e-6) <= lp.prove(1e12) <= expected * (1 + 1e-12)
             root = lp.store(0, root.pool).remainder
-            lower = root.basic[stars.owner[root.basic] == np.append(stars.owner, -1)[root.basic + 1]]
+            lower = root.basic[
+                stars.owner[root.basic] == np.append(stars.owner, -1)[root.basic + 1]
+            ]
             root = root._replace(allowed=np.setdiff1d(root.allowed, lower[:3]))
 
 
