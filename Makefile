@@ -5,6 +5,8 @@ BIN := .venv/bin
 
 # The editable install is rebuilt after each edit, and a cache inside it would go with it.
 export NUMBA_CACHE_DIR ?= $(CURDIR)/.numba_cache
+# uv installs no bytecode, so without Python's own cache every process would parse its libraries.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint style types layers format install install-dev clean
 
