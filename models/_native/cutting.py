@@ -40,16 +40,26 @@ class Cutter:
     def load(self, problem: Subproblem) -> None:
         """Turn to a subproblem."""
         self._lp.load(problem)
+        self.parity = problem.parity
         columns = self._lp.columns
         self._pool = take_rows(problem.pool, np.arange(len(problem.pool.need)), columns.covering)
         self._same = np.arange(len(columns.cost), dtype=np.int32)
+
+    def run_root(self, cutoff: float, deadline: Deadline, prove: Callable[[], float]) -> Ending:
+        """Plain cuts first and then parity cuts, which the tree keeps only if they paid here."""
+        ending = self.run(cutoff, self._tuning.root, deadline, prove)
+        if ending in (Ending.NO_CUT, Ending.TAILED_OFF) and (plain := prove()) < cutoff:
+            self.parity = True
+            ending = self.run(cutoff, self._tuning.root, deadline, prove)
+            self.parity = prove() - plain >= self._tuning.parity_gain * (cutoff - plain)
+        return ending
 
     def run(
         self,
         cutoff: float,
         patience: Patience,
         deadline: Deadline,
-        after_round: Callable[[], object],
+        after_round: Callable[[], object] = lambda: None,
     ) -> Ending:
         """Solve and cut in turn."""
         lp, values = self._lp, list[float]()
@@ -75,7 +85,8 @@ class Cutter:
         """The LP as it stands, with the pool's cuts that are nearest to tight."""
         slack = slacks(self._pool, self._lp.columns.owner, *self._lp.in_use())
         nearest = np.argsort(slack, kind="stable")[: self._tuning.inherited]
-        return self._lp.store(bound, self._from_pool(nearest))
+        relaxation = self._lp.store(bound, self._from_pool(nearest))
+        return relaxation._replace(remainder=relaxation.remainder._replace(parity=self.parity))
 
     def _from_pool(self, which: Ints) -> Rows:
         return take_rows(self._pool, which, self._same)
@@ -93,6 +104,8 @@ class Cutter:
         self._random.shuffle(self._order)
         columns, matrix, order = lp.columns, lp.program.matrix, self._order
         plain = separate(stars, columns, support, share, order, tuning.least_flow, tuning.flow_cuts)
+        if not self.parity:
+            return join_rows(cuts, plain)
         view = parities(matrix, lp.most_rows - lp.room, support, share)
         halves = zero_half_cuts(columns, matrix, view, tuning.zero_half_cuts)
         salt = int(self._random.integers(1 << 30))

@@ -35,7 +35,7 @@ class HighsLp:
         self._stars, self._deadline = stars, deadline
         self._order = np.flatnonzero(stars.is_target).astype(np.int32)
         self._random = np.random.default_rng(0)
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("threads", 1)
@@ -51,7 +51,10 @@ class HighsLp:
         self._load(problem, cutoff)
         bound, shed_at = 0.0, 0.0
         while True:
-            duals, share = self._run()
+            if not self._run():
+                unsolved = problem._replace(basic=problem.basic[:0])
+                return Relaxation(bound, np.zeros(0), unsolved)
+            duals, share = self._solution()
             proved, reduced_cost = price(self._columns, self._allowed, self._rows, duals)
             bound = max(bound, proved)
             report(bound)
@@ -101,17 +104,26 @@ class HighsLp:
             basis.row_status = [_STATUS.kLower if t else _STATUS.kBasic for t in problem.tight]
             self._highs.setBasis(basis)
 
-    def _run(self) -> tuple[Floats, Floats]:
+    def _run(self) -> bool:
+        """Whether the LP was solved, from the basis at hand or else from scratch."""
+        highs, status = self._highs, highspy.HighsModelStatus
+        for _ in range(2):
+            highs.run()
+            while highs.getModelStatus() == status.kIterationLimit:
+                if self._deadline.expired:
+                    return False
+                highs.run()
+            if highs.getModelStatus() == status.kOptimal:
+                return True
+            highs.clearSolver()
+        return False
+
+    def _solution(self) -> tuple[Floats, Floats]:
         """The duals of the rows and the shares of all columns."""
-        self._highs.run()
-        limit = highspy.HighsModelStatus.kIterationLimit
-        while self._highs.getModelStatus() == limit and not self._deadline.expired:
-            self._highs.run()
         solution = self._highs.getSolution()
-        duals, share = np.zeros(len(self._rows.start) - 1), np.zeros(len(self._allowed))
-        if solution.dual_valid and solution.value_valid:
-            duals[:], share[self._loaded] = solution.row_dual, solution.col_value[1:]
-        return duals, share
+        share = np.zeros(len(self._allowed))
+        share[self._loaded] = solution.col_value[1:]
+        return np.array(solution.row_dual, dtype=np.float64), share
 
     def _add_columns(self, new: Nodes) -> None:
         table = _coefficients(self._columns, self._rows, new)
@@ -137,7 +149,7 @@ class HighsLp:
         tight = np.ones(len(self._rows.start) - 1, np.bool_)
         basic = np.zeros(1 + len(self._loaded), np.bool_)
         if len(tight):
-            _, variables = self._highs.getBasicVariables()
+            _, variables = self._highs.getBasicVariables()  # type: ignore[attr-defined]
             tight[-1 - variables[variables < 0]] = False
             basic[variables[variables >= 0]] = True
         return tight, basic[1:]

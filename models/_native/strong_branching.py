@@ -19,36 +19,61 @@ def best_group(
     program: Program, tableau: Tableau, trial: Tableau, cutoff: float, trials: Trials
 ) -> Nodes:
     """The group with the greatest product of gains, as each node's least column; or none."""
+    groups = _candidates(program, tableau, trials)
+    score = np.zeros(len(groups.need))
+    if len(score) > trials.finalists:
+        for group in range(len(score)):
+            score[group] = _score(
+                program, tableau, trial, groups, group, cutoff, trials.first_pivots, 0.0
+            )
+    best, best_score = -1, 0.0
+    for _ in range(min(trials.finalists, len(score))):
+        group = _highest(score)
+        score[group] = -1
+        full = _score(program, tableau, trial, groups, group, cutoff, trials.pivots, best_score)
+        if best < 0 or full > best_score:
+            best, best_score = group, full
+    if best < 0:
+        return groups.entry[:0]
+    return groups.entry[groups.start[best] : groups.start[best + 1]]
+
+
+@inner_kernel
+def _highest(values: Floats) -> int:
+    best = 0
+    for index in range(len(values)):
+        if values[index] > values[best]:
+            best = index
+    return best
+
+
+@kernel
+def _candidates(program: Program, tableau: Tableau, trials: Trials) -> Rows:
+    """Groups round the stars with the most cost times fractionality, each with a share below 1."""
     columns = program.columns
     above, doubt = _doubts(columns, tableau)
-    group, best = np.empty(len(columns.start), np.int32), np.empty(0, np.int32)
-    row = Rows(np.zeros(2, np.int64), group, np.ones(1, np.int64))
-    best_score = -1.0
-    for _ in range(trials.stars):
-        star, most = -1, 0.0
-        for column in range(len(doubt)):
-            if doubt[column] > most:
-                star, most = column, doubt[column]
-        if star < 0:
+    start = np.zeros(2 * trials.stars + 1, np.int64)
+    entry, count = np.empty(trials.stars * len(columns.start), np.int32), 0
+    for _ in range(trials.stars if len(doubt) else 0):
+        star = _highest(doubt)
+        if doubt[star] <= 0:
             break
-        group[0], node = star, columns.owner[star]
+        entry[start[count]], node = star, columns.owner[star]
         for column in range(columns.start[node + 1] - 1, columns.start[node] - 1, -1):
             ratio = columns.cost[column] / columns.cost[star]
             if trials.threshold <= ratio <= 1 / trials.threshold:
                 doubt[column] = 0
                 if ratio < 1 and above[column] < _MOST_SHARE:
-                    group[0] = column
-        for alike in range(2):
-            count = _similar(program, tableau, star, trials.likeness, group) if alike else 1
-            share = 0.0
-            for column in group[:count]:
-                share += above[column]
-            if not alike or (count > 1 and FRACTIONAL < share < _MOST_SHARE):
-                row.start[1] = count
-                score = _score(program, tableau, trial, row, cutoff, trials.pivots, best_score)
-                if score > best_score:
-                    best, best_score = group[:count].copy(), score
-    return best
+                    entry[start[count]] = column
+        start[count + 1] = start[count] + 1
+        count += 1
+        size, share = _similar(program, tableau, star, trials.likeness, entry[start[count] :]), 0.0
+        for column in entry[start[count] : start[count] + size]:
+            share += above[column]
+        if size > 1 and FRACTIONAL < share < _MOST_SHARE:
+            start[count + 1] = start[count] + size
+            count += 1
+    return Rows(start[: count + 1], entry, np.ones(count, np.int64))
 
 
 @kernel
@@ -92,7 +117,8 @@ def _score(
     program: Program,
     tableau: Tableau,
     trial: Tableau,
-    row: Rows,
+    groups: Rows,
+    group: int,
     cutoff: float,
     pivots: int,
     to_beat: float,
@@ -100,7 +126,7 @@ def _score(
     columns, now = program.columns, objective(program, tableau)
     gap = max(cutoff - now, 1e-9)
     copy_tableau(tableau, trial, len(columns.cost))
-    for least in row.entry[: row.start[1]]:
+    for least in groups.entry[groups.start[group] : groups.start[group + 1]]:
         for column in range(least, columns.start[columns.owner[least] + 1]):
             trial.reduced_cost[column] = np.inf
     reoptimise(program, trial, cutoff, pivots)
@@ -108,6 +134,6 @@ def _score(
     if without <= to_beat:
         return 0.0
     copy_tableau(tableau, trial, len(columns.cost))
-    add_row(trial, program.matrix, columns, row, np.int64(0))
+    add_row(trial, program.matrix, columns, groups, group)
     reoptimise(program, trial, cutoff, pivots)
     return without * min(max((objective(program, trial) - now) / gap, 1e-4), 1.0)

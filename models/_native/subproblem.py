@@ -13,7 +13,7 @@ class Subproblem(NamedTuple):
 
     The other rows are cuts, valid for every such broadcast, as are those in the `pool`, which are
     slack for now. A basis to start from has as many `basic` stars, allowed or not, as there are
-    `tight` rows. All entries are stars.
+    `tight` rows. All entries are stars. `parity` says whether to look for parity cuts.
     """
 
     allowed: Nodes
@@ -22,6 +22,7 @@ class Subproblem(NamedTuple):
     tight: Mask
     basic: Nodes
     pool: Rows
+    parity: bool = False
 
 
 class Relaxation(NamedTuple):

@@ -12,13 +12,16 @@ class Patience(NamedTuple):
 
 
 class Trials(NamedTuple):
-    """How many fractional stars to try, with how many pivots a side, and their two groups.
+    """Strong branching: two groups for each of `stars` fractional stars, tried in two heats.
 
-    One is the star's own node from `threshold` times its cost. The other is every star that
-    collects at least `likeness` of the duals that it collects.
+    All get `first_pivots` on each side, and the best `finalists` then get `pivots`.
+    One group is the star's own node from `threshold` times its cost. The other is every star
+    that collects at least `likeness` of the duals that it collects.
     """
 
     stars: int
+    first_pivots: int
+    finalists: int
     pivots: int
     threshold: float
     likeness: float
@@ -28,14 +31,17 @@ class Trials(NamedTuple):
 class Tuning:
     """Chosen on seeds below 100; the benchmarks report on others."""
 
-    root: Patience = Patience(25, 0.02)  # noqa: RUF009
+    root: Patience = Patience(12, 0.03)  # noqa: RUF009
     node: Patience = Patience(3, 0.1)  # noqa: RUF009
-    trials: Trials = Trials(stars=12, pivots=50, threshold=0.85, likeness=0.8)  # noqa: RUF009
+    trials: Trials = Trials(  # noqa: RUF009
+        stars=16, first_pivots=10, finalists=4, pivots=50, threshold=0.85, likeness=0.8
+    )
     least_flow: float = 0.98  # a cut that carries more is not worth adding
     flow_cuts: int = 100  # this and the next three: the most of each kind in one round
     zero_half_cuts: int = 30
     pair_cuts: int = 20
     pool_cuts: int = 30
+    parity_gain: float = 0.2  # of the root's gap, for the tree to go on with parity cuts
     pool_size: int = 1000
     inherited: int = 300  # cuts of the pool that a subproblem hands to its parts
     moves_per_node: int = 5  # annealing moves on a rounded LP solution, per node of the network

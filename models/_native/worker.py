@@ -73,17 +73,18 @@ class Worker:
     def _expand_dense(
         self, problem: Subproblem, report: Report
     ) -> tuple[float, tuple[Subproblem, ...]]:
-        lp, tuning, is_root = self._lp, self._tuning, problem is self._root
+        lp, tuning, bound = self._lp, self._tuning, 0.0
         self._cutter.load(problem)
-        bound = 0.0
 
-        def after_round() -> None:
-            if is_root:
-                report(lp.prove(self._cutoff))
+        def prove_and_report() -> float:
+            report(proved := lp.prove(self._cutoff))
+            return proved
 
-        patience = tuning.root if is_root else tuning.node
-        for _ in range(_ATTEMPTS):
-            ending = self._cutter.run(self._cutoff, patience, self._deadline, after_round)
+        for attempt in range(_ATTEMPTS):
+            if problem is self._root and not attempt:
+                ending = self._cutter.run_root(self._cutoff, self._deadline, prove_and_report)
+            else:
+                ending = self._cutter.run(self._cutoff, tuning.node, self._deadline)
             bound = max(bound, lp.prove(self._cutoff))
             if bound > self._cutoff or ending in (Ending.CUT_OFF, Ending.FAILED):
                 break

@@ -95,8 +95,8 @@ def test_every_cut_holds_for_every_tree(family, monkeypatch):
         stars, root = all_stars(instance)
         lp = DenseLp(stars, 300, len(stars.owner))
         cutter = cutting.Cutter(stars, lp, TUNING, np.random.default_rng(seed))
-        cutter.load(root)
-        cutter.run(1e9, Patience(100, 0), Deadline(), lambda: None)
+        cutter.load(root._replace(parity=True))
+        cutter.run(1e9, Patience(100, 0), Deadline())
         power = every_tree(instance)
         for rows in found:
             for row, need in enumerate(rows.need):
@@ -173,7 +173,11 @@ def solved():
         (NO_PARITY_CUTS, 1, ("one node", "several nodes")),
         (NO_PARITY_CUTS, 3, ("one node",)),
         (replace(NO_PARITY_CUTS, most_queue_bytes=0), 2, ("one node",)),
-        (replace(TUNING, root=Patience(1, 9), node=Patience(1, 9)), 1, ("one node",)),
+        (
+            replace(TUNING, root=Patience(1, 9), node=Patience(1, 9), parity_gain=-1),
+            1,
+            ("one node",),
+        ),
         (replace(TUNING, most_rows=0), 1, ("one node", "highs")),
         (replace(TUNING, most_rows=22), 1, ("highs",)),
     ],
