@@ -56,7 +56,8 @@ def solve(
     solver
         ``"highs"`` by default; see docs/models.md for the others.
     warm_start
-        True for the best of all heuristics, False for none, an algorithm's name, or powers.
+        True for the best of all heuristics, an algorithm's name, powers, or False for none.
+        The branch-and-cut needs some upper bound, so with False it starts from a plain tree.
     progress
         Called about ten times a second with the cost and the bound so far.
     """

@@ -134,7 +134,7 @@ def _solve(program: Program, tableau: Tableau, cutoff: float, stop: StopFlag) ->
     for _ in range(len(tableau.basic)):  # more pivots than this allows would mean cycling
         if outcome != UNFINISHED or stop[0]:
             break
-        outcome = reoptimise(program, tableau, cutoff, np.int64(_PIVOTS_BETWEEN_CHECKS))
+        outcome = reoptimise(program, tableau, cutoff, _PIVOTS_BETWEEN_CHECKS)
     return outcome, objective(program, tableau)
 
 

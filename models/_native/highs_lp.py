@@ -22,7 +22,7 @@ from mincast.network._jit import kernel
 _STATUS = highspy.HighsBasisStatus
 _ATTRACTIVE = -1e-6
 _MOST_CUTS = 300
-_PIVOTS_BETWEEN_CHECKS = 500
+_PIVOTS_BETWEEN_CHECKS = 2000
 
 
 class HighsLp:
@@ -131,7 +131,9 @@ class HighsLp:
         start = np.searchsorted(column, np.arange(len(new))).astype(np.int32)
         upper = np.where(self._allowed[new], np.inf, 0.0)
         cost, lower = self._columns.cost[new], np.zeros(len(new))
-        self._highs.addCols(len(new), cost, lower, upper, len(row), start, row, table[row, column])
+        self._highs.addCols(
+            len(new), cost, lower, upper, len(row), start, row, table[row, column].astype(float)
+        )
         self._loaded = np.concatenate((self._loaded, new))
 
     def _add_rows(self, new: Rows) -> None:
@@ -140,8 +142,10 @@ class HighsLp:
         table = np.hstack((artificial, _coefficients(self._columns, new, self._loaded)))
         row, column = np.nonzero(table)
         start = np.searchsorted(row, np.arange(count)).astype(np.int32)
-        lower, upper = new.need, np.full(count, np.inf)
-        self._highs.addRows(count, lower, upper, len(row), start, column, table[row, column])
+        lower, upper = new.need.astype(float), np.full(count, np.inf)
+        self._highs.addRows(
+            count, lower, upper, len(row), start, column, table[row, column].astype(float)
+        )
         self._rows = join_rows(self._rows, new)
 
     def _basis(self) -> tuple[Mask, Mask]:

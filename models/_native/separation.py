@@ -36,13 +36,13 @@ def separate(
     cuts = used = 0
     for target in _best_covered_first(stars, columns, support, share, order):
         search.queue[0] = target
-        seen = send(network, search, np.int64(1), least_flow)
+        seen = send(network, search, 1, least_flow)
         search.is_source[target] = True
         if seen:
             find_entries(stars, columns, search, seen, least)
             for column in least:
                 entry[used] = column
-                used += column >= 0
+                used += int(column >= 0)
             cuts += 1
             start[cuts] = used
             if cuts == most:

@@ -26,7 +26,7 @@ from tests.oracles import KINDS, optimum, small_instance
 
 UNSCALED = Scale(unit=1.0, step=0.0, error=0.0)
 NO_PARITY_CUTS = replace(
-    TUNING, zero_half_cuts=0, pair_cuts=0, trials=TUNING.trials._replace(likeness=0.5)
+    TUNING, zero_half_cuts=0, pair_cuts=0, trials=TUNING.trials._replace(likeness=0.3)
 )
 
 
@@ -179,7 +179,7 @@ def solved():
             ("one node",),
         ),
         (replace(TUNING, most_rows=0), 1, ("one node", "highs")),
-        (replace(TUNING, most_rows=22), 1, ("highs",)),
+        (replace(TUNING, most_rows=16), 1, ("highs",)),
     ],
     ids=["default", "branching", "threads", "depth first", "cuts in the tree", "highs", "both LPs"],
 )
