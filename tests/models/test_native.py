@@ -25,9 +25,8 @@ from mincast.network._tracker import Tracker
 from tests.oracles import KINDS, optimum, small_instance
 
 UNSCALED = Scale(unit=1.0, step=0.0, error=0.0)
-NO_PARITY_CUTS = replace(
-    TUNING, zero_half_cuts=0, pair_cuts=0, trials=TUNING.trials._replace(likeness=0.3)
-)
+NO_PARITY_CUTS = replace(TUNING, zero_half_cuts=0, pair_cuts=0)
+WIDE_GROUPS = replace(NO_PARITY_CUTS, trials=TUNING.trials._replace(likeness=0.7, threshold=1.0))
 
 
 def ring(seed, size):
@@ -47,6 +46,7 @@ def hard_instances():
         yield mincast.Instance.from_points(random.integers(0, 6, (12, 2)))
         yield mincast.Instance.from_matrix(random.integers(3, 30, (11, 11)))
         yield small_instance(seed, "plane", size=12)
+        yield mincast.generate("uniform", 17, seed=seed)
 
 
 def every_tree(instance):
@@ -170,7 +170,8 @@ def solved():
     ("tuning", "threads", "fires"),
     [
         (TUNING, 1, ()),
-        (NO_PARITY_CUTS, 1, ("one node", "several nodes")),
+        (NO_PARITY_CUTS, 1, ("one node",)),
+        (WIDE_GROUPS, 1, ("several nodes",)),
         (NO_PARITY_CUTS, 3, ("one node",)),
         (replace(NO_PARITY_CUTS, most_queue_bytes=0), 2, ("one node",)),
         (
@@ -181,7 +182,16 @@ def solved():
         (replace(TUNING, most_rows=0), 1, ("one node", "highs")),
         (replace(TUNING, most_rows=16), 1, ("highs",)),
     ],
-    ids=["default", "branching", "threads", "depth first", "cuts in the tree", "highs", "both LPs"],
+    ids=[
+        "default",
+        "branching",
+        "groups",
+        "threads",
+        "depth first",
+        "cuts in the tree",
+        "highs",
+        "both LPs",
+    ],
 )
 def test_the_tree_alone_finds_the_optimum(solved, tuning, threads, fires, monkeypatch):
     """The start is poor and the local search is off, so nothing can hide a wrong pruning."""
