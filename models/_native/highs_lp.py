@@ -38,7 +38,8 @@ class HighsLp:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("threads", 1)
+        # "threads" stays unset: HiGHS refuses any other count than the first that a thread used.
+        self._highs.setOptionValue("parallel", "off")
         self._highs.setOptionValue("simplex_scale_strategy", 0)
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self._highs.setOptionValue("simplex_strategy", 0)

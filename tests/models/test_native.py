@@ -2,8 +2,10 @@
 
 import itertools
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -218,6 +220,23 @@ def test_the_tree_alone_finds_the_optimum(solved, tuning, threads, fires, monkey
         assert result.cost == pytest.approx(best, rel=1e-9)
         assert tracker.lower_bound <= best * (1 + 1e-13)
     assert all(seen[rule] >= 3 for rule in fires), seen
+
+
+def test_highs_still_works_after_another_use_of_it_with_more_threads():
+    instance = ring(1, 9)
+    tracker = Tracker(instance)
+    tracker.offer(mincast.approximate(instance, "spt").power, "spt")
+
+    def one_after_the_other():
+        other = highspy.Highs()
+        other.setOptionValue("threads", 3)
+        other.addVar(0, 1)
+        assert other.run() == highspy.HighsStatus.kOk
+        branch_and_cut(tracker, Deadline(), 1e-9, 0, 1, replace(TUNING, most_rows=0))
+
+    with ThreadPoolExecutor(1) as fresh:
+        fresh.submit(one_after_the_other).result()
+    assert tracker.lower_bound == pytest.approx(optimum(instance), rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -213,7 +213,7 @@ def test_an_impossible_pairing_gets_one_line(formulation, backend, solver, messa
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize(("formulation", "nodes"), [("flow", 600), ("single-flow", 200_000)])
+@pytest.mark.parametrize(("formulation", "nodes"), [("flow", 600), ("single-flow", 20_000)])
 def test_a_model_too_large_is_refused_before_any_table_is_built(formulation, nodes):
     instance = mincast.generate("uniform", nodes)
     with pytest.raises(mincast.InputError, match=r"needs about [\d,.]+ GB of memory"):
