@@ -62,7 +62,7 @@ class Cutter:
         after_round: Callable[[], object] = lambda: None,
     ) -> Ending:
         """Solve and cut in turn."""
-        lp, values = self._lp, list[float]()
+        lp, values, creeping = self._lp, list[float](), False
         while True:
             outcome, value = lp.solve(cutoff, deadline.flag)
             if outcome != OPTIMAL or deadline.expired:
@@ -70,13 +70,17 @@ class Cutter:
             after_round()
             values.append(value)
             earlier = values[-1 - patience.rounds] if len(values) > patience.rounds else -np.inf
-            if value - earlier < patience.gain * (cutoff - value):
+            stalled = value - earlier < patience.gain * (cutoff - value)
+            if stalled and (len(values) > patience.most_rounds or not self._starves_a_target()):
                 return Ending.TAILED_OFF
             if len(values) == 1 or value > values[-2] * (1 + 1e-12):  # else it could cycle
                 self._pool = join_rows(self._pool, lp.shed())
             if not lp.room:
                 return Ending.FAILED
             cuts = self._violated(*lp.in_use())
+            creeping = creeping or stalled
+            if creeping:
+                cuts = join_rows(self._thin_cuts(), cuts)
             if not len(cuts.need):
                 return Ending.NO_CUT
             lp.add(cuts)
@@ -87,6 +91,24 @@ class Cutter:
         nearest = np.argsort(slack, kind="stable")[: self._tuning.inherited]
         relaxation = self._lp.store(bound, self._from_pool(nearest))
         return relaxation._replace(remainder=relaxation.remainder._replace(parity=self.parity))
+
+    def _starves_a_target(self) -> bool:
+        """Whether stars are small and a target gets little flow. Then a stall is not the end."""
+        stars, lp, least = self._stars, self._lp, self._tuning.starving_flow
+        reached = stars.end[lp.columns.star] - stars.links.start[lp.columns.owner]
+        if reached.sum() > self._tuning.sparse_reach * len(reached):
+            return False
+        cuts = separate(stars, lp.columns, *lp.in_use(), self._order, least, 1)
+        return len(cuts.need) > 0
+
+    def _thin_cuts(self) -> Rows:
+        """Violated cuts with few stars, found by giving every star a little more share."""
+        stars, columns, tuning = self._stars, self._lp.columns, self._tuning
+        support, used = self._lp.in_use()
+        share = np.full(len(columns.cost), tuning.creep)
+        share[support] += used
+        least, most = tuning.least_flow, tuning.flow_cuts
+        return separate(stars, columns, self._same, share, self._order, least, most)
 
     def _from_pool(self, which: Ints) -> Rows:
         return take_rows(self._pool, which, self._same)

@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 
 class Patience(NamedTuple):
-    """Cutting ends when the last `rounds` gained less than the share `gain` of the gap left."""
+    """Cutting ends when the last `rounds` gained less than the share `gain` of the gap left.
+
+    It goes on, up to `most_rounds`, on a sparse network where some target gets little flow.
+    """
 
     rounds: int
     gain: float
+    most_rounds: int = 0
 
 
 class Trials(NamedTuple):
@@ -31,12 +35,15 @@ class Trials(NamedTuple):
 class Tuning:
     """Chosen on seeds below 100; the benchmarks report on others."""
 
-    root: Patience = Patience(12, 0.03)  # noqa: RUF009
+    root: Patience = Patience(12, 0.03, 2000)  # noqa: RUF009
     node: Patience = Patience(3, 0.1)  # noqa: RUF009
     trials: Trials = Trials(  # noqa: RUF009
         stars=16, first_pivots=10, finalists=4, pivots=50, threshold=0.85, likeness=0.8
     )
     least_flow: float = 0.98  # a cut that carries more is not worth adding
+    starving_flow: float = 0.6  # with less for some target, cutting goes on through a stall,
+    sparse_reach: int = 12  # provided that a star reaches at most this many nodes on average
+    creep: float = 1e-5  # the share added to every star to find thin cuts after a stall
     flow_cuts: int = 100  # this and the next three: the most of each kind in one round
     zero_half_cuts: int = 30
     pair_cuts: int = 20

@@ -60,7 +60,7 @@ def test_proves_published_set_covers(data, name, published):
     assert_proved(mincast.solve(instance, warm_start=False), published)
 
 
-@pytest.mark.parametrize(("name", "published"), [("b01", 82), ("b13", 165), ("b18", 218)])
+@pytest.mark.parametrize(("name", "published"), [("b01", 82), ("b14", 235), ("b17", 131)])
 def test_proves_published_steiner_trees(data, name, published):
     instance = steiner_tree(data / "steinlib" / f"{name}.stp")
     assert_proved(mincast.solve(instance, warm_start=False), published)
