@@ -83,26 +83,34 @@ def supervise(
     at its next look at the deadline. A second Ctrl-C raises `KeyboardInterrupt` as usual.
     """
     failure: list[BaseException] = []
-    finished = threading.Event()
+    watched, finished = threading.Event(), threading.Event()
 
     def run() -> None:
         try:
+            watched.wait()  # from the work's first step on, Ctrl-C must be caught
             work()
         except BaseException as error:
             failure.append(error)
         finally:
             finished.set()
 
-    interrupted, give_up = False, math.inf
-    threading.Thread(target=run, name="mincast").start()
-    try:
+    def wait() -> None:
+        give_up = math.inf
+        watched.set()
         while not finished.is_set() and not (time.perf_counter() > give_up and has_answer()):
+            if deadline.expired:
+                deadline.stop()
+                give_up = min(give_up, time.perf_counter() + _GRACE_SECONDS)
+            if not finished.wait(min(_POLL_SECONDS, deadline.remaining or _POLL_SECONDS)):
+                tick()
+
+    interrupted = False
+    try:
+        threading.Thread(target=run, name="mincast").start()
+        while True:
             try:
-                if deadline.expired:
-                    deadline.stop()
-                    give_up = min(give_up, time.perf_counter() + _GRACE_SECONDS)
-                if not finished.wait(min(_POLL_SECONDS, deadline.remaining or _POLL_SECONDS)):
-                    tick()
+                wait()
+                break
             except KeyboardInterrupt:
                 if interrupted:
                     raise
@@ -110,6 +118,7 @@ def supervise(
                 deadline.stop()
     finally:
         deadline.stop()
+        watched.set()
     if failure:
         raise failure[0]
     return interrupted

@@ -1,8 +1,10 @@
 """Waits are on events, with a bound that only a hang would meet."""
 
 import math
+import signal
 import threading
 import time
+from functools import partial
 
 import pytest
 
@@ -99,3 +101,14 @@ def test_ctrl_c_stops_the_work_and_is_reported():
 def test_a_second_ctrl_c_is_raised(stuck):
     with pytest.raises(KeyboardInterrupt):
         supervise(stuck.wait, Deadline(), has_answer=lambda: False, tick=ctrl_c)
+
+
+def test_ctrl_c_at_the_first_step_of_the_work_is_caught():
+    def press_and_wait(deadline):
+        signal.raise_signal(signal.SIGINT)
+        while not deadline.expired:
+            time.sleep(0.001)
+
+    for _ in range(5):
+        deadline = Deadline(30)
+        assert supervise(partial(press_and_wait, deadline), deadline, has_answer=lambda: False)
