@@ -42,7 +42,7 @@ class DenseLp:
         self._matrix = new_matrix(most_rows + _SPARE_ROWS, len(stars.is_target), most_columns)
         self.tableau = new_tableau(most_rows + _SPARE_ROWS, most_columns)
         self.trial = new_tableau(most_rows + _SPARE_ROWS, most_columns)
-        self.most_rows, self.most_columns = most_rows, most_columns
+        self.most_rows = most_rows
 
     def load(self, problem: Subproblem) -> None:
         """Set up a subproblem at its stored basis."""
@@ -93,12 +93,12 @@ class DenseLp:
         With `exact`, the duals are those of the basis under the true, unperturbed costs.
         """
         tableau = self.tableau
-        rows, tight = tableau.size
+        count, tight = tableau.size
         by_tight = tableau.dual
         if exact:
             by_tight = np.empty(tight)
             _basis_duals(tableau, self.columns.cost, by_tight)
-        duals = np.zeros(rows)
+        duals = np.zeros(count)
         duals[tableau.tight[:tight]] = by_tight[:tight]
         rows = stored_rows(tableau, self._matrix)
         bound, reduced_cost = price(self.columns, self._allowed(), rows, duals)
