@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import typer
 
@@ -15,7 +14,7 @@ from ..network.result import Result
 from ..runtime.errors import InputError
 from ..runtime.output import (
     PICTURE_SUFFIXES,
-    check_writable,
+    check_all_writable,
     file_kind,
     label_texts,
 )
@@ -78,15 +77,10 @@ def check_outputs(
 ) -> None:
     """Refuse paths of the wrong kind, that cannot be written, or that would overwrite another."""
     wanted = [(output, kinds, "the result"), *((p, PICTURE_SUFFIXES, "a picture") for p in plots)]
-    taken = set()
-    for path, suffixes, what in (*wanted, *((path, (), "") for path in proofs)):
-        if path is not None:
-            check_writable(path, inputs=inputs)
-            if suffixes:
-                file_kind(path, suffixes, what)
-            if Path(path).resolve() in taken:
-                raise InputError(f"{path}: this name is given to two outputs.")
-            taken.add(Path(path).resolve())
+    check_all_writable([x for x in (output, *plots, *proofs) if x is not None], inputs=inputs)
+    for path, suffixes, what in wanted:
+        if path is not None and suffixes:
+            file_kind(path, suffixes, what)
 
 
 def print_and_write(

@@ -8,13 +8,11 @@ from io import BufferedReader
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from ..checker import check as checker
 from ..checker.check import Proof
 from ..checker.lines import Unreadable
 from ..checker.network import Network
-from ..network.instance import Instance, view
+from ..network.instance import Instance, values_by_node, view
 from ..network.outline import difference
 from ..runtime.arguments import file_name
 from ..runtime.errors import InputError
@@ -61,15 +59,15 @@ def _check_size(file: BufferedReader) -> None:
 
 def plain_network(instance: Instance) -> Network:
     """The links of `Instance.to_matrix`, and the options that those do not show."""
-    links, size = view(instance).links, len(instance)
+    links = view(instance).links
     head, cost = links.head.tolist(), links.cost.tolist()
     spans = pairwise(links.start.tolist())
     return Network(
         [dict(zip(head[begin:end], cost[begin:end], strict=True)) for begin, end in spans],
         int(instance.source),
         instance.targets.tolist(),
-        np.full(size, 1.0 if instance.price is None else instance.price).tolist(),
-        np.full(size, 0.0 if instance.overhead is None else instance.overhead).tolist(),
+        values_by_node(instance, "price").tolist(),
+        values_by_node(instance, "overhead").tolist(),
         instance.max_hops,
         instance.max_transmitters,
     )

@@ -7,10 +7,8 @@ from numbers import Real
 from types import UnionType
 from typing import Any
 
-import numpy as np
-
-from ..network.arrays import Floats
-from ..network.instance import Instance, view
+from ..network.instance import Instance, values_by_node, view
+from ..network.options import PER_NODE_DEFAULTS
 from ..network.units import MILLIWATT
 from ..runtime.errors import InputError
 from .build import EVERY_OTHER
@@ -34,7 +32,6 @@ OPTION_TYPES: _Types = _IN_FORMAT_1 | {
     "drop_unplaced": bool,
 }
 
-PER_NODE_DEFAULTS = {"max_power": math.inf, "price": 1.0, "overhead": 0.0}
 _PATH_LOSS = ("frequency", "reference_loss", "sensitivity")
 
 
@@ -88,12 +85,6 @@ def with_unit_named(options: Mapping[str, Any], unit: str | None) -> dict[str, A
 
     powers = ("levels", "max_power", "overhead") if unit == MILLIWATT else ()
     return {name: named(value) if name in powers else value for name, value in options.items()}
-
-
-def values_by_node(instance: Instance, name: str) -> Floats:
-    """Each node's cap, price or overhead."""
-    value = getattr(instance, name)
-    return np.full(len(instance), PER_NODE_DEFAULTS[name] if value is None else value)
 
 
 def _per_node(instance: Instance, name: str) -> float | dict[str, float | None] | None:

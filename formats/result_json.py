@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..network.geometry import Geometry
-from ..network.instance import Instance, view
+from ..network.instance import Instance, values_by_node, view
+from ..network.options import PER_NODE_DEFAULTS
 from ..network.result import Result, informers
 from ..runtime.output import label_texts
-from .recorded_options import PER_NODE_DEFAULTS, fits_format_1, recorded_options, values_by_node
+from .recorded_options import fits_format_1, recorded_options
 
 FORMATS = (1, 2)
 """Format 2 has the keys of format 1, and options that change what its readers would conclude."""

@@ -28,7 +28,7 @@ from .units import (
 PerNode: TypeAlias = float | str | Mapping[Hashable, float | str] | ArrayLike
 """One value for all nodes, values by label, or one value per node in node order."""
 
-_DEFAULTS = {"max_power": math.inf, "price": 1.0, "overhead": 0.0}
+PER_NODE_DEFAULTS = {"max_power": math.inf, "price": 1.0, "overhead": 0.0}
 _LEAST_FREQUENCY = 1e4  # Hz; no radio is below it, and any frequency typed in MHz or GHz is
 
 
@@ -124,7 +124,7 @@ class Options:
 
 def check_without_nodes(given: Mapping[str, Any]) -> None:
     """Refuse what can be seen to be wrong before the nodes are known."""
-    per_node = (name for name in _DEFAULTS if not isinstance(given.get(name), str | Real))
+    per_node = (name for name in PER_NODE_DEFAULTS if not isinstance(given.get(name), str | Real))
     Options().changed(Labels(None, 1), {**given, **dict.fromkeys(per_node)})
 
 
@@ -139,8 +139,8 @@ class _Reader:
         self._labels, self.has_unit = labels, False
 
     def checked(self, name: str, value: Any) -> Any:
-        if name in _DEFAULTS:
-            return self._per_node(name, value, _DEFAULTS[name])
+        if name in PER_NODE_DEFAULTS:
+            return self._per_node(name, value, PER_NODE_DEFAULTS[name])
         if name == "levels":
             return self._levels(value)
         if name in ("max_hops", "max_transmitters"):

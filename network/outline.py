@@ -3,10 +3,8 @@
 import hashlib
 from typing import Any
 
-import numpy as np
-
 from ..runtime.output import printable
-from .instance import Instance, view
+from .instance import Instance, values_by_node, view
 
 
 def outline(instance: Instance) -> dict[str, Any]:
@@ -18,8 +16,8 @@ def outline(instance: Instance) -> dict[str, Any]:
         "max_hops": instance.max_hops,
         "max_transmitters": instance.max_transmitters,
         "targets": _digest(instance.targets),
-        "prices": _digest(np.zeros(len(instance)) + _or(instance.price, 1.0)),
-        "overheads": _digest(np.zeros(len(instance)) + _or(instance.overhead, 0.0)),
+        "prices": _digest(values_by_node(instance, "price")),
+        "overheads": _digest(values_by_node(instance, "overhead")),
         "links or their costs": _digest(links.start, links.head, links.cost),
     }
 

@@ -41,6 +41,16 @@ def check_writable(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
             _new_draft(target.resolve().parent, target.suffix).unlink()
 
 
+def check_all_writable(paths: Iterable[PathLike], *, inputs: Collection[PathLike] = ()) -> None:
+    """As `check_writable`, and refuse two paths that lead to one file."""
+    taken = set()
+    for path in paths:
+        check_writable(path, inputs=inputs)
+        if Path(path).resolve() in taken:
+            raise InputError(f"{path}: this name is given to two outputs.")
+        taken.add(Path(path).resolve())
+
+
 @contextmanager
 def atomic_path(path: PathLike) -> Iterator[Path]:
     """A draft with the same suffix, which takes the place of `path` if the block succeeds.

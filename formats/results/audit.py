@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...network.instance import Instance, view
+from ...network.instance import Instance, values_by_node, view
+from ...network.options import PER_NODE_DEFAULTS
 from ...network.verify import Verdict, verify
 from ...runtime.errors import InputError, some_of
 from ...runtime.output import PathLike, label_texts
 from ..parsing.faults import counted
 from ..read import read_file
-from ..recorded_options import PER_NODE_DEFAULTS, recorded_options, values_by_node, with_unit_named
+from ..recorded_options import recorded_options, with_unit_named
 from ..request import Reading
 from .claim import Claim, nodes_named
 from .read_claim import read_claim

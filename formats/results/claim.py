@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...network.arrays import Floats, Power
-from ...network.instance import Instance, labels_of
+from ...network.instance import Instance, labels_of, values_by_node
 from ...network.verify import checked_power, verify
 from ...runtime.errors import InputError
 from ...runtime.output import spreadsheet_text
 from ..parsing.decoding import as_typed
 from ..parsing.values import plain_floats
-from ..recorded_options import values_by_node
 
 _COST_TOLERANCE = 1e-9
 
