@@ -27,10 +27,16 @@ _RESOLUTION = math.pi * 2**32  # irrational, so that no simple cost lies half-wa
 
 
 class _Measures(NamedTuple):
-    """The factor from costs to weights, and the number of targets that no free link reaches."""
+    """The factor from costs to weights, and the number of targets that no free link reaches.
+
+    Of the links on the shortest paths, `usual` is the median weight, and `far` adds up those that
+    are out of all proportion to it.
+    """
 
     scale: float
     paid_targets: int
+    usual: float
+    far: float
 
 
 _MEASURES: WeakKeyDictionary[Instance, _Measures] = WeakKeyDictionary()
@@ -104,10 +110,14 @@ def improve(
 def _measure(instance: Instance) -> _Measures:
     if instance not in _MEASURES:
         # The optimum lies between the farthest target's distance and n times that.
-        distance = paths_from(view(instance).links, instance.source).distance[instance.targets]
-        into = view(instance).links_in
+        links, into = view(instance).links, view(instance).links_in
+        paths = paths_from(links, instance.source)
+        scale = _RESOLUTION / float(paths.distance[instance.targets].max(initial=1e-290))
         paid = int(np.count_nonzero(into.cost[into.start[instance.targets]]))
-        _MEASURES[instance] = _Measures(_RESOLUTION / float(distance.max(initial=1e-290)), paid)
+        last = np.rint(scale * links.cost[paths.link[instance.targets]])
+        usual = float(np.median(last[last > 0])) if last.any() else 0.0
+        far = float(last[last > TUNING.far * usual].sum())
+        _MEASURES[instance] = _Measures(scale, paid, usual, far)
     return _MEASURES[instance]
 
 
@@ -149,7 +159,9 @@ class _Annealer:
         if not load(search, power, TUNING.mix.breadth, stop):
             return None
         parts = max(self.measures.paid_targets, int(search.now["senders"]), 1)
-        unit = max(float(search.now["cost"]), 1.0) / parts
+        cost, (*_, usual, far) = max(float(search.now["cost"]), 1.0), self.measures
+        # A link to a remote site can be most of the cost, and says nothing of the other choices.
+        unit = max(cost - far, min(cost, usual * parts / 2)) / parts
         best, steps = np.empty(len(power)), int(min(work, 2**62))
         nodes = len(power) if search.now["focus"] == NOBODY else TUNING.mix.window
         is_long = work > TUNING.long_moves_per_node * nodes * TUNING.steps_per_move

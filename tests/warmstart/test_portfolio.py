@@ -32,6 +32,19 @@ def test_the_portfolio_finds_the_optimum_of_nearly_all_small_instances():
     assert np.mean(np.isclose(ratios, 1)) > 0.95
 
 
+def test_a_long_link_to_a_remote_source_does_not_blur_the_rest():
+    """The source can only afford its nearest node, so the rest is a broadcast from there."""
+    excess = []
+    for seed in range(6):
+        points = np.random.default_rng(seed).random((41, 2))
+        points[0] += 400
+        distance = ((points[1:] - points[0]) ** 2).sum(axis=1)
+        rest = mincast.solve(mincast.Instance.from_points(points[1:], source=distance.argmin()))
+        cost = started(mincast.Instance.from_points(points), True).cost
+        excess.append((cost - distance.min()) / rest.cost - 1)
+    assert np.mean(excess) < 0.02
+
+
 def test_a_generous_time_limit_changes_nothing():
     instance = mincast.generate("uniform", 45, seed=2)
     assert np.array_equal(started(instance, True).power, started(instance, True, 600).power)
