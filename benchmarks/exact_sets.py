@@ -99,6 +99,7 @@ _GENERATED: dict[str, tuple[str, int, int, dict[str, Any]]] = {
     "hexagonal-49": ("hexagonal", 49, 5, {}),
     "jittered-49": ("jittered", 49, 5, {}),
     "memory": ("uniform", 200, 1, {}),
+    **{f"uniform-{nodes}": ("uniform", nodes, 3, {}) for nodes in (200, 500, 1000, 2000)},
 }
 _FILES = {
     "intel": _intel,

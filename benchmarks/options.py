@@ -90,6 +90,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--first-seed", type=int, default=1000, help="(default: 1000; tuning used those below 100)")
     add("--against", metavar="COMMIT", help="also run this commit's Pyomo route")
     add("--against-count", type=int, help="on this many of the instances (default: all)")
+    add("--against-limit", type=float, help="with this many seconds (default: --time-limit)")
     add("--cache", type=Path, help="a folder that keeps COMMIT compiled for the next call")
     add("--log", type=Path, help="a CSV file to which each run is added")
     return parser.parse_args(argv)
@@ -161,7 +162,8 @@ def main(argv: Sequence[str] | None = None) -> None:
                 new.append(_run(f"{name}:{seed}", instance, task, present, limit, log)[0])
                 if earlier and len(old) < (arguments.against_count or arguments.count):
                     task |= {"as_rows": True}
-                    old.append(_run(f"{name}:{seed}", instance, task, earlier, limit, log)[0])
+                    seconds = arguments.against_limit or limit
+                    old.append(_run(f"{name}:{seed}", instance, task, earlier, seconds, log)[0])
                     exact_runs.cross_check([new[-1], old[-1]], None)
             mean, base = (geometric_mean(run.seconds for run in runs) for runs in (new, plain))
             print(

@@ -1,4 +1,1 @@
-"""Checks a certificate in exact arithmetic. It imports nothing else of mincast.
-
-docs/certificate-format.md specifies the format and argues each rule. Start at check.py.
-"""
+"""Checks a certificate exactly, by docs/certificate-format.md. Start at check.py."""

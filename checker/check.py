@@ -87,12 +87,10 @@ def _check_tree(choices: Choices, lines: Lines, limit: int) -> None:
             rows.named.popitem()
         while (line := lines.read()) != ["leaf"]:
             match line:
-                case ["cut" | "detour" | "sum" | "duals", *_] if allowed is None:
+                case ["cut" | "sum" | "duals", *_] if allowed is None:
                     pass
                 case ["cut", name, bits]:
                     rows.cut(name, bits)
-                case ["detour", name, bits, row]:
-                    rows.detour(name, bits, row)
                 case ["sum", name, names, times, divisor]:
                     rows.sum(name, names, times, divisor)
                 case ["duals", names, duals] if allowed is not None:

@@ -56,16 +56,14 @@ class Rows:
 
     def cut(self, name: Any, bits: Any) -> None:
         """The message enters a set that holds a target."""
-        inside, enters = self._entering(bits)
-        require(inside[self._choices.graph.targets].any(), "a cut's set holds no target")
-        self.add(name, enters, 1)
-
-    def detour(self, name: Any, bits: Any, row: Any) -> None:
-        """Either the message enters a set, or the vertices outside it meet a row on their own."""
-        (inside, enters), (coefficient, need) = self._entering(bits), self._combine([row], [1])
-        require(need > 0, "a detour's row needs nothing")
-        outside = ~inside[self._choices.owner]
-        self.add(name, np.maximum(coefficient * outside, enters * need), need)
+        choices, size = self._choices, len(self._choices.first)
+        form = f"[0-9a-f]{{{(size + 7) // 8 * 2}}}"
+        require(type(bits) is str and re.fullmatch(form, bits), "a set has the wrong form")
+        inside = np.unpackbits(np.frombuffer(bytes.fromhex(bits), np.uint8))[:size] == 1
+        require(not inside[choices.graph.source], "a set holds the source")
+        require(inside[choices.graph.targets].any(), "a cut's set holds no target")
+        least = choices.least[inside[choices.head] & ~inside[choices.tail]]
+        self.add(name, self._from(least, "a free link enters a set"), 1)
 
     def sum(self, name: Any, rows: Any, times: Any, divisor: Any) -> None:
         """Chvatal and Gomory's rule: add multiples of rows, divide, and round up."""
@@ -79,9 +77,7 @@ class Rows:
 
     def group(self, stars: Any) -> Mask:
         """These stars, and the later ones of the same vertices."""
-        stars = wholes(stars, 0, len(self._index), "the group")
-        require(self._is_star[stars].all(), "a group holds silence")
-        return self._from(np.array(stars, np.int64))
+        return self._from(wholes(stars, 0, len(self._index), "the group"), "a group holds silence")
 
     def narrow(self, allowed: Mask, rows: Any, duals: Any, limit: int) -> Mask | None:
         """The choices that these duals leave to a broadcast within the limit; None if none."""
@@ -108,19 +104,9 @@ class Rows:
         np.add.at(change, np.concatenate([row.at for row in rows]), changes)
         return change.cumsum(), sum(x * row.need for row, x in terms)
 
-    def _entering(self, bits: Any) -> tuple[Mask, Mask]:
-        """A set of vertices, and the stars that have a link into it from outside."""
-        choices, size = self._choices, len(self._choices.first)
-        is_hexadecimal = type(bits) is str and re.fullmatch("[0-9a-f]*", bits)
-        require(is_hexadecimal and len(bits) == (size + 7) // 8 * 2, "a set has the wrong form")
-        inside = np.unpackbits(np.frombuffer(bytes.fromhex(bits), np.uint8))[:size] == 1
-        require(not inside[choices.graph.source], "a set holds the source")
-        least = choices.least[inside[choices.head] & ~inside[choices.tail]]
-        require(self._is_star[least].all(), "a free link enters a set")
-        return inside, self._from(least)
-
-    def _from(self, stars: Integers) -> Mask:
-        owner = self._choices.owner
+    def _from(self, choices: Any, if_silent: str) -> Mask:
+        owner, stars = self._choices.owner, np.array(choices, np.int64)
+        require(self._is_star[stars].all(), if_silent)
         lowest = np.full(len(self._choices.first), len(owner))
         np.minimum.at(lowest, owner[stars], stars)
         return self._index >= lowest[owner]

@@ -15,6 +15,8 @@ from ..experiments.worst.dense import Rule
 from ..experiments.worst.walk import advance, new_walk
 from ..heuristics.table import HEURISTICS, lookup
 from ..models.bounds.lower_bound import lower_bound
+from ..models.branch_and_cut.first_order import tuning as first_order
+from ..models.branch_and_cut.first_order.rounds import Rounds
 from ..models.branch_and_cut.lp.dense_lp import DenseLp
 from ..models.branch_and_cut.problem import set_up
 from ..models.branch_and_cut.rows import single_row
@@ -64,6 +66,13 @@ def _bound() -> None:
     lower_bound(mincast.generate("uniform", 12), Deadline())
 
 
+def _first_order_bound() -> None:
+    tuning = replace(first_order.TUNING, plain_rounds=1, triple_rounds=1)
+    rounds = Rounds(mincast.generate("uniform", 20), Deadline(), 0, tuning)
+    for _ in range(3):
+        rounds.run()
+
+
 def _approximate(*names: str) -> Callable[[], None]:
     def scene() -> None:
         for instance in (
@@ -105,6 +114,7 @@ RARE_SCENES = (
     _approximate("gs-cubic"),
     _points_in_space,
     _large_lps,
+    _first_order_bound,
     _side_constraints,
 )
 """What ``solve``, ``approx`` and ``gap`` do not need on a small instance without options."""

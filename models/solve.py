@@ -106,13 +106,23 @@ def solve(
 
     def work() -> None:
         start = False if warm_start is True and is_resuming() else warm_start
-        prepare(tracker, start, deadline, gap, seed, bounds=certificate is None)
+        is_native, bounds = backend == "native", certificate is None
+        prepare(tracker, start, deadline, gap, seed, threads, bounds=bounds, brief=is_native)
         if (tracker.progress().gap <= gap or deadline.expired) and not is_resuming():
             return
-        if backend == "native":
+        if is_native:
             from .branch_and_cut.search import branch_and_cut
 
-            branch_and_cut(tracker, deadline, gap, seed, threads, journal=journal, cluster=cluster)
+            branch_and_cut(
+                tracker,
+                deadline,
+                gap,
+                seed,
+                threads,
+                journal=journal,
+                cluster=cluster,
+                anneals=warm_start is True,
+            )
         else:
             from .backends.solve_mip import solve_mip
 
@@ -157,8 +167,10 @@ def prepare(
     deadline: Deadline,
     gap: float,
     seed: int,
+    threads: int = 1,
     *,
     bounds: bool = True,
+    brief: bool = False,
 ) -> None:
     """What comes before any search: a first broadcast, `bounds` without an LP, the warm start."""
     instance = tracker.instance
@@ -171,7 +183,7 @@ def prepare(
             lower_bound(instance, share, tracker.raise_bound)
     if tracker.progress().gap > gap:
         tracker.begin("warm_start")
-        portfolio.warm_start(tracker, warm_start, deadline, seed)
+        portfolio.warm_start(tracker, warm_start, deadline, seed, threads, brief=brief)
     tracker.begin(None)
 
 

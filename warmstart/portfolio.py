@@ -1,8 +1,11 @@
 """Run the heuristics before an exact solve, for long enough to help it and no longer."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +18,7 @@ from ..heuristics.anneal.tournament import ANNEAL
 from ..heuristics.combination import postprocessed
 from ..heuristics.conditions import link_count
 from ..heuristics.fallback import offer_fallback
-from ..heuristics.heuristic import Budget
+from ..heuristics.heuristic import Budget, Heuristic
 from ..heuristics.table import HEURISTICS, lookup
 from ..network.arrays import Power
 from ..network.instance import Instance
@@ -39,19 +42,23 @@ class Effort:
         The part of the time limit for all the heuristics, and for one that the user named.
     longest_seconds
         A heuristic forecast to take longer is left out, even without a time limit.
-    brief_share
+    quick_share
         A heuristic forecast to need less than this part of its time is not worth a timer thread.
     moves_at_30, growth, most_moves
         Annealing grows steeply with size, as the proof does: with the power `growth` of it.
+    brief_share, brief_moves_per_node
+        The part of that with which a search starts that goes on annealing, and the least.
     """
 
     share: float = 0.2
     named_share: float = 0.5
     longest_seconds: float = 2.0
-    brief_share: float = 0.005
+    quick_share: float = 0.005
     moves_at_30: int = 1_000
     growth: float = 4.6
     most_moves: int = 1_000_000
+    brief_share: float = 0.1
+    brief_moves_per_node: int = 20
 
 
 EFFORT = Effort()
@@ -67,36 +74,56 @@ def check_choice(instance: Instance, choice: Choice) -> None:
         given_broadcast(instance, choice)
 
 
-def warm_start(tracker: Tracker, choice: Choice, deadline: Deadline, seed: int) -> None:
+def warm_start(
+    tracker: Tracker,
+    choice: Choice,
+    deadline: Deadline,
+    seed: int,
+    threads: int = 1,
+    *,
+    brief: bool = False,
+) -> None:
     """Offer broadcasts to the tracker of a feasible instance.
 
     `choice` is True for every heuristic, False or None for none, one algorithm's name, or the
     user's own powers. Unless it is False or None, the tracker has a broadcast afterwards,
-    except that a limit on transmitters may leave it without.
+    except that a limit on transmitters may leave it without. With every heuristic, annealing is
+    `brief` if it will go on in `Instalments`.
     """
     instance = tracker.instance
     if choice is None or choice is False:
         return
-    annealing = partial(anneal_with_options, moves=annealing_moves(instance))
     if choice is True:
-        portion = _Portion(tracker, deadline, EFFORT.share, seed)
-        rows = (postprocessed(row) for row in HEURISTICS.values() if row.name != ANNEAL.name)
-        for row in rows:
-            # Annealing gains far more than any one of these, so half of the time is kept for it.
-            forecast, seconds = row.seconds(instance), portion.left / 2
-            if forecast <= min(EFFORT.longest_seconds, seconds) and not row.refusal(instance):
-                is_brief = forecast < EFFORT.brief_share * seconds
-                portion.run(row.name, row.run, math.inf if is_brief else seconds)
-        if not lookup(ANNEAL.name).refusal(instance):
-            portion.run(ANNEAL.name, annealing, portion.left)
+        _run_all(_Portion(tracker, deadline, EFFORT.share, seed), instance, threads, brief)
     elif isinstance(choice, str):
         check_choice(instance, choice)
         named, portion = lookup(choice), _Portion(tracker, deadline, EFFORT.named_share, seed)
+        annealing = partial(anneal_with_options, moves=annealing_moves(instance))
         portion.run(named.name, annealing if named.name == ANNEAL.name else named.run, portion.left)
     else:
         tracker.offer(snapped(instance, given_broadcast(instance, choice)), "warm_start")
     if tracker.power is None:
         offer_fallback(tracker)
+
+
+def _run_all(portion: _Portion, instance: Instance, threads: int, brief: bool) -> None:
+    def run(row: Heuristic) -> None:
+        # Annealing gains far more than any one of these, so half of the time is kept for it.
+        forecast, seconds = row.seconds(instance), portion.left / 2
+        if forecast <= min(EFFORT.longest_seconds, seconds) and not row.refusal(instance):
+            is_quick = forecast < EFFORT.quick_share * seconds
+            portion.run(row.name, row.run, math.inf if is_quick else seconds)
+
+    def anneal(thread: int) -> None:
+        moves = annealing_moves(instance, brief=brief) / threads
+        portion.run(ANNEAL.name, partial(anneal_with_options, moves=moves), portion.left, thread)
+
+    rows = [postprocessed(row) for row in HEURISTICS.values() if row.name != ANNEAL.name]
+    with ThreadPoolExecutor(threads, "mincast") as pool:
+        each = map if threads == 1 else pool.map
+        list(each(run, rows))
+        if not lookup(ANNEAL.name).refusal(instance):
+            list(each(anneal, range(threads)))
 
 
 def anneal_briefly(tracker: Tracker, moves: int, deadline: Deadline, seed: int) -> None:
@@ -106,11 +133,13 @@ def anneal_briefly(tracker: Tracker, moves: int, deadline: Deadline, seed: int) 
         portion.run(ANNEAL.name, partial(anneal_with_options, moves=moves), math.inf)
 
 
-def annealing_moves(instance: Instance) -> int:
+def annealing_moves(instance: Instance, *, brief: bool = False) -> int:
     """The effort for an instance, from its size alone."""
     size = math.sqrt(link_count(instance) + len(instance))  # less than n on a sparse network
     moves = EFFORT.moves_at_30 * (size / 30) ** EFFORT.growth
-    return int(min(max(moves, len(instance) ** 2 / 2), EFFORT.most_moves))
+    per_node = EFFORT.brief_moves_per_node if brief else len(instance) / 2
+    moves = max(moves * (EFFORT.brief_share if brief else 1), per_node * len(instance))
+    return int(min(moves, EFFORT.most_moves))
 
 
 class _Portion:
@@ -125,14 +154,18 @@ class _Portion:
         return max(0.0, min(self._end - _clock(), self._deadline.remaining))
 
     def run(
-        self, name: str, heuristic: Callable[[Instance, Budget], Power | None], seconds: float
+        self,
+        name: str,
+        heuristic: Callable[[Instance, Budget], Power | None],
+        seconds: float,
+        thread: int = 0,
     ) -> None:
         tracker = self._tracker
         while seconds > 0 and not self._deadline.expired and tracker.lower_bound < tracker.cost:
             compiled = compile_seconds()
             whole = nullcontext(self._deadline)
             with whole if math.isinf(seconds) else self._deadline.share(seconds) as deadline:
-                power = heuristic(tracker.instance, Budget(deadline, self._seed))
+                power = heuristic(tracker.instance, Budget(deadline, self._seed + thread))
                 lost_to_compiling = deadline.expired and compile_seconds() > compiled
             if power is not None:
                 tracker.offer(power, name)

@@ -39,6 +39,7 @@ class Slice(NamedTuple):
     seconds: float
     limit: float
     seed: int
+    with_lines: bool
 
 
 class Growth(NamedTuple):
@@ -56,6 +57,7 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
     if frontier.has_root:
         exploration.run(seed, 1, lambda: True)
     problem = exploration.problem
+    assert exploration.tree is not None
     job = own_version(), problem.instance, problem.upper_bound, _digest(problem), tuning
     seeds, shared = itertools.count(seed + 1), cluster.share(pickle.dumps(job))
     running: dict[Any, Task] = {}
@@ -69,7 +71,8 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
                 is_short = frontier.waiting < most // _TASKS_PER_THREAD
                 seconds = tuning.short_slice_seconds if is_short else tuning.slice_seconds
                 limit = min(exploration.deadline.remaining, tuning.longest_slice_seconds)
-                work = Slice(task.part.node.open, tracker.power, seconds, limit, next(seeds))
+                how = seconds, limit, next(seeds), exploration.tree.keeps_lines
+                work = Slice(task.part.node.open, tracker.power, *how)
                 # As bytes, since Dask would search the tuples for futures, and freeze the arrays.
                 future = cluster.submit(grow, shared, pickle.dumps(work))
                 running[future] = task
@@ -100,7 +103,7 @@ def grow(job: bytes, order: bytes) -> bytes:
     began, tracker = time.monotonic(), Tracker(problem.instance)
     if work.power is not None:
         tracker.offer(work.power, "the caller")
-    tree = Tree(problem.stars, io.BytesIO())
+    tree = Tree(problem.stars, io.BytesIO() if work.with_lines else None)
     closed, opened = tree.graft(tree.root, [work.start])
     with Deadline().share(work.limit) as deadline:
         exploration = Exploration(problem, tracker, deadline, 0.0, tuning, tree)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
+from ...warmstart.instalments import Instalments
 from .frontier import Frontier, Part, Task
 from .log import Log
 from .problem import Problem
@@ -36,6 +37,7 @@ class Exploration:
     tuning: Tuning
     tree: Tree | None = None
     certifies: bool = False
+    annealing: Instalments | None = None
 
     def __post_init__(self) -> None:
         self.frontier = Frontier(self.tuning.most_queue_bytes)
@@ -62,9 +64,8 @@ class Exploration:
         def work(thread: int) -> None:
             try:
                 random = np.random.default_rng((seed, thread))
-                worker = Worker(
-                    self.problem, self.cutoff, self.tracker, self.deadline, self.tuning, random
-                )
+                how = self.tracker, self.deadline, self.tuning, random, self.annealing
+                worker = Worker(self.problem, self.cutoff, *how)
                 while task := self.frontier.take():
                     self._deal_with(task, worker)
                     if is_enough():
@@ -73,6 +74,9 @@ class Exploration:
                 self.frontier.stop()
                 raise
 
+        if threads > 1 and self.annealing is not None and self.frontier.has_root:
+            with self.annealing.beside(threads - 1):
+                self.run(seed, 1, lambda: True)
         if threads == 1:
             work(0)
         else:

@@ -47,6 +47,11 @@ class HighsLp:
         self._highs.setOptionValue("simplex_strategy", 0)
         self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CHECKS)
 
+    @property
+    def rows(self) -> int:
+        """How many rows the LP has."""
+        return len(self._rows.need)
+
     def relax(
         self, problem: Subproblem, cutoff: float, report: Report, log: Log | None
     ) -> Relaxation:
@@ -83,6 +88,7 @@ class HighsLp:
                 self._order,
                 FULL_FLOW,
                 _MOST_CUTS,
+                self._deadline.flag,
             )
             if len(cuts.start) == 1:
                 break

@@ -24,7 +24,7 @@ CUT = 0
 class Origin(NamedTuple):
     """A row is its `parents`, `times` some numbers, over a `divisor`; or it is a `CUT`.
 
-    A cut has a set of vertices, as bits in hexadecimal. With a parent, it is that row's detour.
+    A cut has a set of vertices, as bits in hexadecimal.
     """
 
     name: int
@@ -78,13 +78,6 @@ class Log:
         """Name the rows that are each a sum of multiples of rows, divided and rounded up."""
         terms = zip(parents.tolist(), times.tolist(), strict=True)
         rows.name[:] = self._add((divisor, names, factors, "") for names, factors in terms)
-
-    def pairs(self, rows: Rows, parents: Ints, inside: Mask) -> None:
-        """Name pair cuts. Each is half the sum of its two rows and of the first one's detour."""
-        sets = zip(parents[:, :1].tolist(), _hexadecimal(inside), strict=True)
-        detours = self._add((CUT, first, [], bits) for first, bits in sets)
-        triples = np.column_stack((parents, detours))
-        self.sums(rows, triples, np.ones_like(triples), 2)
 
     def step(self, name: Ints, duals: Floats, bound: float, *, bans: bool) -> None:
         """Note duals, if they ban a star or give the best bound so far."""

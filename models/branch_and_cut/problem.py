@@ -37,8 +37,6 @@ class Problem:
         The power that each star stands for.
     permitted
         The stars that the side constraints do not rule out.
-    all_senders_hear
-        Whether the search may assume that a node sends only if it has the message.
     relay
         For each link of a dominated star, the vertex that informs its head instead.
     """
@@ -52,7 +50,6 @@ class Problem:
     root: Subproblem
     power: Floats
     permitted: Mask
-    all_senders_hear: bool
     upper_bound: float
     relay: Nodes
 
@@ -125,9 +122,7 @@ def set_up(
     needed, replaced_by = undominated(stars, may_relay, margin, stop)
     needed |= held_up[stars.owner] | is_spared[kept][stars.end - 1]
     root = whole_problem(np.flatnonzero(needed & permitted).astype(np.int32), decisions)
-    is_sure_to_hear = stars.is_target | (np.arange(len(node)) == stars.source)
-    hear = bool((is_sure_to_hear | ~held_up)[stars.owner].all())
-    parts = instance, reduced, constraints, rows, stars, scale, root, power, permitted, hear
+    parts = instance, reduced, constraints, rows, stars, scale, root, power, permitted
     return Problem(*parts, upper_bound, stars.in_tail[replaced_by])
 
 

@@ -56,10 +56,9 @@ def solve_root(
     problem = set_up(instance, constraints, exact, cost, deadline.flag, spared)
     stars, cutoff = problem.stars, problem.scale.cutoff(cost)
     lp = DenseLp.for_root(stars, problem.root, tuning)
-    all_senders_hear = reduce or instance.is_broadcast
-    cutter = Cutter(stars, lp, tuning, np.random.default_rng(seed), all_senders_hear)
+    cutter = Cutter(stars, lp, tuning, np.random.default_rng(seed), deadline)
     cutter.load(problem.root)
-    cutter.run_root(cutoff, deadline, lambda: lp.prove(cutoff))
+    cutter.run_root(lambda: cutoff, lambda: lp.prove(cutoff))
     bound = max(lp.prove(cutoff), 0.0)
     left = cutter.store(bound).remainder
     same = np.arange(len(stars.owner), dtype=np.int32)

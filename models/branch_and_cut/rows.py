@@ -92,21 +92,3 @@ def take_rows(rows: Rows, which: Ints, renumbered: Nodes) -> Rows:
         start[place + 1], need[place] = used, rows.need[which[place]]
         name[place] = rows.name[which[place]]
     return Rows(start, entry[:used], need, name)
-
-
-@kernel
-def slacks(rows: Rows, owner: Nodes, support: Nodes, share: Floats) -> Floats:
-    """By how much each row is exceeded when the columns in `support` have these shares."""
-    above = np.zeros(len(owner))
-    for place in range(len(support)):
-        column = support[place]
-        while column >= 0 and owner[column] == owner[support[place]]:
-            above[column] += share[place]
-            column -= 1
-    slack = np.empty(len(rows.need))
-    for row in range(len(slack)):
-        total = 0.0
-        for index in range(np.uint64(rows.start[row]), np.uint64(rows.start[row + 1])):
-            total += above[np.uint32(rows.entry[index])]
-        slack[row] = total - rows.need[row]
-    return slack

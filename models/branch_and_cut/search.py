@@ -11,8 +11,10 @@ from ...network.reduction import hop_limit, reduction
 from ...network.tracker import Tracker
 from ...runtime.cluster import Cluster
 from ...runtime.deadline import Deadline
+from ...warmstart.instalments import Instalments
 from .cluster import spread
 from .exploration import Exploration, parts_at
+from .first_order.interval import narrow
 from .frontier import Part
 from .problem import beyond_all, provable, set_up
 from .proof.journal import Journal
@@ -43,6 +45,7 @@ def branch_and_cut(
     ceiling: float = math.inf,
     journal: Journal | None = None,
     cluster: Cluster | None = None,
+    anneals: bool = False,
 ) -> None:
     """Improve the tracker's broadcast and bound until they are within `gap`, or time is up.
 
@@ -50,12 +53,16 @@ def branch_and_cut(
     as do all that it is offered; its bound becomes inf if there is none. The search also ends once
     nothing can be cheaper than `ceiling`, or if the LP cannot tell a row that is just missed from
     one that is met. A `journal` keeps the proof; it takes no `rows`, and a `cluster` needs one.
+    With `anneals`, which takes no `rows` either, the warm start goes on beside the search.
     """
     instance, constraints = tracker.instance, None
     if not fits(instance, rows, tuning):
         return
     tracker.record(engine=ENGINE)
     tracker.begin("root")
+    annealing = Instalments(tracker, deadline, seed) if anneals else None
+    if journal is None:  # which could keep nothing of this
+        narrow(tracker, deadline, gap, seed, threads, annealing, ceiling)
     if rows is not None or transmitter_limit(instance) is not None:
         constraints = SideConstraints.of(instance, rows)
         if constraints.is_impossible:
@@ -74,7 +81,7 @@ def branch_and_cut(
         upper_bound = min(tracker.cost, guess, ceiling, highest)
         if journal is None:
             problem = set_up(instance, constraints, rows, upper_bound, deadline.flag)
-            exploration = Exploration(problem, tracker, deadline, gap, tuning)
+            exploration = Exploration(problem, tracker, deadline, gap, tuning, annealing=annealing)
             closed, parts = math.inf, [Part(0.0, problem.root)] * problem.is_worth_a_search()
         else:
             upper_bound, patience = (resumed, Deadline()) if resumed else (upper_bound, deadline)
@@ -82,7 +89,7 @@ def branch_and_cut(
             if patience.expired:  # dominance was broken off, so a later run would have other stars
                 return
             tree, closed, nodes = journal.plant(problem)
-            how = problem, tracker, deadline, gap, tuning, tree, journal.certifies
+            how = problem, tracker, deadline, gap, tuning, tree, journal.certifies, annealing
             exploration, parts = Exploration(*how), parts_at(nodes)
         exploration.begin(closed, parts)
         if parts and cluster is not None:

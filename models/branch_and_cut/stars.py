@@ -21,11 +21,13 @@ class Stars(NamedTuple):
 
     Star s reaches ``links.head[links.start[owner[s]]:end[s]]``. The links into node v are
     ``in_start[v]:in_start[v + 1]``; each leaves `in_tail`, and `in_star` is the least star with it.
+    `out_star` is that star for the links in their own order.
     `power` is the cost of a star's last link, and `cost` that of its first in the search's units.
     """
 
     links: Links
     source: int
+    is_source: Mask
     is_target: Mask
     owner: Nodes
     end: Ints
@@ -35,6 +37,7 @@ class Stars(NamedTuple):
     in_start: Ints
     in_tail: Nodes
     in_star: Nodes
+    out_star: Nodes
     side: SideRows
 
 
@@ -67,6 +70,7 @@ def build_stars(
     return Stars(
         links=links,
         source=instance.source,
+        is_source=np.arange(size) == instance.source,
         is_target=view(instance).is_target,
         owner=tail[last],
         end=np.flatnonzero(last) + 1,
@@ -76,6 +80,7 @@ def build_stars(
         in_start=np.concatenate(([0], np.cumsum(np.bincount(links.head, minlength=size)))),
         in_tail=tail[incoming],
         in_star=star_of_link[incoming],
+        out_star=star_of_link,
         side=SideRows(np.zeros((0, last.sum())), np.zeros(0)),
     )
 

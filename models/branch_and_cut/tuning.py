@@ -39,20 +39,21 @@ class Tuning:
     """Chosen on seeds below 100; the benchmarks report on others."""
 
     root: Patience = Patience(12, 0.03, 2000)  # noqa: RUF009
-    node: Patience = Patience(3, 0.1)  # noqa: RUF009
+    node: Patience = Patience(4, 0.06)  # noqa: RUF009
     trials: Trials = Trials()  # noqa: RUF009
     least_flow: float = 0.98  # a cut that carries more is not worth adding
     starving_flow: float = 0.6  # with less for some target, cutting goes on through a stall
     sparse_reach: int = 12  # thin cuts need stars that reach at most this many nodes on average
     creep: float = 1e-5  # the share added to every star to find thin cuts after a stall
     flow_cuts: int = 100  # this and the next three: the most of each kind in one round
-    zero_half_cuts: int = 30
-    pair_cuts: int = 20
+    triples: int = 20
+    third_rows: int = 30
     pool_cuts: int = 30
     parity_gain: float = 0.2  # of the root's gap, for the tree to go on with parity cuts
     pool_size: int = 1000
     inherited: int = 300  # cuts of the pool that a subproblem hands to its parts
     moves_per_node: int = 5  # annealing moves on a rounded LP solution, per node of the network
+    annealing_share: float = 0.04  # of the time of the rounds of cuts, for the warm start to go on
     markup: float = 0.3  # the mean share by which rounding raises the duals of side rows
     promise: float = 0.03  # a rounding this close to the incumbent is polished under the limit
     guess: float = 1.25  # the first cutoff without an incumbent, over an unconstrained cost

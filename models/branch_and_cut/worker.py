@@ -7,6 +7,7 @@ import numpy as np
 
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
+from ...warmstart.instalments import Instalments
 from .branching import most_doubtful, split
 from .cutting import Cutter, Ending
 from .highs_relaxation import HighsLp
@@ -19,6 +20,7 @@ from .subproblem import Report, Subproblem
 from .tuning import Tuning
 
 _NEARLY = 1 - 1e-5  # this near the cutoff, the perturbed costs may be all that is in the way
+_SECONDS_PER_ENTRY = 1e-7  # of the inverse: a rough forecast of one round of cuts
 _ATTEMPTS = 100  # cutting resumes when it tails off at a point that is whole but no broadcast
 
 
@@ -33,11 +35,13 @@ class Worker:
         deadline: Deadline,
         tuning: Tuning,
         random: np.random.Generator,
+        annealing: Instalments | None,
     ) -> None:
+        self._annealing = annealing
         self._stars, self._present_cutoff = problem.stars, cutoff
         self._tracker, self._deadline, self._tuning = tracker, deadline, tuning
         self._lp = DenseLp.for_root(problem.stars, problem.root, tuning)
-        self._cutter = Cutter(problem.stars, self._lp, tuning, random, problem.all_senders_hear)
+        self._cutter = Cutter(problem.stars, self._lp, tuning, random, deadline)
         self._round = Rounder(problem, tracker, deadline, tuning, random).round
 
     @property
@@ -47,6 +51,12 @@ class Worker:
     @cached_property
     def _highs(self) -> HighsLp:
         return HighsLp(self._stars, self._deadline)
+
+    def _pay(self, rows: int | None = None) -> None:
+        """Annealing gets its share of a forecast of the time that an LP of so many rows took."""
+        if self._annealing is not None:
+            rows = self._lp.most_rows - self._lp.room if rows is None else rows
+            self._annealing.pay(self._tuning.annealing_share * _SECONDS_PER_ENTRY * rows**2)
 
     def expand(
         self, problem: Subproblem, report: Report, log: Log | None
@@ -58,7 +68,12 @@ class Worker:
             self._tracker.count(cuts=self._cutter.cuts_found, lp_solver="dual simplex")
             if parts or bound > self._cutoff or self._deadline.expired:
                 return bound, parts
-        relaxation = self._highs.relax(problem, self._cutoff, report, log)
+
+        def after_round(proved: float, remainder: Callable[[], Subproblem]) -> None:
+            report(proved, remainder)
+            self._pay(self._highs.rows)
+
+        relaxation = self._highs.relax(problem, self._cutoff, after_round, log)
         self._tracker.count(cuts=self._highs.cuts_found, lp_solver="highs")
         bound = max(bound, relaxation.bound)
         if bound > self._cutoff or self._deadline.expired:
@@ -73,16 +88,17 @@ class Worker:
         lp, tuning, bound = self._lp, self._tuning, 0.0
         self._cutter.load(problem, log)
 
-        def prove_and_report() -> float:
+        def after_root_round() -> float:
+            self._pay()
             proved = lp.prove(self._cutoff)
             report(proved, lambda: self._cutter.store(proved).remainder)
             return proved
 
         for attempt in range(_ATTEMPTS):
             if problem.is_root and not attempt:
-                ending = self._cutter.run_root(self._cutoff, self._deadline, prove_and_report)
+                ending = self._cutter.run_root(self._present_cutoff, after_root_round)
             else:
-                ending = self._cutter.run(self._cutoff, tuning.node, self._deadline)
+                ending = self._cutter.run(self._present_cutoff, tuning.node, self._pay)
             bound = max(bound, lp.prove(self._cutoff))
             if bound > self._cutoff or ending in (Ending.CUT_OFF, Ending.FAILED):
                 break

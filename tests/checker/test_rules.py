@@ -74,7 +74,6 @@ FORGERIES = {
     "do not pair up": [*VERTICES, *CUTS, ["duals", [1], [1, 4]], LEAF],
     "holds silence": [*VERTICES, ["branch", 9, [0]], LEAF, LEAF],
     "no name of its own": [*VERTICES, *CUTS, CUTS[0], LEAF],
-    "needs nothing": [*VERTICES, *CUTS, ["sum", 4, [1], [0], 1], ["detour", 9, "20", 4], LEAF],
     "not in force": [*VERTICES, ["branch", 9, []], *refuted(), *refuted()],
     "rule this case out": [*VERTICES, *CUTS, ["duals", [1, 2, 3], [2**62, 2**64, 10**30]], LEAF],
     "too large": [*VERTICES, *CUTS, *refuted(["sum", 9, [1], [2**64], 1])],

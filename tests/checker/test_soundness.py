@@ -11,6 +11,7 @@ import pytest
 
 import mincast
 from mincast.models.branch_and_cut import cutting, problem, worker
+from mincast.models.branch_and_cut.cuts import flow_cuts
 from mincast.models.branch_and_cut.exploration import Exploration
 from mincast.models.branch_and_cut.lp import dense_lp
 from mincast.models.branch_and_cut.rows import take_rows
@@ -40,8 +41,8 @@ def certified(tmp_path_factory):
     return found
 
 
-def _plain_root(self, cutoff, deadline, prove):
-    return self.run(cutoff, self._tuning.root, deadline, prove)
+def _plain_root(self, cutoff, prove):
+    return self.run(cutoff, self._tuning.root, prove)
 
 
 def places(value, path=()):
@@ -74,7 +75,7 @@ def test_no_change_to_a_certificate_gets_a_false_bound_accepted(certified, tmp_p
                 field = "header" if number == 0 else line[0], *path[:1]
                 fields.setdefault(field, []).append((case, (number, *path)))
     assert {field[0] for field in fields} == {
-        *("header", "vertex", "cut", "detour", "sum", "duals", "branch", "leaf")
+        *("header", "vertex", "cut", "sum", "duals", "branch", "leaf")
     }
     verdicts = Counter()
     for spots in fields.values():
@@ -110,12 +111,12 @@ def test_a_proof_does_not_outlive_a_cheaper_link(certified, tmp_path):
     assert lowered > CASES / 4
 
 
-def _without_a_node(separate):
+def _without_a_node(make_rows):
     def wrong(*arguments):
-        rows, *origins = separate(*arguments)
-        stars = arguments[0] if separate.__name__ == "zero_half_cuts" else arguments[1]
-        renumbered = np.where(stars.owner % 4 == 1, -1, np.arange(len(stars.owner)))
-        return take_rows(rows, np.arange(len(rows.need)), renumbered.astype(np.int32)), *origins
+        rows = make_rows(*arguments)
+        owner = arguments[1].owner if make_rows.__name__ == "entering" else arguments[2]
+        renumbered = np.where(owner % 4 == 1, -1, np.arange(len(owner)))
+        return take_rows(rows, np.arange(len(rows.need)), renumbered.astype(np.int32))
 
     return wrong
 
@@ -147,9 +148,9 @@ def _smaller_other_part(split):
 FAULTS = {
     "pruning": (Exploration, "cutoff", lambda cutoff: lambda self: 0.97 * cutoff(self)),
     "fixing": (dense_lp, "price", _dearer_columns),
-    "flow cuts": (cutting, "separate", _without_a_node),
-    "zero-half cuts": (cutting, "zero_half_cuts", _without_a_node),
-    "pair cuts": (cutting, "pair_cuts", _without_a_node),
+    "flow cuts": (flow_cuts, "entering", _without_a_node),
+    "third rows": (cutting, "entering", _without_a_node),
+    "parity cuts": (cutting, "halved_sums", _without_a_node),
     "dominance": (problem, "undominated", _fewer_stars),
     "branching": (worker, "split", _smaller_other_part),
 }

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ....network.arrays import Floats, Mask, Nodes
-from ....runtime.compilation import kernel
-from ..max_flow import build_network, find_entries, send
+from ....runtime.compilation import inner_kernel, kernel
+from ....runtime.deadline import StopFlag
+from ..max_flow import build_network, drain, next_cut
 from ..rows import Rows, new_rows
 from ..stars import Columns, Stars
 
@@ -14,7 +15,6 @@ FULL_FLOW = 1 - 1e-4
 _WINDOW = 64  # choosing among the next few targets only keeps some of their random order
 
 
-@kernel
 def separate(
     stars: Stars,
     columns: Columns,
@@ -23,35 +23,82 @@ def separate(
     order: Nodes,
     least_flow: float,
     most: int,
+    stop: StopFlag,
 ) -> tuple[Rows, Mask]:
-    """Up to `most` cuts that carry less than `least_flow`, at least one if any; and their sets.
-
-    Each target joins the sources once it is dealt with (Hao and Orlin), which keeps
-    the paths short and the cuts different. Earlier flow can stay: it runs between sources.
-    """
-    size = len(stars.is_target)
-    network, search = build_network(stars, columns, support, share)
-    start, entry = np.zeros(most + 1, np.int64), np.empty(most * size, np.int32)
-    least, inside = np.empty(size, np.int32), np.empty((most, size), np.bool_)
-    cuts = used = 0
-    for target in _best_covered_first(stars, columns, support, share, order):
-        search.queue[0] = target
-        seen = send(network, search, 1, least_flow)
-        search.is_source[target] = True
-        if seen:
-            find_entries(stars, columns, search, seen, least)
-            for node in range(size):
-                entry[used], inside[cuts, node] = least[node], search.seen[node] == search.stamp[0]
-                used += int(least[node] >= 0)
-            cuts += 1
-            start[cuts] = used
-            if cuts == most:
-                break
-    return new_rows(start[: cuts + 1], entry[:used], np.ones(cuts, np.int64)), inside[:cuts]
+    """Up to `most` cuts that carry less than `least_flow`, at least one if any; and their sets."""
+    inside = starved_sets(
+        stars, columns, support, share, stars.is_source, order, least_flow, most, stop
+    )
+    return entering(stars, columns, inside), inside
 
 
 @kernel
-def _best_covered_first(
+def starved_sets(
+    stars: Stars,
+    columns: Columns,
+    support: Nodes,
+    share: Floats,
+    sources: Mask,
+    order: Nodes,
+    least_flow: float,
+    most: int,
+    stop: StopFlag,
+) -> Mask:
+    """The sets of such cuts that hold none of the `sources`, among which the true one must be."""
+    network, search = build_network(stars, columns, support, share)
+    order = best_covered_first(stars, columns, support, share, order)
+    inside, cuts, done = np.empty((most, len(search.seen)), np.bool_), 0, 0
+    drain(network, search, sources)
+    while cuts < most and not stop[0]:
+        done, flow = next_cut(network, search, order, done, least_flow)
+        if flow == np.inf:
+            break
+        for node in range(len(search.seen)):
+            inside[cuts, node] = search.seen[node]
+        cuts += 1
+    return inside[:cuts]
+
+
+@kernel
+def entering(stars: Stars, columns: Columns, inside: Mask) -> Rows:
+    """For each set, which no free link may enter, the row that says: some star enters it."""
+    count, size = inside.shape
+    start, entry = np.zeros(count + 1, np.int64), np.empty(count * size + 1, np.int32)
+    least, used = np.empty(size, np.int32), 0
+    for cut in range(count):
+        _find_entries(stars, columns, inside[cut], least)
+        for node in range(size):
+            entry[used] = least[node]
+            used += int(least[node] >= 0)
+        start[cut + 1] = used
+    return new_rows(start, entry[:used], np.ones(count, np.int64))
+
+
+@inner_kernel
+def _find_entries(stars: Stars, columns: Columns, inside: Mask, least: Nodes) -> None:
+    """Give each node the least column with which it enters a set from outside, or -1."""
+    size, none, count, links = len(inside), len(stars.owner), 0, stars.links
+    for node in range(size):
+        least[node], count = none, count + inside[node]
+    is_small = count * count < 2 * size  # else a walk outwards from each node soon meets the set
+    for node in range(size):
+        if is_small and inside[node]:
+            for link in range(np.uint64(stars.in_start[node]), np.uint64(stars.in_start[node + 1])):
+                tail = np.uint32(stars.in_tail[link])
+                least[tail] = min(least[tail], stars.in_star[link])
+        elif not is_small and not inside[node] and columns.start[node] < columns.start[node + 1]:
+            last = stars.end[columns.star[columns.start[node + 1] - 1]]
+            for link in range(np.uint64(links.start[node]), np.uint64(last)):
+                if inside[np.uint32(links.head[link])]:
+                    least[node] = stars.out_star[link]
+                    break
+    for node in range(size):
+        enters = least[node] != none and not inside[node]
+        least[node] = columns.covering[least[node]] if enters else -1
+
+
+@kernel
+def best_covered_first(
     stars: Stars, columns: Columns, support: Nodes, share: Floats, targets: Nodes
 ) -> Nodes:
     """Reorder the targets so that most flow comes straight from earlier ones."""

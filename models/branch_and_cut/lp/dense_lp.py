@@ -20,6 +20,7 @@ from .dual_simplex import (
     objective,
     reoptimise,
 )
+from .pool import Pool
 from .pricing import price
 from .tableau import (
     ROWS,
@@ -87,14 +88,10 @@ class DenseLp:
         used = (basic >= 0) & (value > NO_FLOW)
         return basic[used], value[used]
 
-    def shed(self) -> Rows:
-        """Take the cuts that are not tight out of the LP."""
-        tableau, count = self.tableau, len(self.columns.cost)
-        slack = ~tableau.basic[: tableau.size[ROWS]].astype(np.int64)
-        same = np.arange(count, dtype=np.int32)
-        rows = take_rows(stored_rows(tableau, self._matrix), slack[slack >= self._decisions], same)
-        drop_slack_rows(tableau, self._matrix, count, self._decisions)
-        return rows
+    def shed(self, pool: Pool) -> None:
+        """Move the cuts that are not tight to the pool."""
+        pool.take_in(self.tableau, self._matrix, self._decisions)
+        drop_slack_rows(self.tableau, self._matrix, len(self.columns.cost), self._decisions)
 
     def prove(self, cutoff: float, *, exact: bool = False) -> float:
         """The bound of the present duals. Columns that would lift it past the cutoff are banned.
@@ -119,14 +116,13 @@ class DenseLp:
         return bound
 
     def store(self, bound: float, pool: Rows) -> Relaxation:
-        """The LP as it stands, in terms of stars."""
+        """The LP as it stands, in terms of stars, as the `pool` must be."""
         tableau, star = self.tableau, self.columns.star
         count = tableau.size[ROWS]
         tight = np.zeros(count, np.bool_)
         tight[tableau.tight[: tableau.size[TIGHT]]] = True
         places = np.flatnonzero(tableau.basic[:count] >= 0)
         rows = take_rows(stored_rows(tableau, self._matrix), np.arange(count), star)
-        pool = take_rows(pool, np.arange(len(pool.need)), star)
         allowed, basic = star[self._allowed()], star[tableau.basic[places]]
         remainder = Subproblem(allowed, rows, self._decisions, tight, basic, pool)
         active = tableau.size[TIGHT]

@@ -196,28 +196,36 @@ def mark_hits(tableau: Tableau, matrix: Matrix, entering: int) -> None:
 @vector_kernel
 def fill_falls(tableau: Tableau, matrix: Matrix, entering: int) -> None:
     """Set `falls` to how fast each place's value falls as the variable marked in `hits` rises."""
-    inverse, falls = tableau.inverse, tableau.falls
     for place in range(0, tableau.size[ROWS], _BLOCK):
-        one = two = three = four = 0.0
-        for index in range(_padded(tableau.size[TIGHT])):
-            hit = tableau.hits[index]
-            one += inverse[place, index] * hit
-            two += inverse[place + 1, index] * hit
-            three += inverse[place + 2, index] * hit
-            four += inverse[place + 3, index] * hit
-        falls[place], falls[place + 1], falls[place + 2], falls[place + 3] = one, two, three, four
-    for place in range(tableau.size[ROWS] if entering >= 0 else 0):
-        if tableau.basic[place] < 0:
-            falls[place] -= _coefficient(matrix, ~tableau.basic[place], entering)
+        _fill_block(tableau, matrix, entering, place)
+
+
+@vector_kernel
+def _fill_block(tableau: Tableau, matrix: Matrix, entering: int, place: int) -> None:
+    inverse, falls = tableau.inverse, tableau.falls
+    one = two = three = four = 0.0
+    for index in range(_padded(tableau.size[TIGHT])):
+        hit = tableau.hits[index]
+        one += inverse[place, index] * hit
+        two += inverse[place + 1, index] * hit
+        three += inverse[place + 2, index] * hit
+        four += inverse[place + 3, index] * hit
+    falls[place], falls[place + 1], falls[place + 2], falls[place + 3] = one, two, three, four
+    for other in range(place, min(place + _BLOCK, tableau.size[ROWS]) if entering >= 0 else 0):
+        if tableau.basic[other] < 0:
+            falls[other] -= _coefficient(matrix, ~tableau.basic[other], entering)
 
 
 @vector_kernel
 def pivot(tableau: Tableau, matrix: Matrix, place: int, entering: int) -> None:
-    """Put a column, or the slack of tight row ``~entering``, at `place`. A slack there is open."""
+    """Put a column, or the slack of tight row ``~entering``, at `place`. A slack there is open.
+
+    Each few rows are multiplied and updated in one go, so they are fetched from memory only once.
+    """
     inverse, width = tableau.inverse, _padded(tableau.size[TIGHT])
     mark_hits(tableau, matrix, entering)
     tableau.basic[place] = entering if entering >= 0 else ~tableau.tight[~entering]
-    fill_falls(tableau, matrix, entering)
+    _fill_block(tableau, matrix, entering, place)
     scale, weight = 1 / tableau.falls[place], 0.0
     for index in range(width):
         inverse[place, index] *= scale
@@ -225,10 +233,11 @@ def pivot(tableau: Tableau, matrix: Matrix, place: int, entering: int) -> None:
         tableau.scratch[index] = inverse[place, index]
     tableau.value[place] *= scale
     tableau.weight[place] = weight
-    tableau.falls[place] = 0
     for other in range(tableau.size[ROWS]):
+        if other % _BLOCK == 0:
+            _fill_block(tableau, matrix, entering, other)
         rate = tableau.falls[other]
-        if abs(rate) > _NEGLIGIBLE:
+        if abs(rate) > _NEGLIGIBLE and other != place:
             weight = 1.0 if tableau.basic[other] < 0 else 0.0
             for index in range(width):
                 updated = inverse[other, index] - rate * tableau.scratch[index]

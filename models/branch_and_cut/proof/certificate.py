@@ -9,6 +9,7 @@ from typing import IO, Self
 import numpy as np
 
 from ....checker.check import rounded_down
+from ....checker.lines import KIND
 from ....network.arrays import Ints, Power
 from ....network.instance import Instance, view
 from ....network.links import tails
@@ -72,7 +73,7 @@ def write_certificate(
     """A claim needs no tree if no path to some target is below it."""
     instance, is_settled = result.instance, result.status in (Status.OPTIMAL, Status.INFEASIBLE)
     header = {
-        "kind": "mincast certificate",
+        "kind": KIND,
         "format": FORMAT,
         "claim": str(result.status) if is_settled else "bound",
         "unit": claim.unit.as_integer_ratio(),

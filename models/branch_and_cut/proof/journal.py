@@ -1,7 +1,6 @@
 """What one solve keeps of its search: the trees, and the files that are made from them."""
 
 import gzip
-import io
 import math
 import tempfile
 import threading
@@ -15,7 +14,7 @@ from typing import IO, NamedTuple
 from ....network.result import Result, Uncertified
 from ....network.tracker import Tracker
 from ....runtime.errors import InputError, warn
-from ....runtime.output import atomic_path, check_writable
+from ....runtime.output import atomic_path, check_all_writable
 from ..log import FIRST_NAME
 from ..problem import Problem, beyond_all
 from ..tuning import TUNING, Tuning
@@ -56,11 +55,7 @@ class Journal:
         self._lock = threading.Lock()
         self._due, self._has_warned = time.monotonic() + tuning.checkpoint_seconds, False
         self.resumed_bound: float | None = None
-        paths = [path for path in (certificate, checkpoint) if path is not None]
-        for path in paths:
-            check_writable(path)
-        if len({Path(path).resolve() for path in paths}) < len(paths):
-            raise InputError(f"{checkpoint}: this name is given to two outputs.")
+        check_all_writable([path for path in (certificate, checkpoint) if path is not None])
         if checkpoint is not None:
             self._writer = Writer(tracker.instance)
             if Path(checkpoint).exists():
@@ -86,9 +81,8 @@ class Journal:
     def plant(self, problem: Problem) -> tuple[Tree, float, list[Node]]:
         """The tree for a problem, its least closed bound, and its open nodes."""
         vertices = vertex_lines(problem)
-        if self._spool is None:
-            is_kept = self._certificate or self._checkpoint
-            self._spool = tempfile.TemporaryFile() if is_kept else _Nowhere()  # noqa: SIM115
+        if self._spool is None and (self._certificate or self._checkpoint):
+            self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         entries: Iterator[Entry] = iter([Open(0.0, problem.root, FIRST_NAME)])
         if self.resumed_bound is not None:
             if gzip.decompress(vertices) == gzip.decompress(self._saved.vertices):
@@ -174,10 +168,3 @@ class Journal:
             best = Claim(Fraction(beyond_all(instance)), bound=1), b"", iter(())
         write_certificate(file, result, *best)
         return best[0].cost
-
-
-class _Nowhere(io.BytesIO):
-    """A spool for a search whose proof nobody wants."""
-
-    def write(self, _: object, /) -> int:
-        return 0

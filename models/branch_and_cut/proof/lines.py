@@ -55,4 +55,4 @@ def record_lines(record: Record, stars: Stars) -> bytes:
 def _row(origin: Origin) -> list[object]:
     if origin.divisor != CUT:
         return ["sum", origin.name, origin.parents, origin.times, origin.divisor]
-    return ["detour" if origin.parents else "cut", origin.name, origin.inside, *origin.parents]
+    return ["cut", origin.name, origin.inside]

@@ -6,6 +6,7 @@ cluster's worker hands back, what a checkpoint holds, and what a certificate is 
 
 from __future__ import annotations
 
+import io
 import math
 import threading
 from collections.abc import Iterable, Iterator
@@ -53,11 +54,11 @@ class Node:
 
 
 class Tree:
-    """Keeps the lines in a `spool`, so that they take no memory. Thread-safe."""
+    """Keeps the lines in a `spool`, so that they take no memory; without one, none. Thread-safe."""
 
-    def __init__(self, stars: Stars, spool: IO[bytes]) -> None:
-        self.root = Node()
-        self._stars, self._spool, self._lock = stars, spool, threading.Lock()
+    def __init__(self, stars: Stars, spool: IO[bytes] | None) -> None:
+        self.root, self.keeps_lines = Node(), spool is not None
+        self._stars, self._spool, self._lock = stars, spool or io.BytesIO(), threading.Lock()
 
     def graft(self, node: Node, entries: Iterable[Entry]) -> tuple[float, list[Node]]:
         """Put a subtree in a node's place. Gives its least closed bound, and its open nodes."""
@@ -80,7 +81,9 @@ class Tree:
         """The entries for the work on one subproblem."""
         record = log.record(parts)
         bound = max(start.bound, record.bound)
-        done = Done(bound, len(parts), record_lines(record, self._stars))
+        done = Done(
+            bound, len(parts), record_lines(record, self._stars) if self.keeps_lines else b""
+        )
         return [done, *(Open(bound, part, record.named + 1) for part in parts)]
 
     def snapshot(self) -> tuple[float, Iterator[Entry]]:

@@ -13,6 +13,8 @@ from scipy.optimize import linprog
 
 import mincast
 from mincast.models.branch_and_cut import cutting, worker
+from mincast.models.branch_and_cut.cuts import flow_cuts
+from mincast.models.branch_and_cut.cuts.parities import halved_sums
 from mincast.models.branch_and_cut.dominance import undominated
 from mincast.models.branch_and_cut.lp.dense_lp import DenseLp
 from mincast.models.branch_and_cut.lp.dual_simplex import OPTIMAL
@@ -31,7 +33,7 @@ from tests.checker.certificates import without_local_search
 from tests.oracles import KINDS, hard_instances, optimum, ring, small_instance
 
 UNSCALED = Scale(unit=1.0, step=0.0, error=0.0)
-NO_PARITY_CUTS = replace(TUNING, zero_half_cuts=0, pair_cuts=0)
+NO_PARITY_CUTS = replace(TUNING, triples=0, third_rows=0)
 WIDE_GROUPS = replace(NO_PARITY_CUTS, trials=TUNING.trials._replace(threshold=1.0))
 
 
@@ -70,26 +72,75 @@ def random_rows(stars, random, count):
     return new_rows(8 * np.arange(count + 1), np.concatenate(entries), random.integers(1, 3, count))
 
 
-@pytest.mark.parametrize("family", ["separate", "zero_half_cuts", "pair_cuts"])
-def test_every_cut_holds_for_every_tree(family, monkeypatch):
-    found, original = [], getattr(cutting, family)
-    monkeypatch.setattr(cutting, family, lambda *a: found.append(original(*a)) or found[-1])
+@pytest.mark.parametrize(
+    ("family", "tuning"),
+    [
+        ("entering", NO_PARITY_CUTS),
+        ("halved_sums", replace(TUNING, third_rows=0)),
+        ("halved_sums", replace(TUNING, triples=0)),
+    ],
+    ids=["flow", "triples", "third rows"],
+)
+def test_every_cut_holds_for_every_tree(family, tuning, monkeypatch):
+    holder = flow_cuts if family == "entering" else cutting
+    found, original = [], getattr(holder, family)
+    monkeypatch.setattr(holder, family, lambda *a: found.append(original(*a)) or found[-1])
     checked = 0
     for seed in range(12):
         found.clear()
         instance = ring(seed, 7)
         stars, root = all_stars(instance)
         lp = DenseLp(stars, 300, len(stars.owner))
-        cutter = cutting.Cutter(stars, lp, TUNING, np.random.default_rng(seed))
+        cutter = cutting.Cutter(stars, lp, tuning, np.random.default_rng(seed), Deadline())
         cutter.load(root._replace(parity=True))
-        cutter.run(1e9, Patience(100, 0), Deadline())
+        cutter.run(lambda: 1e9, Patience(100, 0))
         power = every_tree(instance)
-        for rows, *_ in found:
+        for rows in found:
             for row, need in enumerate(rows.need):
                 entry = rows.entry[rows.start[row] : rows.start[row + 1]]
                 assert (power[:, stars.owner[entry]] >= stars.cost[entry]).sum(1).min() >= need
                 checked += 1
     assert checked >= 20
+
+
+def test_a_set_is_starved_exactly_if_enumeration_finds_one():
+    starved = 0
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        instance = small_instance(seed, ("directed", "tied")[seed % 2], 10, scale=1)
+        stars, _ = all_stars(instance)
+        columns, costs = (
+            select_columns(stars, np.ones(len(stars.owner), bool)),
+            instance.to_matrix(),
+        )
+        support = random.permutation(len(stars.owner))[: 20 + seed].astype(np.int32)
+        share, owner = random.random(len(support)) ** 3 / 4, stars.owner[support]
+        sets = np.array(list(itertools.product([False, True], repeat=len(instance))))
+        sets = sets[~sets[:, instance.source] & sets[:, instance.targets].any(axis=1)]
+        sets = sets[~((~sets @ (costs == 0)) & sets).any(axis=1)]
+
+        def carried(inside, costs=costs, owner=owner, power=stars.power[support], share=share):
+            return ((inside @ (costs[owner] <= power[:, None]).T) & ~inside[:, owner]) @ share
+
+        least, order = carried(sets).min(initial=9), instance.targets.astype(np.int32)
+        how = stars, columns, support, share, order
+        assert not len(flow_cuts.separate(*how, least - 1e-6, 9, Deadline().flag)[1])
+        if len(sets):
+            _, inside = flow_cuts.separate(*how, least + 1e-6, 9, Deadline().flag)
+            assert carried(inside).max() == pytest.approx(least, abs=1e-6)
+            starved += least > 0
+    assert starved > 30
+
+
+def test_halved_sums_round_each_coefficient_up_and_stop_at_the_need():
+    random = np.random.default_rng(0)
+    stars, _ = all_stars(small_instance(0, "directed", 5, scale=1))
+    rows, added = random_rows(stars, random, 20), random.integers(20, size=(50, 3))
+    rows.entry.reshape(20, -1).sort()
+    halves, need = halved_sums(rows, added, stars.owner), np.ceil(rows.need[added].sum(1) / 2)
+    expected = np.minimum(np.ceil(table_of(stars, rows)[added].sum(1) / 2), need[:, None])
+    assert halves.need.tolist() == need.tolist()
+    assert table_of(stars, halves).tolist() == expected.tolist()
 
 
 def test_dominance_keeps_an_optimal_broadcast():

@@ -60,7 +60,7 @@ def test_options_are_certified_beyond_brute_force(tmp_path):
     ("changes", "threads"),
     [
         ({"root": Patience(1, 9), "node": Patience(1, 9), "parity_gain": -1}, 3),
-        ({"zero_half_cuts": 0, "pair_cuts": 0, "most_queue_bytes": 0}, 2),
+        ({"triples": 0, "third_rows": 0, "most_queue_bytes": 0}, 2),
         ({"most_rows": 0}, 1),
         ({"most_rows": 16}, 1),
     ],
