@@ -32,7 +32,7 @@ def narrow(
     if not is_wide():
         return
     plain = reduction(tracker.instance).plain
-    if len(view(plain).links.cost) < tuning.least_stars:
+    if len(view(plain).links.cost) < tuning.least_stars or len(plain) > tuning.most_nodes:
         return
     rounds, bounds = Rounds(plain, deadline, seed, tuning), [0.0] * tuning.patience
     if rounds.stars < tuning.least_stars:

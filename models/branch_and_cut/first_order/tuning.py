@@ -8,7 +8,10 @@ class Tuning:
     """Chosen on seeds below 100."""
 
     least_stars: int = 40_000  # with fewer, the simplex does better
-    open_nodes: float = 45  # and also with a gap of less than so many nodes' share of the cost
+    most_nodes: int = 6_000  # a round keeps a set of nodes for each node
+    open_nodes: float = (
+        45  # the simplex also gets a gap of less than so many nodes' share of the cost
+    )
     annealing_seconds: float = 1.5e-4  # for each node and round: about a fifth of the time
     steps: int = 600  # in a round
     share_size: float = 0.05  # a guess at the share of a small star that has none yet
