@@ -1,7 +1,12 @@
-"""One proof on one and on two Dask workers of this machine, and an estimate for many."""
+"""One proof on one and on two Dask workers of this machine, and an estimate for many.
+
+The first instance is also solved for that estimate, and again with a worker killed on the way.
+"""
 
 import argparse
 import heapq
+import os
+import signal
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -9,7 +14,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from unittest.mock import patch
 
-from distributed import LocalCluster
+from distributed import LocalCluster, Status
 
 import mincast
 from mincast.models.branch_and_cut import cluster as spreading
@@ -59,8 +64,10 @@ class _Run:
         return now
 
 
-def _solve(instance: mincast.Instance, workers: int, as_if: int | None = None) -> _Run:
-    """With `as_if`, the tasks are cut as they would be for that many workers."""
+def _solve(
+    instance: mincast.Instance, workers: int, as_if: int | None = None, kill_at: int = 0
+) -> _Run:
+    """With `as_if`, tasks are cut as for that many workers. One dies after `kill_at` tasks."""
     root, tasks, began = _Task(0.0), list[_Task](), list[float]()
     parent: dict[int, _Task] = {}
     take_in = spreading.take_in
@@ -71,6 +78,10 @@ def _solve(instance: mincast.Instance, workers: int, as_if: int | None = None) -
         parent.pop(id(task.part.node.open), root).children.append(tasks[-1])
         parent.update({id(x): tasks[-1] for x in growth.entries if isinstance(x, Open)})
         take_in(exploration, task, growth)
+        if len(tasks) == kill_at:
+            nanny = cluster.workers[0]
+            nanny.status = Status.closing_gracefully  # or it would start another worker
+            os.kill(nanny.pid, signal.SIGKILL)
 
     with ExitStack() as stack:
         start: Any = LocalCluster
@@ -81,20 +92,28 @@ def _solve(instance: mincast.Instance, workers: int, as_if: int | None = None) -
         if as_if:
             stack.enter_context(patch.object(Cluster, "slots", lambda _: as_if))
         result = mincast.solve(instance, scheduler=address)
+        if kill_at and len(cluster.scheduler.workers) >= workers:
+            raise SystemExit("no worker was lost.")
         return _Run(result, root, tasks, time.process_time() - began[0])
 
 
 def _rows(nodes: int, seeds: list[int], many: int) -> Iterator[list[str]]:
     for seed in seeds:
         instance = mincast.generate("uniform", nodes, seed=seed)
-        runs = one, two, cut = _solve(instance, 1), _solve(instance, 2), _solve(instance, 2, many)
-        costs = [run.result.cost for run in runs if run.result.status == "optimal"]
-        if len(costs) < len(runs) or max(costs) > min(costs) * (1 + 1e-9):
-            raise SystemExit(f"CONTRADICTION: {[run.result for run in runs]}")
+        runs = one, two = _solve(instance, 1), _solve(instance, 2)
         alone = one.result.runtime
-        figures = alone, two.result.runtime, alone / two.result.runtime, alone / cut.replayed(many)
-        limits = cut.serial, cut.root.longest_chain(), cut.caller
-        yield [f"{nodes}, seed {seed}", *(f"{x:.2f}" for x in (*figures, *limits))]
+        figures = [alone, two.result.runtime, alone / two.result.runtime]
+        others = []
+        if seed == seeds[0]:
+            others = [_solve(instance, 2, kill_at=len(two.tasks) // 2), _solve(instance, 2, many)]
+            killed, cut = others
+            figures += [killed.result.runtime, alone / cut.replayed(many)]
+            figures += [cut.serial, cut.root.longest_chain(), cut.caller]
+        results = [run.result for run in (*runs, *others)]
+        costs = [result.cost for result in results if result.status == "optimal"]
+        if len(costs) < len(results) or max(costs) > min(costs) * (1 + 1e-9):
+            raise SystemExit(f"CONTRADICTION: {results}")
+        yield [f"{nodes}, seed {seed}", *(f"{x:.2f}" for x in figures), *[""] * (8 - len(figures))]
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -106,7 +125,8 @@ def main(arguments: list[str] | None = None) -> None:
     )
     parser.add_argument("--many", type=int, default=64, help="workers, for the estimate")
     options = parser.parse_args(arguments)
-    titles = ["Nodes", "1 worker (s)", "2 workers (s)", "Speed-up", f"On {options.many}, estimated"]
+    titles = ["Nodes", "1 worker (s)", "2 workers (s)", "Speed-up", "With one killed (s)"]
+    titles += [f"On {options.many}, estimated"]
     titles += ["Before the tree (s)", "Longest chain (s)", "Caller's CPU (s)"]
     print_table(titles, _rows(options.nodes, options.seeds, options.many))
 
