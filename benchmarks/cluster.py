@@ -119,9 +119,9 @@ def _rows(nodes: int, seeds: list[int], many: int) -> Iterator[list[str]]:
 def main(arguments: list[str] | None = None) -> None:
     """Print one row per instance."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--nodes", type=int, default=100)
+    parser.add_argument("--nodes", type=int, default=110)
     parser.add_argument(
-        "--seeds", type=int, nargs="+", default=[1009, 1033142699], help="of long proofs"
+        "--seeds", type=int, nargs="+", default=[1017, 1009, 1002], help="of long proofs"
     )
     parser.add_argument("--many", type=int, default=64, help="workers, for the estimate")
     options = parser.parse_args(arguments)

@@ -107,7 +107,16 @@ def solve(
     def work() -> None:
         start = False if warm_start is True and is_resuming() else warm_start
         is_native, bounds = backend == "native", certificate is None
-        prepare(tracker, start, deadline, gap, seed, threads, bounds=bounds, brief=is_native)
+        prepare(
+            tracker,
+            start,
+            deadline,
+            gap,
+            seed,
+            threads,
+            bounds=bounds,
+            brief=is_native and cluster is None,
+        )
         if (tracker.progress().gap <= gap or deadline.expired) and not is_resuming():
             return
         if is_native:

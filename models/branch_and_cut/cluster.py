@@ -39,6 +39,7 @@ class Slice(NamedTuple):
     seconds: float
     limit: float
     seed: int
+    turn: int
     with_lines: bool
 
 
@@ -59,10 +60,11 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
     problem = exploration.problem
     assert exploration.tree is not None
     job = own_version(), problem.instance, problem.upper_bound, _digest(problem), tuning
-    seeds, shared = itertools.count(seed + 1), cluster.share(pickle.dumps(job))
+    turns, shared = itertools.count(1), cluster.share(pickle.dumps(job))
     running: dict[Any, Task] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     while not frontier.is_over:
+        began = time.monotonic()
         most = _TASKS_PER_THREAD * max(cluster.slots(), 1)
         while len(running) < most and (task := frontier.take(wait=False)):
             if not exploration.dismiss(task):
@@ -71,7 +73,7 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
                 is_short = frontier.waiting < most // _TASKS_PER_THREAD
                 seconds = tuning.short_slice_seconds if is_short else tuning.slice_seconds
                 limit = min(exploration.deadline.remaining, tuning.longest_slice_seconds)
-                how = seconds, limit, next(seeds), exploration.tree.keeps_lines
+                how = seconds, limit, seed, next(turns), exploration.tree.keeps_lines
                 work = Slice(task.part.node.open, tracker.power, *how)
                 # As bytes, since Dask would search the tuples for futures, and freeze the arrays.
                 future = cluster.submit(grow, shared, pickle.dumps(work))
@@ -84,6 +86,8 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
         else:
             take_in(exploration, running.pop(future), pickle.loads(cluster.result(future)))
         exploration.publish()
+        if exploration.annealing is not None:
+            exploration.annealing.pay(tuning.annealing_share * (time.monotonic() - began))
 
 
 def take_in(exploration: Exploration, task: Task, growth: Growth) -> None:
@@ -106,7 +110,7 @@ def grow(job: bytes, order: bytes) -> bytes:
     tree = Tree(problem.stars, io.BytesIO() if work.with_lines else None)
     closed, opened = tree.graft(tree.root, [work.start])
     with Deadline().share(work.limit) as deadline:
-        exploration = Exploration(problem, tracker, deadline, 0.0, tuning, tree)
+        exploration = Exploration(problem, tracker, deadline, 0.0, tuning, tree, turn=work.turn)
         exploration.frontier.add(closed, parts_at(opened))
         exploration.run(work.seed, 1, lambda: time.monotonic() > began + work.seconds)
     entries = list(tree.snapshot()[1])

@@ -39,16 +39,20 @@ class Cutter:
         stars: Stars,
         lp: DenseLp,
         tuning: Tuning,
-        random: np.random.Generator,
+        seed: int,
         deadline: Deadline,
     ) -> None:
-        self._deadline = deadline
+        self._stars, self._lp, self._tuning = stars, lp, tuning
+        self._seed, self._deadline = seed, deadline
         self._pool = Pool(tuning.pool_size, lp.most_rows, len(stars.is_target))
-        self._stars, self._lp, self._tuning, self._random = stars, lp, tuning, random
-        self._order = np.flatnonzero(stars.is_target).astype(np.int32)
 
     def load(self, problem: Subproblem, log: Log | None = None) -> None:
-        """Turn to a subproblem. The `log` learns where each new cut comes from."""
+        """Turn to a subproblem. The `log` learns where each new cut comes from.
+
+        Chance depends on the subproblem alone, so the tree is much the same whoever works on it.
+        """
+        self._random = np.random.default_rng((self._seed, int(problem.allowed.sum())))
+        self._order = np.flatnonzero(self._stars.is_target).astype(np.int32)
         self._lp.load(problem, log)
         self._log, self._plain_bound = log, problem.plain_bound
         self.parity, self.cuts_found = problem.parity, 0

@@ -28,6 +28,7 @@ class Exploration:
     """Looks for the broadcasts that cost less than the problem's upper bound and the tracker's.
 
     With a `tree`, all that is proved goes into it. `certifies` asks for the checker's bounds.
+    The `turn` of a cluster's task gives its roundings other chances than the last one's.
     """
 
     problem: Problem
@@ -38,6 +39,7 @@ class Exploration:
     tree: Tree | None = None
     certifies: bool = False
     annealing: Instalments | None = None
+    turn: int = 0
 
     def __post_init__(self) -> None:
         self.frontier = Frontier(self.tuning.most_queue_bytes)
@@ -63,8 +65,8 @@ class Exploration:
 
         def work(thread: int) -> None:
             try:
-                random = np.random.default_rng((seed, thread))
-                how = self.tracker, self.deadline, self.tuning, random, self.annealing
+                random = np.random.default_rng((seed, thread, self.turn))
+                how = self.tracker, self.deadline, self.tuning, seed, random, self.annealing
                 worker = Worker(self.problem, self.cutoff, *how)
                 while task := self.frontier.take():
                     self._deal_with(task, worker)

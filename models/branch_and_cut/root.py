@@ -56,7 +56,7 @@ def solve_root(
     problem = set_up(instance, constraints, exact, cost, deadline.flag, spared)
     stars, cutoff = problem.stars, problem.scale.cutoff(cost)
     lp = DenseLp.for_root(stars, problem.root, tuning)
-    cutter = Cutter(stars, lp, tuning, np.random.default_rng(seed), deadline)
+    cutter = Cutter(stars, lp, tuning, seed, deadline)
     cutter.load(problem.root)
     cutter.run_root(lambda: cutoff, lambda: lp.prove(cutoff))
     bound = max(lp.prove(cutoff), 0.0)

@@ -25,7 +25,7 @@ _ATTEMPTS = 100  # cutting resumes when it tails off at a point that is whole bu
 
 
 class Worker:
-    """Owns the LPs of one thread."""
+    """Owns the LPs of one thread. The `seed` is the search's, and `random` is its own."""
 
     def __init__(
         self,
@@ -34,6 +34,7 @@ class Worker:
         tracker: Tracker,
         deadline: Deadline,
         tuning: Tuning,
+        seed: int,
         random: np.random.Generator,
         annealing: Instalments | None,
     ) -> None:
@@ -41,7 +42,7 @@ class Worker:
         self._stars, self._present_cutoff = problem.stars, cutoff
         self._tracker, self._deadline, self._tuning = tracker, deadline, tuning
         self._lp = DenseLp.for_root(problem.stars, problem.root, tuning)
-        self._cutter = Cutter(problem.stars, self._lp, tuning, random, deadline)
+        self._cutter = Cutter(problem.stars, self._lp, tuning, seed, deadline)
         self._round = Rounder(problem, tracker, deadline, tuning, random).round
 
     @property

@@ -91,7 +91,7 @@ def test_every_cut_holds_for_every_tree(family, tuning, monkeypatch):
         instance = ring(seed, 7)
         stars, root = all_stars(instance)
         lp = DenseLp(stars, 300, len(stars.owner))
-        cutter = cutting.Cutter(stars, lp, tuning, np.random.default_rng(seed), Deadline())
+        cutter = cutting.Cutter(stars, lp, tuning, seed, Deadline())
         cutter.load(root._replace(parity=True))
         cutter.run(lambda: 1e9, Patience(100, 0))
         power = every_tree(instance)
