@@ -39,15 +39,15 @@ class Tuning:
     """Chosen on seeds below 100; the benchmarks report on others."""
 
     root: Patience = Patience(12, 0.03, 2000)  # noqa: RUF009
-    node: Patience = Patience(4, 0.06)  # noqa: RUF009
+    node: Patience = Patience(3, 0.12)  # noqa: RUF009
     trials: Trials = Trials()  # noqa: RUF009
     least_flow: float = 0.98  # a cut that carries more is not worth adding
     starving_flow: float = 0.6  # with less for some target, cutting goes on through a stall
     sparse_reach: int = 12  # thin cuts need stars that reach at most this many nodes on average
     creep: float = 1e-5  # the share added to every star to find thin cuts after a stall
     flow_cuts: int = 100  # this and the next three: the most of each kind in one round
-    triples: int = 20
-    third_rows: int = 30
+    triples: int = 30
+    third_rows: int = 22
     pool_cuts: int = 30
     parity_gain: float = 0.2  # of the root's gap, for the tree to go on with parity cuts
     pool_size: int = 1000
