@@ -24,7 +24,7 @@ from setuptools.build_meta import (  # noqa: F401
     prepare_metadata_for_build_wheel,
 )
 
-NEEDED_TO_COMPILE = ("highspy", "numba", "numpy", "psutil", "scipy")
+NEEDED_TO_COMPILE = ("highspy", "llvmlite", "numba", "numpy", "psutil", "scipy")
 """The dependencies that cli/rehearsal.py imports."""
 
 # The dense simplex gains from vector instructions, which x86 processors have had since 2013. Those

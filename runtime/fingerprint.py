@@ -43,8 +43,9 @@ class _Reader:
     def __init__(self, first: Dispatcher) -> None:
         self.kernels, self.calls = [first], list[int]()
 
-    def function(self, function: Any) -> str:
-        names = _names(function.__code__)
+    def function(self, function: Any, own_name: str = "") -> str:
+        """An intrinsic's `own_name` in its code is a method of the builder, and not followed."""
+        names = tuple(name for name in _names(function.__code__) if name != own_name)
         cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
         own = (function.__module__, function.__code__, function.__defaults__, cells)
         return self.value(own, names) + self._members(function.__globals__, names)
@@ -68,7 +69,9 @@ class _Reader:
             self.calls.append(self.kernels.index(value))
             return "kernel"
         if isinstance(value, _Intrinsic):
-            return self.function(value._defn)
+            return self.function(value._defn, value._defn.__name__)
+        if isinstance(value, types.Type):
+            return _describe_type(value)
         if isinstance(value, ModuleType):
             if _is_library(value.__name__):
                 return value.__name__

@@ -5,6 +5,7 @@ import numba
 import numpy as np
 import pytest
 
+from mincast.runtime import vectors
 from mincast.runtime.compilation import bare_kernel, kernel
 from mincast.runtime.fingerprint import Opaque, fingerprint
 
@@ -38,6 +39,8 @@ def module(**members):
         ("lambda x=X: x", 1, 2),
         ("(lambda y: lambda: y)(X)", 1, 2),
         ("lambda: X()", make("lambda: Y", Y=1), make("lambda: Y", Y=2)),
+        ("lambda: X(2.5)", numba.float32, numba.float64),
+        ("lambda a: X(a, 0)", vectors.load, vectors.store),  # each calls a method of its own name
         ("lambda: X()", make("lambda: 1"), make("lambda: 1", bare_kernel)),
     ],
 )
