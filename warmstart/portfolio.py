@@ -47,7 +47,7 @@ class Effort:
     moves_at_30, growth, most_moves
         Annealing grows steeply with size, as the proof does: with the power `growth` of it.
     brief_share, brief_moves_per_node
-        The part of that with which a search starts that goes on annealing, and the least.
+        The part of that with which a search starts that goes on annealing, and its limits.
     """
 
     share: float = 0.2
@@ -58,7 +58,7 @@ class Effort:
     growth: float = 4.6
     most_moves: int = 1_000_000
     brief_share: float = 0.1
-    brief_moves_per_node: int = 20
+    brief_moves_per_node: tuple[int, int] = (20, 250)
 
 
 EFFORT = Effort()
@@ -137,8 +137,9 @@ def annealing_moves(instance: Instance, *, brief: bool = False) -> int:
     """The effort for an instance, from its size alone."""
     size = math.sqrt(link_count(instance) + len(instance))  # less than n on a sparse network
     moves = EFFORT.moves_at_30 * (size / 30) ** EFFORT.growth
-    per_node = EFFORT.brief_moves_per_node if brief else len(instance) / 2
-    moves = max(moves * (EFFORT.brief_share if brief else 1), per_node * len(instance))
+    least, most = EFFORT.brief_moves_per_node if brief else (len(instance) / 2, math.inf)
+    moves *= EFFORT.brief_share if brief else 1
+    moves = min(max(moves, least * len(instance)), most * len(instance))
     return int(min(moves, EFFORT.most_moves))
 
 
