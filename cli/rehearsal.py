@@ -50,7 +50,8 @@ def _branching() -> None:
     for pair in ((0, 1), (1, 2), (0, 2)):  # an odd cycle, whose LP is fractional
         lp.add(single_row(ends[list(pair)]))
     lp.solve(np.inf, Deadline().flag)
-    best_group(lp.program, lp.tableau, 1e9, TUNING.trials)
+    best_group(lp.program, lp.tableau, 1e9, TUNING.trials, lambda _: False)
+    lp.rule_out([ends[:1]], 1e9, Deadline().flag)
 
 
 def _large_lps() -> None:

@@ -7,7 +7,6 @@ within a slice, and a task can be lost or run twice without harm.
 
 import hashlib
 import io
-import itertools
 import pickle
 import queue
 import time
@@ -28,6 +27,7 @@ from .proof.tree import Entry, Open, Tree
 from .tuning import Tuning
 
 _POLL_SECONDS = 0.1
+_MOST_ANNEALING = 0.15  # of the caller's time; up to this, it keeps step with the workers
 _TASKS_PER_THREAD = 2  # one waits at the worker, which hides the way there and back
 
 
@@ -39,7 +39,6 @@ class Slice(NamedTuple):
     seconds: float
     limit: float
     seed: int
-    turn: int
     with_lines: bool
 
 
@@ -55,25 +54,25 @@ class Growth(NamedTuple):
 def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
     """Solve the root here, where there is nothing to share yet, and all else on the cluster."""
     frontier, tuning, tracker = exploration.frontier, exploration.tuning, exploration.tracker
-    if frontier.has_root:
-        exploration.run(seed, 1, lambda: True)
+    exploration.solve_root(seed)
     problem = exploration.problem
     assert exploration.tree is not None
     job = own_version(), problem.instance, problem.upper_bound, _digest(problem), tuning
-    turns, shared = itertools.count(1), cluster.share(pickle.dumps(job))
+    shared = cluster.share(pickle.dumps(job))
     running: dict[Any, Task] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     while not frontier.is_over:
         began = time.monotonic()
-        most = _TASKS_PER_THREAD * max(cluster.slots(), 1)
+        slots = max(cluster.slots(), 1)
+        most = _TASKS_PER_THREAD * slots
         while len(running) < most and (task := frontier.take(wait=False)):
             if not exploration.dismiss(task):
                 assert task.part.node is not None
                 assert task.part.node.open is not None
-                is_short = frontier.waiting < most // _TASKS_PER_THREAD
+                is_short = frontier.waiting < slots
                 seconds = tuning.short_slice_seconds if is_short else tuning.slice_seconds
                 limit = min(exploration.deadline.remaining, tuning.longest_slice_seconds)
-                how = seconds, limit, seed, next(turns), exploration.tree.keeps_lines
+                how = seconds, limit, seed, exploration.tree.keeps_lines
                 work = Slice(task.part.node.open, tracker.power, *how)
                 # As bytes, since Dask would search the tuples for futures, and freeze the arrays.
                 future = cluster.submit(grow, shared, pickle.dumps(work))
@@ -87,7 +86,8 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
             take_in(exploration, running.pop(future), pickle.loads(cluster.result(future)))
         exploration.publish()
         if exploration.annealing is not None:
-            exploration.annealing.pay(tuning.annealing_share * (time.monotonic() - began))
+            share = min(slots * tuning.annealing_share, _MOST_ANNEALING)
+            exploration.annealing.pay(share * (time.monotonic() - began))
 
 
 def take_in(exploration: Exploration, task: Task, growth: Growth) -> None:
@@ -110,7 +110,7 @@ def grow(job: bytes, order: bytes) -> bytes:
     tree = Tree(problem.stars, io.BytesIO() if work.with_lines else None)
     closed, opened = tree.graft(tree.root, [work.start])
     with Deadline().share(work.limit) as deadline:
-        exploration = Exploration(problem, tracker, deadline, 0.0, tuning, tree, turn=work.turn)
+        exploration = Exploration(problem, tracker, deadline, 0.0, tuning, tree)
         exploration.frontier.add(closed, parts_at(opened))
         exploration.run(work.seed, 1, lambda: time.monotonic() > began + work.seconds)
     entries = list(tree.snapshot()[1])

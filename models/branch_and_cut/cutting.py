@@ -32,7 +32,7 @@ class Ending(Enum):
 
 
 class Cutter:
-    """Moves cuts between the LP, which keeps only the tight ones, and a pool of the others."""
+    """Moves cuts between the LP, which keeps few but the tight ones, and a pool."""
 
     def __init__(
         self,
@@ -45,14 +45,12 @@ class Cutter:
         self._stars, self._lp, self._tuning = stars, lp, tuning
         self._seed, self._deadline = seed, deadline
         self._pool = Pool(tuning.pool_size, lp.most_rows, len(stars.is_target))
+        self._targets = np.flatnonzero(stars.is_target).astype(np.int32)
 
     def load(self, problem: Subproblem, log: Log | None = None) -> None:
-        """Turn to a subproblem. The `log` learns where each new cut comes from.
-
-        Chance depends on the subproblem alone, so the tree is much the same whoever works on it.
-        """
-        self._random = np.random.default_rng((self._seed, int(problem.allowed.sum())))
-        self._order = np.flatnonzero(self._stars.is_target).astype(np.int32)
+        """Turn to a subproblem. The `log` learns where each new cut comes from."""
+        self.random = problem.random(self._seed)
+        self._order = self._targets.copy()
         self._lp.load(problem, log)
         self._log, self._plain_bound = log, problem.plain_bound
         self.parity, self.cuts_found = problem.parity, 0
@@ -89,7 +87,8 @@ class Cutter:
             stalled = value - earlier < patience.gain * (cutoff() - value)
             if stalled and (len(values) > patience.most_rounds or not self._starves_a_target()):
                 return Ending.TAILED_OFF
-            if len(values) == 1 or value > values[-2] * (1 + 1e-12):  # else it could cycle
+            has_risen = len(values) == 1 or value > values[-2] * (1 + 1e-12)  # or it could cycle
+            if has_risen and lp.rows > min(self._tuning.kept_rows, lp.room):
                 lp.shed(self._pool)
             if not lp.room:
                 return Ending.FAILED
@@ -105,14 +104,15 @@ class Cutter:
     def store(self, bound: float) -> Relaxation:
         """The LP as it stands, with the pool's cuts that are nearest to tight."""
         lp, pool = self._lp, self._pool
-        self._violations = int(pool.rank(lp.columns.owner, *lp.in_use()).searchsorted(-1e-6))
-        relaxation = lp.store(bound, pool.rows(0, self._tuning.inherited, lp.columns.star))
+        pool.rank(lp.columns.owner, *lp.in_use())
+        relaxation = lp.store(bound, pool.rows(self._tuning.inherited, lp.columns.star))
         remainder = relaxation.remainder._replace(parity=self.parity, plain_bound=self._plain_bound)
         return relaxation._replace(remainder=remainder)
 
     def recall(self, count: int) -> None:
-        """After `store`, put the pool's cuts that are met and nearest to tight into the LP."""
-        self._lp.add(self._pool.rows(self._violations, count, self._same))
+        """Put the pool's cuts that are met and nearest to tight into the LP."""
+        slack = self._pool.rank(self._lp.columns.owner, *self._lp.in_use())
+        self._lp.add(self._pool.take(int(slack.searchsorted(-1e-6)), count, self._same))
 
     def _starves_a_target(self) -> bool:
         """Whether a target gets little flow. Then a stall is not the end."""
@@ -145,11 +145,10 @@ class Cutter:
         lp, tuning = self._lp, self._tuning
         slack = self._pool.rank(lp.columns.owner, support, share)
         count = min(int(slack.searchsorted(tuning.least_flow - 1)), tuning.pool_cuts)
-        cuts = self._pool.rows(0, count, self._same)
-        self._pool.drop(count)
+        cuts = self._pool.take(0, count, self._same)
         if count == tuning.pool_cuts:
             return cuts
-        self._random.shuffle(self._order)
+        self.random.shuffle(self._order)
         found = [self._flow_cuts(support, share)]
         if self.parity:
             found.append(self._parity_cuts(support, share))
@@ -158,7 +157,7 @@ class Cutter:
 
     def _parity_cuts(self, support: Nodes, share: Floats) -> Rows:
         stars, columns, tuning = self._stars, self._lp.columns, self._tuning
-        matrix, salt = self._lp.program.matrix, int(self._random.integers(1 << 30))
+        matrix, salt = self._lp.program.matrix, int(self.random.integers(1 << 30))
         rows = stored_rows(self._lp.tableau, matrix)
         view = parities(matrix.coefficient, rows.need, support, share)
         how = support, share, stars.is_source, self._order, tuning.third_rows, salt
@@ -171,5 +170,5 @@ class Cutter:
         rows = join_rows(rows, thirds)
         cuts = halved_sums(rows, added, columns.owner)
         if self._log is not None:
-            self._log.sums(cuts, rows.name[added], np.ones_like(added), 2)
+            self._log.halves(cuts, rows.name[added])
         return cuts

@@ -4,9 +4,8 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
-
-import numpy as np
 
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
@@ -28,7 +27,6 @@ class Exploration:
     """Looks for the broadcasts that cost less than the problem's upper bound and the tracker's.
 
     With a `tree`, all that is proved goes into it. `certifies` asks for the checker's bounds.
-    The `turn` of a cluster's task gives its roundings other chances than the last one's.
     """
 
     problem: Problem
@@ -39,7 +37,6 @@ class Exploration:
     tree: Tree | None = None
     certifies: bool = False
     annealing: Instalments | None = None
-    turn: int = 0
 
     def __post_init__(self) -> None:
         self.frontier = Frontier(self.tuning.most_queue_bytes)
@@ -63,27 +60,32 @@ class Exploration:
     def run(self, seed: int, threads: int, is_enough: Callable[[], bool] = lambda: False) -> None:
         """Work until the frontier is empty or stopped, or `is_enough` after some subproblem."""
 
-        def work(thread: int) -> None:
+        def work(_: int) -> None:
             try:
-                random = np.random.default_rng((seed, thread, self.turn))
-                how = self.tracker, self.deadline, self.tuning, seed, random, self.annealing
-                worker = Worker(self.problem, self.cutoff, *how)
-                while task := self.frontier.take():
-                    self._deal_with(task, worker)
-                    if is_enough():
-                        return
+                with self.deadline.share(math.inf) as deadline:
+                    how = self.tracker, deadline, self.tuning, seed, self.annealing
+                    worker = Worker(self.problem, self.cutoff, *how)
+                    while task := self.frontier.take():
+                        self._deal_with(task, worker, deadline)
+                        if is_enough():
+                            return
             except BaseException:
                 self.frontier.stop()
                 raise
 
-        if threads > 1 and self.annealing is not None and self.frontier.has_root:
-            with self.annealing.beside(threads - 1):
-                self.run(seed, 1, lambda: True)
+        if threads > 1:
+            self.solve_root(seed, threads)
         if threads == 1:
             work(0)
         else:
             with ThreadPoolExecutor(threads, thread_name_prefix="mincast") as pool:
                 list(pool.map(work, range(threads)))
+
+    def solve_root(self, seed: int, threads: int = 1) -> None:
+        """If that is still to do. There is nothing to share yet, so the other threads anneal."""
+        if self.frontier.has_root:
+            with self.annealing.beside(threads - 1) if self.annealing else nullcontext():
+                self.run(seed, 1, lambda: True)
 
     def graft(self, task: Task, entries: Iterable[Entry]) -> None:
         """Replace a subproblem by the subtree that the work on it has grown."""
@@ -117,7 +119,8 @@ class Exploration:
         if self.deadline.expired or self.tracker.progress().gap <= self.gap:
             self.frontier.stop()
 
-    def _deal_with(self, task: Task, worker: Worker) -> None:
+    def _deal_with(self, task: Task, worker: Worker, deadline: Deadline) -> None:
+        """The `deadline` is the worker's. It is cut short once the gap is small enough."""
         if self.dismiss(task):
             return
         problem, node, log, due = task.part.problem, task.part.node, None, 0.0
@@ -131,6 +134,8 @@ class Exploration:
                 due = time.monotonic() + _REMAINDER_SECONDS
             self.frontier.raise_bound(task, bound)
             self.publish()
+            if self.frontier.is_over:
+                deadline.stop()
 
         bound, parts = worker.expand(problem, report, log)
         if problem.is_root:
@@ -143,7 +148,7 @@ class Exploration:
                 task, math.inf if parts else bound, [Part(bound, x) for x in parts]
             )
         else:
-            if not parts and bound <= self.cutoff() and self.deadline.expired:
+            if not parts and bound <= self.cutoff() and deadline.expired:
                 parts = (log.remainder,)
             self.graft(task, self.tree.outcome(start, log, parts))
         self.tracker.count(subproblems=1)

@@ -17,7 +17,7 @@ from .log import Log
 from .lp.pricing import price
 from .max_flow import NO_FLOW
 from .rows import Rows, join_rows, no_rows, side_duals, take_rows
-from .stars import Columns, Stars, select_columns
+from .stars import Columns, Stars
 from .subproblem import Relaxation, Report, Subproblem
 
 _STATUS = highspy.HighsBasisStatus
@@ -104,12 +104,7 @@ class HighsLp:
         return Relaxation(bound, share, remainder, side_duals(self._side, self._rows.need, duals))
 
     def _load(self, problem: Subproblem, cutoff: float) -> None:
-        allowed = np.zeros(len(self._stars.owner), np.bool_)
-        allowed[problem.allowed] = True
-        chosen = allowed.copy()
-        chosen[problem.basic] = True
-        self._columns = select_columns(self._stars, chosen)
-        self._allowed = allowed[self._columns.star]
+        self._columns, self._allowed = problem.columns(self._stars)
         self._side = self._stars.side.on(self._columns.star)
         self._loaded = np.zeros(0, np.int32)
         self._rows = no_rows()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...network.arrays import Floats, Ints, Mask
+from ...network.arrays import Floats, Ints, Mask, Nodes
 from ...runtime.errors import SolverError
 from .rows import Rows
 from .subproblem import Subproblem
@@ -17,28 +17,25 @@ from .subproblem import Subproblem
 FIRST_NAME = 1
 """The name 0 is that of the limit on transmitters."""
 
-CUT = 0
-"""The divisor of a row that is no sum."""
-
 
 class Origin(NamedTuple):
-    """A row is its `parents`, `times` some numbers, over a `divisor`; or it is a `CUT`.
-
-    A cut has a set of vertices, as bits in hexadecimal.
-    """
+    """A row is half the sum of its `parents`, or a cut with a set of vertices in hexadecimal."""
 
     name: int
-    divisor: int
     parents: list[int]
-    times: list[int]
     inside: str
 
 
 class Step(NamedTuple):
-    """Positive duals, and the names of their rows."""
+    """Positive duals, and the names of their rows.
+
+    With a `group` of stars, one more dual is that of the row which says that the group is used.
+    They rule that out.
+    """
 
     name: Ints
     dual: Floats
+    group: tuple[int, ...] = ()
 
 
 class Record(NamedTuple):
@@ -66,18 +63,17 @@ class Log:
     def __init__(self, problem: Subproblem, named: int) -> None:
         self.remainder = problem
         self._first = named
-        self._rows: list[tuple[int, list[int], list[int], str]] = []
+        self._rows: list[tuple[list[int], str]] = []
         self._bans: list[Step] = []
         self._best: tuple[float, Step | None] = 0.0, None
 
     def cuts(self, rows: Rows, inside: Mask) -> None:
         """Name the rows that say: some star enters this set."""
-        rows.name[:] = self._add((CUT, [], [], bits) for bits in _hexadecimal(inside))
+        rows.name[:] = self._add(([], bits) for bits in _hexadecimal(inside))
 
-    def sums(self, rows: Rows, parents: Ints, times: Ints, divisor: int) -> None:
-        """Name the rows that are each a sum of multiples of rows, divided and rounded up."""
-        terms = zip(parents.tolist(), times.tolist(), strict=True)
-        rows.name[:] = self._add((divisor, names, factors, "") for names, factors in terms)
+    def halves(self, rows: Rows, parents: Ints) -> None:
+        """Name the rows that are each half the sum of some rows, rounded up."""
+        rows.name[:] = self._add((names, "") for names in parents.tolist())
 
     def step(self, name: Ints, duals: Floats, bound: float, *, bans: bool) -> None:
         """Note duals, if they ban a star or give the best bound so far."""
@@ -87,6 +83,12 @@ class Log:
                 self._bans.append(step)
             if bound > self._best[0]:
                 self._best = bound, None if bans else step
+
+    def refutation(self, name: Ints, duals: Floats, group: Nodes) -> None:
+        """Note duals that rule a group out. The last is that of its row, which has no `name`."""
+        used = duals[:-1] > 0
+        kept = np.append(duals[:-1][used], max(duals[-1], 0.0))
+        self._bans.append(Step(name[used], kept, tuple(group.tolist())))
 
     def record(self, parts: tuple[Subproblem, ...]) -> Record:
         """The steps so far, with the rows that they need or that the parts inherit."""
@@ -108,7 +110,7 @@ class Log:
             raise SolverError("a cut was used without telling the log where it comes from.")
         return Record(bound, rows[::-1], steps, group, named)
 
-    def _add(self, rows: Iterable[tuple[int, list[int], list[int], str]]) -> Ints:
+    def _add(self, rows: Iterable[tuple[list[int], str]]) -> Ints:
         before = len(self._rows)
         self._rows.extend(rows)
         return self._first + np.arange(before, len(self._rows))

@@ -15,6 +15,8 @@ from .stars import Columns, Stars
 
 NO_FLOW = 1e-9
 _BITS = 63
+_WINDOW = 64  # choosing among the next few targets only keeps some of their random order
+_PLENTY, _JOINED = 2.0, -1e9
 
 
 class Network(NamedTuple):
@@ -22,6 +24,7 @@ class Network(NamedTuple):
 
     An *arc* leads from its `tail` node to its `star`, and has `room` for more flow. Arc s feeds
     star s. Those `following` it give back what the star has sent. ``arcs[0]`` are in use.
+    A node's stars are its `first` and their `sibling`, and reach ``head[begin[node]:last[star]]``.
     """
 
     start: Ints
@@ -34,12 +37,18 @@ class Network(NamedTuple):
     room: Floats
     following: Nodes
     arcs: Ints
+    first: Nodes
+    sibling: Nodes
+    head: Nodes
+    begin: Ints
+    last: Ints
 
 
 class Search(NamedTuple):
     """A search backwards from a target. The first ``found[0]`` nodes of the `queue` are `seen`.
 
     The way to the target leaves a node by its `arc`, and a star for the node that it `feeds`.
+    `direct` is what a node gets straight from sources, and ``found[1]`` nodes are `joining` them.
     """
 
     queue: Nodes
@@ -49,6 +58,8 @@ class Search(NamedTuple):
     arc: Nodes
     feeds: Nodes
     is_source: Mask
+    direct: Floats
+    joining: Nodes
 
 
 @kernel
@@ -91,17 +102,36 @@ def build_network(
                 end[node], gathered[node] = end[node] + 1, 0
             count = 0
     room, following = np.empty(arcs), np.empty(arcs, np.int32)
+    first, sibling = np.full(size, -1, np.int32), np.empty(used, np.int32)
+    for star in range(used):
+        sibling[star], first[owner[star]] = first[owner[star]], star
     network = Network(
-        start, end, word, bits, capacity[:used], tail, star_of, room, following, start[:1].copy()
+        start,
+        end,
+        word,
+        bits,
+        capacity[:used],
+        tail,
+        star_of,
+        room,
+        following,
+        start[:1].copy(),
+        first,
+        sibling,
+        links.head,
+        links.start,
+        last,
     )
     search = Search(
         np.empty(size, np.int32),
-        np.zeros(1, np.int64),
+        np.zeros(2, np.int64),
         np.zeros(size, np.bool_),
         np.empty(words, np.int64),
         np.empty(size, np.int32),
         np.empty(used, np.int32),
         np.empty(size, np.bool_),
+        np.empty(size),
+        np.empty(size + 1, np.int32),
     )
     return network, search
 
@@ -112,8 +142,12 @@ def drain(network: Network, search: Search, sources: Mask) -> None:
     network.arcs[0] = len(network.capacity)
     for star in range(len(network.capacity)):
         network.room[star], network.following[star] = network.capacity[star], -1
-    for node in range(len(search.is_source)):
-        search.is_source[node] = sources[node]
+    count = 0
+    for node in range(len(sources)):
+        search.is_source[node], search.direct[node] = False, _JOINED * sources[node]
+        search.joining[count] = node
+        count += sources[node]
+    search.found[1] = count
 
 
 @inner_kernel
@@ -122,27 +156,76 @@ def next_cut(
 ) -> tuple[int, float]:
     """Go on through the targets to one that gets less than the `wanted` flow.
 
-    Gives how many are then done, and that flow, or inf if there is no such target. The nodes
-    seen are its side of a least cut. Each target joins the sources once it is done (Hao and
-    Orlin), which keeps the paths short and the cuts different. Earlier flow runs between sources,
-    and can stay. Most targets get enough straight from sources, and need no search.
+    Gives how many of the first are then done, and that flow, or inf if there is no such target.
+    The nodes seen are its side of a least cut. Each target joins the sources once it is done (Hao
+    and Orlin), which keeps the paths short and the cuts different. Earlier flow runs between
+    sources, and can stay. The next search is for a target that lacks little.
     """
-    for index in range(done, len(targets)):
-        target, direct = np.uint32(targets[index]), 0.0
-        for place in range(np.uint64(network.start[target]), np.uint64(network.end[target])):
-            bits, first = network.bits[place], network.word[place] * _BITS
-            while bits and direct < wanted:
-                star = np.uint32(first + _lowest(bits))
-                is_fed = search.is_source[np.uint32(network.tail[star])]
-                direct += network.capacity[star] if is_fed else 0
-                bits &= bits - 1
-        flow, before = (0.0 if direct < wanted else direct), -1.0
+    direct = search.direct
+    while True:
+        _join(network, search, wanted)
+        while done < len(targets) and search.is_source[np.uint32(targets[done])]:
+            done += 1
+        if done == len(targets):
+            return done, np.inf
+        target, most = 0, _JOINED
+        for index in range(np.uint64(done), np.uint64(min(done + _WINDOW, len(targets)))):
+            if direct[np.uint32(targets[index])] > most:
+                target, most = targets[index], direct[np.uint32(targets[index])]
+        flow, before = (0.0 if most < wanted else most), -1.0
         while before < flow < wanted:
-            before, flow = flow, flow + _search(network, search, targets[index], wanted - flow)
-        search.is_source[target] = True
+            before, flow = flow, flow + _search(network, search, target, wanted - flow)
+        search.joining[0], search.found[1] = target, 1
         if flow < wanted:
-            return index + 1, flow
-    return len(targets), np.inf
+            return done, flow
+
+
+@inner_kernel
+def _join(network: Network, search: Search, wanted: float) -> None:
+    """Add to the sources, also each node that then gets enough from them without a search."""
+    direct, joining, count = search.direct, search.joining, np.uint64(search.found[1])
+    while count:
+        count -= np.uint64(1)
+        node = np.uint32(joining[count])
+        search.is_source[node], direct[node], star = True, _JOINED, network.first[node]
+        while star >= 0:
+            share = min(network.capacity[np.uint32(star)], _PLENTY)
+            last = network.last[np.uint32(star)] if share else 0
+            for link in range(np.uint64(network.begin[node]), np.uint64(last)):
+                head = joining[count] = network.head[link]
+                before = direct[np.uint32(head)]
+                direct[np.uint32(head)] = before + share
+                count += np.uint64((before < wanted) & (before + share >= wanted))
+            star = network.sibling[np.uint32(star)]
+    search.found[1] = 0
+
+
+@inner_kernel
+def widen(network: Network, search: Search, sources: Mask, inside: Mask) -> None:
+    """Mark the nodes just seen, and all that the `sources` reach only by a star that enters them.
+
+    No other star with capacity enters this set, so its cut carries no more than theirs.
+    """
+    entering, queue, count = search.unseen_stars, search.arc, 0  # the search has done with both
+    for place in range(len(entering)):
+        entering[place] = 0
+    for node in search.queue[: search.found[0]]:
+        for place in range(np.uint64(network.start[node]), np.uint64(network.end[node])):
+            entering[np.uint32(network.word[place])] |= network.bits[place]
+    for node in range(len(inside)):
+        inside[node], queue[count] = not sources[node], node
+        count += sources[node]
+    while count:
+        count -= 1
+        node = np.uint32(queue[count])
+        star = network.first[node]
+        while star >= 0:
+            if network.capacity[star] and not entering[star // _BITS] >> star % _BITS & 1:
+                for link in range(np.uint64(network.begin[node]), np.uint64(network.last[star])):
+                    head = queue[count] = network.head[link]
+                    count += inside[np.uint32(head)]
+                    inside[np.uint32(head)] = False
+            star = network.sibling[star]
 
 
 @inner_kernel

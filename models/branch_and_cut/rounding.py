@@ -27,28 +27,22 @@ class Rounder:
     """Offers the tracker only broadcasts that meet the side constraints."""
 
     def __init__(
-        self,
-        problem: Problem,
-        tracker: Tracker,
-        deadline: Deadline,
-        tuning: Tuning,
-        random: np.random.Generator,
+        self, problem: Problem, tracker: Tracker, deadline: Deadline, tuning: Tuning
     ) -> None:
         self._problem, self._tracker, self._deadline = problem, tracker, deadline
-        self._tuning, self._random = tuning, random
+        self._tuning = tuning
         self._moves = tuning.moves_per_node * len(problem.instance)
 
-    def round(self, relaxation: Relaxation, *, at_random: bool) -> None:
+    def round(self, relaxation: Relaxation, random: np.random.Generator) -> None:
         """Give each node a star by its shares, and let the local search finish the job."""
-        problem, stars = self._problem, self._problem.stars
-        basic, size = relaxation.remainder.basic, len(stars.is_target)
-        needed = self._random.uniform(0.2, 0.8, size) if at_random else np.full(size, 0.5)
+        problem, stars, self._random = self._problem, self._problem.stars, random
+        basic, needed = relaxation.remainder.basic, random.uniform(0.2, 0.8, len(stars.is_target))
         used = basic[shares_above(stars, relaxation) > needed[stars.owner[basic]]]
         if problem.constraints is not None:
             self._offer(problem.powers(used))
             self._offer(problem.powers(self._improve_at_prices(used, relaxation.side_duals)))
             return
-        paid = np.zeros(size)
+        paid = np.zeros(len(needed))
         np.maximum.at(paid, stars.owner[used], stars.power[used])
         paid = improve(problem.reduced.plain, paid, self._moves, self._seed(), self._deadline)
         is_plain = problem.reduced.plain is problem.instance

@@ -86,17 +86,18 @@ def build_stars(
 
 
 @kernel
-def select_columns(stars: Stars, chosen: Mask) -> Columns:
-    """Make columns of the chosen stars."""
+def select_columns(stars: Stars, chosen: Nodes) -> Columns:
+    """Make columns of some stars, which may come in any order and more than once."""
     size, count = len(stars.is_target), 0
-    for s in range(len(chosen)):
-        count += chosen[s]
+    covering = np.zeros(len(stars.owner), np.int32)
+    for s in chosen:
+        count += 1 - covering[s]
+        covering[s] = 1
     star, owner = np.empty(count, np.int32), np.empty(count, np.int32)
     cost, start = np.empty(count), np.zeros(size + 1, np.int32)
-    covering = np.empty(len(chosen), np.int32)
     above = -1
-    for s in range(len(chosen) - 1, -1, -1):
-        if chosen[s]:
+    for s in range(len(covering) - 1, -1, -1):
+        if covering[s]:
             count -= 1
             star[count], owner[count], cost[count] = s, stars.owner[s], stars.cost[s]
             start[stars.owner[s] + 1] += 1

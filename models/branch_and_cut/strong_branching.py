@@ -1,8 +1,10 @@
 """Choose the group of stars to branch on by trying a few pivots on each side."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ...network.arrays import Floats, Ints, Nodes
+from ...network.arrays import Floats, Ints, Mask, Nodes
 from ...runtime.compilation import bare_kernel, inner_kernel, kernel
 from .branching import FRACTIONAL
 from .lp.dual_simplex import Program, scatter
@@ -16,20 +18,35 @@ _TOKEN = 1e-12  # lets a star that costs nothing be branched on
 _MOST_SHARE = 0.9  # a group with more is too nearly decided
 
 
-def best_group(program: Program, tableau: Tableau, cutoff: float, trials: Trials) -> Nodes:
-    """The group with the greatest product of gains, as each node's least column; or none."""
+def best_group(
+    program: Program,
+    tableau: Tableau,
+    cutoff: float,
+    trials: Trials,
+    rule_out: Callable[[list[Nodes]], bool],
+) -> Nodes | None:
+    """The group with the greatest product of gains, as each node's least column; empty if none.
+
+    Groups whose use seems to pass the cutoff go to `rule_out`. If that bans one, the LP is due to
+    be solved again, and the answer is None.
+    """
     groups = _candidates(program, tableau, trials)
     heat = np.arange(len(groups.need))
     if not len(heat):
         return groups.entry[:0]
+
+    def members(group: int) -> Nodes:
+        return groups.entry[groups.start[group] : groups.start[group + 1]]
+
     start, trial = look_ahead(program, tableau, cutoff, trials.columns, trials.pivots)
-    score = np.empty(len(heat))
-    if len(heat) > trials.finalists:
-        _try(program.columns, start, trial, groups, heat, trials.first_pivots, False, score)
-        heat = np.argsort(-score, kind="stable")[: trials.finalists]
-    _try(program.columns, start, trial, groups, heat, trials.pivots, True, score)
-    best = heat[score[: len(heat)].argmax()]
-    return groups.entry[groups.start[best] : groups.start[best + 1]]
+    for is_final in (False, True) if len(heat) > trials.finalists else (True,):
+        score, is_hopeless = np.empty(len(heat)), np.zeros(len(heat), np.bool_)
+        pivots = trials.pivots if is_final else trials.first_pivots
+        _try(program.columns, start, trial, groups, heat, pivots, is_final, score, is_hopeless)
+        if rule_out([members(group) for group in heat[is_hopeless]]):
+            return None
+        heat = heat[np.argsort(-score, kind="stable")[: trials.finalists]]
+    return members(heat[0])
 
 
 @inner_kernel
@@ -128,14 +145,17 @@ def _try(
     pivots: int,
     is_final: bool,
     score: Floats,
+    is_hopeless: Mask,
 ) -> None:
     """Score the groups of a heat. In the final, one that cannot win gets no second side."""
     to_beat = 0.0
     for place in range(len(heat)):
         members = groups.entry[groups.start[heat[place]] : groups.start[heat[place] + 1]]
         score[place] = 1.0
-        for used in range(2):
+        for used in range(1, -1, -1):
             if score[place] > to_beat:
-                score[place] *= max(rise(columns, start, trial, members, used > 0, pivots), 1e-4)
+                gain = rise(columns, start, trial, members, used > 0, pivots)
+                is_hopeless[place] |= gain >= 1 and used > 0
+                score[place] *= max(gain, 1e-4)
         if is_final:
             to_beat = max(to_beat, score[place])

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...network.arrays import Floats, Mask, Nodes
 from .rows import Rows, no_rows
+from .stars import Columns, Stars, select_columns
 
 
 class Subproblem(NamedTuple):
@@ -28,6 +29,17 @@ class Subproblem(NamedTuple):
     parity: bool = False
     is_root: bool = False
     plain_bound: float = 0.0
+
+    def random(self, seed: int) -> np.random.Generator:
+        """Chance depends on the subproblem alone, so the tree is much the same whoever grows it."""
+        return np.random.default_rng((seed, int(self.allowed.sum()), self.decisions))
+
+    def columns(self, stars: Stars) -> tuple[Columns, Mask]:
+        """The columns of its LP, and which are allowed. The others are there for the basis."""
+        columns = select_columns(stars, np.concatenate((self.allowed, self.basic)))
+        allowed = np.zeros(len(columns.star), np.bool_)
+        allowed[columns.covering[self.allowed]] = True
+        return columns, allowed
 
 
 class Relaxation(NamedTuple):

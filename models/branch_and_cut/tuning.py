@@ -50,6 +50,7 @@ class Tuning:
     third_rows: int = 22
     pool_cuts: int = 30
     parity_gain: float = 0.2  # of the root's gap, for the tree to go on with parity cuts
+    kept_rows: int = 200  # an LP with no more keeps its slack cuts
     pool_size: int = 1000
     inherited: int = 300  # cuts of the pool that a subproblem hands to its parts
     moves_per_node: int = 5  # annealing moves on a rounded LP solution, per node of the network

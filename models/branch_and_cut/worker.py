@@ -1,10 +1,10 @@
 """What one thread does with one subproblem: bound it, look for a broadcast in it, split it."""
 
+import itertools
 from collections.abc import Callable
 from functools import cached_property
 
-import numpy as np
-
+from ...network.arrays import Nodes
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
 from ...warmstart.instalments import Instalments
@@ -20,12 +20,12 @@ from .subproblem import Report, Subproblem
 from .tuning import Tuning
 
 _NEARLY = 1 - 1e-5  # this near the cutoff, the perturbed costs may be all that is in the way
-_SECONDS_PER_ENTRY = 1e-7  # of the inverse: a rough forecast of one round of cuts
+_SECONDS_PER_ENTRY = 1.4e-7  # of the inverse: a rough forecast of one round of cuts
 _ATTEMPTS = 100  # cutting resumes when it tails off at a point that is whole but no broadcast
 
 
 class Worker:
-    """Owns the LPs of one thread. The `seed` is the search's, and `random` is its own."""
+    """Owns the LPs of one thread. The `seed` is the whole search's."""
 
     def __init__(
         self,
@@ -35,15 +35,14 @@ class Worker:
         deadline: Deadline,
         tuning: Tuning,
         seed: int,
-        random: np.random.Generator,
         annealing: Instalments | None,
     ) -> None:
-        self._annealing = annealing
+        self._annealing, self._seed = annealing, seed
         self._stars, self._present_cutoff = problem.stars, cutoff
         self._tracker, self._deadline, self._tuning = tracker, deadline, tuning
         self._lp = DenseLp.for_root(problem.stars, problem.root, tuning)
         self._cutter = Cutter(problem.stars, self._lp, tuning, seed, deadline)
-        self._round = Rounder(problem, tracker, deadline, tuning, random).round
+        self._rounder = Rounder(problem, tracker, deadline, tuning)
 
     @property
     def _cutoff(self) -> float:
@@ -53,11 +52,11 @@ class Worker:
     def _highs(self) -> HighsLp:
         return HighsLp(self._stars, self._deadline)
 
-    def _pay(self, rows: int | None = None) -> None:
-        """Annealing gets its share of a forecast of the time that an LP of so many rows took."""
+    def _pay(self, entries: int | None = None) -> None:
+        """Annealing gets its share of a forecast of the time that an LP of this size took."""
         if self._annealing is not None:
-            rows = self._lp.most_rows - self._lp.room if rows is None else rows
-            self._annealing.pay(self._tuning.annealing_share * _SECONDS_PER_ENTRY * rows**2)
+            seconds = _SECONDS_PER_ENTRY * (self._lp.entries if entries is None else entries)
+            self._annealing.pay(self._tuning.annealing_share * seconds)
 
     def expand(
         self, problem: Subproblem, report: Report, log: Log | None
@@ -72,7 +71,7 @@ class Worker:
 
         def after_round(proved: float, remainder: Callable[[], Subproblem]) -> None:
             report(proved, remainder)
-            self._pay(self._highs.rows)
+            self._pay(self._highs.rows**2)
 
         relaxation = self._highs.relax(problem, self._cutoff, after_round, log)
         self._tracker.count(cuts=self._highs.cuts_found, lp_solver="highs")
@@ -80,7 +79,7 @@ class Worker:
         if bound > self._cutoff or self._deadline.expired:
             return bound, ()
         group = most_doubtful(self._stars, relaxation)
-        self._round(relaxation, at_random=len(group) > 0)
+        self._rounder.round(relaxation, problem.random(self._seed))
         return bound, split(self._stars, relaxation.remainder, group) if len(group) else ()
 
     def _expand_dense(
@@ -95,8 +94,12 @@ class Worker:
             report(proved, lambda: self._cutter.store(proved).remainder)
             return proved
 
-        for attempt in range(_ATTEMPTS):
-            if problem.is_root and not attempt:
+        def rule_out(groups: list[Nodes]) -> bool:
+            return bool(groups) and lp.rule_out(groups, self._cutoff, self._deadline.flag)
+
+        attempts = 0
+        for turn in itertools.count():
+            if problem.is_root and not turn:
                 ending = self._cutter.run_root(self._present_cutoff, after_root_round)
             else:
                 ending = self._cutter.run(self._present_cutoff, tuning.node, self._pay)
@@ -104,15 +107,18 @@ class Worker:
             if bound > self._cutoff or ending in (Ending.CUT_OFF, Ending.FAILED):
                 break
             relaxation = self._cutter.store(bound)
-            self._round(relaxation, at_random=len(most_doubtful(self._stars, relaxation)) > 0)
+            if not turn or not len(most_doubtful(self._stars, relaxation)):
+                self._rounder.round(relaxation, self._cutter.random)
             if bound > self._cutoff * _NEARLY:
                 bound = max(bound, lp.prove(self._cutoff, exact=True))
             if bound > self._cutoff:
                 break
             self._cutter.recall(tuning.trials.rows)
-            group = best_group(lp.program, lp.tableau, self._cutoff, tuning.trials)
+            group = best_group(lp.program, lp.tableau, self._cutoff, tuning.trials, rule_out)
+            if group is None:
+                continue
             if len(group):
                 return bound, split(self._stars, relaxation.remainder, lp.columns.star[group])
-            if ending is Ending.NO_CUT:
+            if ending is Ending.NO_CUT or (attempts := attempts + 1) == _ATTEMPTS:
                 break
         return bound, ()

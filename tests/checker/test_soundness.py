@@ -145,6 +145,10 @@ def _smaller_other_part(split):
     return wrong
 
 
+def _lower_cutoff(rule_out):
+    return lambda lp, groups, cutoff, stop: rule_out(lp, groups, 0.9 * cutoff, stop)
+
+
 FAULTS = {
     "pruning": (Exploration, "cutoff", lambda cutoff: lambda self: 0.97 * cutoff(self)),
     "fixing": (dense_lp, "price", _dearer_columns),
@@ -152,6 +156,7 @@ FAULTS = {
     "third rows": (cutting, "entering", _without_a_node),
     "parity cuts": (cutting, "halved_sums", _without_a_node),
     "dominance": (problem, "undominated", _fewer_stars),
+    "ruling out": (dense_lp.DenseLp, "rule_out", _lower_cutoff),
     "branching": (worker, "split", _smaller_other_part),
 }
 
@@ -160,7 +165,7 @@ FAULTS = {
 def test_a_fault_planted_in_the_solver_is_caught(fault, certified, tmp_path, monkeypatch):
     holder, name, spoil = FAULTS[fault]
     monkeypatch.setattr(holder, name, spoil(getattr(holder, name)))
-    if fault == "branching":
+    if fault in ("ruling out", "branching"):
         monkeypatch.setattr(cutting.Cutter, "run_root", _plain_root)
     without_local_search(monkeypatch)
     caught = 0

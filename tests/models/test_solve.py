@@ -133,6 +133,7 @@ def test_a_wide_gap_stops_early_and_is_not_optimal():
     early, full = mincast.solve(instance, gap=0.3), mincast.solve(instance)
     assert early.status == "feasible"
     assert early.gap <= 0.3
+    assert early.statistics.cuts < full.statistics.cuts / 2  # it ends within the root
     assert early.lower_bound < full.cost <= early.cost
 
 

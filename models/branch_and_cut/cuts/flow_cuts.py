@@ -5,14 +5,14 @@ import numpy as np
 from ....network.arrays import Floats, Mask, Nodes
 from ....runtime.compilation import inner_kernel, kernel
 from ....runtime.deadline import StopFlag
-from ..max_flow import build_network, drain, next_cut
+from ..max_flow import build_network, drain, next_cut, widen
 from ..rows import Rows, new_rows
 from ..stars import Columns, Stars
 
 FULL_FLOW = 1 - 1e-4
 """A cut that carries this much is met, as far as the LP can tell."""
 
-_WINDOW = 64  # choosing among the next few targets only keeps some of their random order
+_WIDENED = 20  # each costs a pass over the network, and later ones mostly repeat earlier ones
 
 
 def separate(
@@ -44,10 +44,13 @@ def starved_sets(
     most: int,
     stop: StopFlag,
 ) -> Mask:
-    """The sets of such cuts that hold none of the `sources`, among which the true one must be."""
+    """The sets of such cuts that hold none of the `sources`, among which the true one must be.
+
+    Each is as narrow as it can be. The first few also come as wide as they can be.
+    """
     network, search = build_network(stars, columns, support, share)
-    order = best_covered_first(stars, columns, support, share, order)
-    inside, cuts, done = np.empty((most, len(search.seen)), np.bool_), 0, 0
+    inside, cuts, done = np.empty((most + 1, len(search.seen)), np.bool_), 0, 0
+    digest, widened = np.empty(_WIDENED, np.int64), 0
     drain(network, search, sources)
     while cuts < most and not stop[0]:
         done, flow = next_cut(network, search, order, done, least_flow)
@@ -56,7 +59,22 @@ def starved_sets(
         for node in range(len(search.seen)):
             inside[cuts, node] = search.seen[node]
         cuts += 1
-    return inside[:cuts]
+        if widened < _WIDENED:
+            widen(network, search, sources, inside[cuts])
+            digest[widened] = _digest(inside[cuts])
+            is_new = digest[widened] != _digest(search.seen)
+            for earlier in range(widened):
+                is_new &= digest[earlier] != digest[widened]
+            widened, cuts = widened + 1, cuts + is_new
+    return inside[: min(cuts, most)]
+
+
+@inner_kernel
+def _digest(inside: Mask) -> int:
+    code = 0
+    for node in range(len(inside)):
+        code = (code * 1000003 + int(inside[node])) & (1 << 40) - 1
+    return code
 
 
 @kernel
@@ -95,28 +113,3 @@ def _find_entries(stars: Stars, columns: Columns, inside: Mask, least: Nodes) ->
     for node in range(size):
         enters = least[node] != none and not inside[node]
         least[node] = columns.covering[least[node]] if enters else -1
-
-
-@kernel
-def best_covered_first(
-    stars: Stars, columns: Columns, support: Nodes, share: Floats, targets: Nodes
-) -> Nodes:
-    """Reorder the targets so that most flow comes straight from earlier ones."""
-    first, following = np.full(len(stars.is_target), -1), np.empty(len(support), np.int64)
-    for place in range(len(support)):
-        node = columns.owner[support[place]]
-        following[place], first[node] = first[node], place
-    order, covered, node = targets.copy(), np.zeros(len(stars.is_target)), stars.source
-    for done in range(len(order)):
-        place = first[node]
-        while place >= 0:
-            for link in range(stars.links.start[node], stars.end[columns.star[support[place]]]):
-                covered[stars.links.head[link]] += share[place]
-            place = following[place]
-        best = done
-        for other in range(done + 1, min(done + _WINDOW, len(order))):
-            if covered[order[other]] > covered[order[best]]:
-                best = other
-        node = order[best]
-        order[done], order[best] = order[best], order[done]
-    return order

@@ -4,10 +4,9 @@ import numpy as np
 
 from ....network.arrays import Floats, Ints, Mask, Nodes
 from ....runtime.compilation import inner_kernel, kernel
-from ..max_flow import Network, Search, build_network, drain, next_cut
+from ..max_flow import Network, Search, build_network, drain, next_cut, widen
 from ..rows import MOST_NEED
 from ..stars import Columns, Stars
-from .flow_cuts import best_covered_first
 from .parities import LEAST_VIOLATION, Parities
 
 _USES_OF_A_ROW = 2  # in one round; more would give cuts that are much alike
@@ -35,7 +34,6 @@ def third_rows(
     """
     size, count = len(stars.is_target), len(view.row)
     network, search = build_network(stars, columns, support, share)
-    order = best_covered_first(stars, columns, support, share, order)
     pairs, found = np.empty(count * count // 2 + 1, np.int32), 0
     for one in range(count):
         for two in range(one):
@@ -55,7 +53,7 @@ def third_rows(
         for place in range(len(support)):
             network.capacity[place] = share[place] * (view.odd[one, place] == view.odd[two, place])
         drain(network, search, sources)
-        if _least_cut(network, search, order, _wanted(view, one, two), inside[cuts]):
+        if _least_cut(network, search, sources, order, _wanted(view, one, two), inside[cuts]):
             uses[one] += 1
             uses[two] += 1
             rows[cuts, 0], rows[cuts, 1] = view.row[one], view.row[two]
@@ -72,14 +70,13 @@ def _wanted(view: Parities, one: int, two: int) -> float:
 
 @inner_kernel
 def _least_cut(
-    network: Network, search: Search, targets: Nodes, wanted: float, inside: Mask
+    network: Network, search: Search, sources: Mask, targets: Nodes, wanted: float, inside: Mask
 ) -> bool:
-    """Mark the set of the least cut, if it carries less than `wanted`."""
+    """Mark the wide set of the least cut, if it carries less than `wanted`."""
     done, is_found = 0, False
     while wanted > 0 and done < len(targets):
         done, flow = next_cut(network, search, targets, done, wanted)
         if flow < wanted:
             is_found, wanted = True, flow - _BETTER
-            for node in range(len(inside)):
-                inside[node] = search.seen[node]
+            widen(network, search, sources, inside)
     return is_found

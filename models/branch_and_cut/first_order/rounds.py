@@ -42,7 +42,7 @@ class Rounds:
         self._scale = Scale.of(np.zeros(0), self._ceiling or 1.0)
         self._stars = stars = build_stars(plain, links, self._scale, links.cost)
         self.stars = len(stars.owner)
-        self._all = select_columns(stars, np.ones(len(stars.owner), bool))
+        self._all = select_columns(stars, np.arange(self.stars, dtype=np.int32))
         # The stars of one broadcast never leave the core, which can therefore meet any cut.
         self._lasting = stars.power <= power[stars.owner] * (1 + 2 * ROUNDING)
         self._core = np.flatnonzero(self._lasting)
@@ -71,9 +71,7 @@ class Rounds:
         return bound
 
     def _iterate(self) -> Floats:
-        chosen, tuning = np.zeros(len(self._lasting), bool), self._tuning
-        chosen[self._core] = True
-        core = select_columns(self._stars, chosen)
+        core, tuning = select_columns(self._stars, self._core.astype(np.int32)), self._tuning
         rows = take_rows(self._rows, np.arange(len(self._dual)), core.covering)
         smallness = np.sqrt(self._unit / np.maximum(core.cost / 2, self._unit))
         per_node = self._dual.sum() / len(self._stars.is_target) or self._unit / 4

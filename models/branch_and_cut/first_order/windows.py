@@ -28,9 +28,7 @@ def parity_cuts(
     deadline: Deadline,
 ) -> Rows:
     """Violated cuts from tight `rows`, where every star is a column. Third rows are `by_flow`."""
-    chosen = np.zeros(len(stars.owner), bool)
-    chosen[support] = True
-    used, size = select_columns(stars, chosen), len(stars.is_target)
+    used, size = select_columns(stars, support), len(stars.is_target)
     table = _table(used, take_rows(rows, np.arange(len(rows.need)), used.covering))
     reach = _spans(stars.links.start[used.owner], stars.end[support], stars.links.head, size)
     added, sets = [np.zeros((0, 3), np.int64)], [np.zeros((0, size), bool)]

@@ -1,5 +1,7 @@
 """A subproblem's LP on the compiled dual simplex."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ....network.arrays import Floats, Mask, Nodes
@@ -7,8 +9,8 @@ from ....runtime.compilation import bare_kernel
 from ....runtime.deadline import StopFlag
 from ..log import Log
 from ..max_flow import NO_FLOW
-from ..rows import MOST_NEED, Rows, side_duals, take_rows
-from ..stars import Stars, select_columns
+from ..rows import MOST_NEED, Rows, side_duals, single_row, take_rows
+from ..stars import Stars
 from ..subproblem import Relaxation, Subproblem
 from ..tuning import Tuning
 from .dual_simplex import (
@@ -27,6 +29,7 @@ from .tableau import (
     TIGHT,
     Tableau,
     add_row,
+    copy_tableau,
     drop_slack_rows,
     new_matrix,
     new_tableau,
@@ -55,23 +58,29 @@ class DenseLp:
     def load(self, problem: Subproblem, log: Log | None = None) -> None:
         """Set up a subproblem at its stored basis. What is proved of it goes into the `log`."""
         self._log = log
-        allowed = np.zeros(len(self._stars.owner), np.bool_)
-        allowed[problem.allowed] = True
-        chosen = allowed.copy()
-        chosen[problem.basic] = True
-        self.columns = select_columns(self._stars, chosen)
+        self.columns, allowed = problem.columns(self._stars)
         self._matrix = self._matrix._replace(side=self._stars.side.on(self.columns.star))
         self.program = new_program(self.columns, self._matrix)
         self._decisions, covering = problem.decisions, self.columns.covering
         self.tableau.size[:] = 0
         self.add(take_rows(problem.rows, np.arange(len(problem.tight)), covering))
         _install(self.program, self.tableau, covering[problem.basic], problem.tight)
-        self.tableau.reduced_cost[covering[problem.basic[~allowed[problem.basic]]]] = np.inf
+        self._ban(~allowed)
+
+    @property
+    def rows(self) -> int:
+        """How many rows the LP has."""
+        return int(self.tableau.size[ROWS])
+
+    @property
+    def entries(self) -> int:
+        """How many numbers its inverse has."""
+        return self.rows * int(self.tableau.size[TIGHT])
 
     @property
     def room(self) -> int:
         """How many more rows fit."""
-        return self.most_rows - int(self.tableau.size[ROWS])
+        return self.most_rows - self.rows
 
     def add(self, rows: Rows) -> None:
         """Add rows, as far as there is room."""
@@ -98,22 +107,30 @@ class DenseLp:
 
         With `exact`, the duals are those of the basis under the true, unperturbed costs.
         """
-        tableau = self.tableau
-        count, tight = tableau.size
-        by_tight = tableau.dual
-        if exact:
-            by_tight = np.empty(tight)
-            _basis_duals(tableau, self.columns.cost, by_tight)
-        duals = np.zeros(count)
-        duals[tableau.tight[:tight]] = by_tight[:tight]
-        rows = stored_rows(tableau, self._matrix)
-        allowed = self._allowed()
-        bound, reduced_cost = price(self.columns, allowed, rows, self._matrix.side, duals)
+        rows, duals, bound, reduced_cost = self._priced(self.tableau, exact)
         banned = bound + reduced_cost > cutoff
         if self._log is not None:
-            self._log.step(rows.name, duals, bound, bans=bool((banned & allowed).any()))
-        tableau.reduced_cost[: len(banned)][banned] = np.inf
+            self._log.step(rows.name, duals, bound, bans=bool((banned & self._allowed()).any()))
+        self._ban(banned)
         return bound
+
+    def rule_out(self, groups: list[Nodes], cutoff: float, stop: StopFlag) -> bool:
+        """Ban the groups with which the bound would pass the cutoff. Tells if there were any."""
+        columns, banned = self.columns, np.zeros(len(self.columns.cost), np.bool_)
+        for group in sorted(groups if self.room else [], key=len, reverse=True):
+            if banned[group].all():
+                continue
+            copy_tableau(self.tableau, self._spare, len(banned))
+            _add(self.program, self._spare, single_row(group), 1)
+            _solve(self.program, self._spare, cutoff, stop)
+            rows, duals, bound, _ = self._priced(self._spare, exact=False)
+            if bound > cutoff:
+                if self._log is not None:
+                    self._log.refutation(rows.name[:-1], duals, columns.star[group])
+                for least in group.tolist():
+                    banned[least : columns.start[columns.owner[least] + 1]] = True
+        self._ban(banned)
+        return bool(banned.any())
 
     def store(self, bound: float, pool: Rows) -> Relaxation:
         """The LP as it stands, in terms of stars, as the `pool` must be."""
@@ -130,6 +147,25 @@ class DenseLp:
             self._matrix.side, rows.need[tableau.tight[:active]], tableau.dual[:active]
         )
         return Relaxation(bound, tableau.value[places], remainder, duals)
+
+    @cached_property
+    def _spare(self) -> Tableau:
+        return new_tableau(self.most_rows, len(self.tableau.reduced_cost))
+
+    def _priced(self, tableau: Tableau, exact: bool) -> tuple[Rows, Floats, float, Floats]:
+        """The rows, their duals, the bound that these prove, and the reduced costs."""
+        count, tight = tableau.size
+        by_tight = tableau.dual
+        if exact:
+            by_tight = np.empty(tight)
+            _basis_duals(tableau, self.columns.cost, by_tight)
+        duals = np.zeros(count)
+        duals[tableau.tight[:tight]] = by_tight[:tight]
+        rows = stored_rows(tableau, self._matrix)
+        return rows, duals, *price(self.columns, self._allowed(), rows, self._matrix.side, duals)
+
+    def _ban(self, columns: Mask) -> None:
+        self.tableau.reduced_cost[: len(columns)][columns] = np.inf
 
     def _allowed(self) -> Mask:
         return np.asarray(self.tableau.reduced_cost[: len(self.columns.cost)] != np.inf)

@@ -12,6 +12,7 @@ from ....network.arrays import Floats, Mask, Nodes
 from ....runtime.compilation import kernel, vector_kernel
 from ..stars import Columns
 from .tableau import (
+    BLOCK,
     ROWS,
     TIGHT,
     Matrix,
@@ -28,6 +29,7 @@ OPTIMAL, CUT_OFF, UNFINISHED = 0, 1, 2
 _PRIMAL_TOLERANCE = 1e-8
 _DUAL_TOLERANCE = 1e-7
 _LEAST_PIVOT = 1e-7
+_GOOD_PIVOT = 0.9
 _PERTURBATION = 1e-6
 
 
@@ -95,9 +97,13 @@ def install(program: Program, tableau: Tableau, basic: Nodes, wanted: Mask) -> N
     matrix = program.matrix
     for column in basic:
         mark_hits(tableau, matrix, column)
-        fill_falls(tableau, matrix, column)
         best, largest = -1, 1e-6
         for place in range(tableau.size[ROWS]):
+            if place % BLOCK == 0:
+                if largest > _GOOD_PIVOT:
+                    break
+                if _any_slack(tableau, place):
+                    fill_falls(tableau, matrix, column, place)
             if tableau.basic[place] < 0 and wanted[~tableau.basic[place]]:
                 size = abs(tableau.falls[place])
                 if size > largest:
@@ -113,6 +119,14 @@ def install(program: Program, tableau: Tableau, basic: Nodes, wanted: Mask) -> N
         tableau.reduced_cost[column] = max(program.cost[column] - load, 0.0)
     for index in range(tableau.size[TIGHT]):
         tableau.dual[index] = max(tableau.dual[index], 0.0)
+
+
+@vector_kernel
+def _any_slack(tableau: Tableau, first: int) -> bool:
+    found = False
+    for place in range(first, first + BLOCK):
+        found |= tableau.basic[place] < 0
+    return found
 
 
 @vector_kernel

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ....network.arrays import Nodes
 from ....runtime.compilation import bare_kernel, vector_kernel
+from ....runtime.vectors import SINGLES, aligned, fused, load, spread, store
 from ..stars import Columns
 from .dual_simplex import Program, objective
 from .tableau import ROWS, TIGHT, Tableau
@@ -20,7 +21,7 @@ Singles: TypeAlias = NDArray[np.float32]
 
 _INDEX = 4095  # the bits of a key that hold an index, and so the most variables or places
 _LEFT_OUT = -_INDEX - 2
-_LANES = 32
+_LANES = 2 * SINGLES
 _ZERO, _ONE, _BANNED = np.float32(0), np.float32(1), np.float32(np.inf)
 _LEAST_PIVOT, _TOLERANCE, _LEAST_WEIGHT = np.float32(1e-3), np.float32(1e-5), np.float32(1e-3)
 
@@ -36,7 +37,7 @@ class Start(NamedTuple):
 
     by_variable: Singles
     by_place: Singles
-    inverse: Singles  # transposed
+    inverse: Singles  # transposed, and then a row of zeros
     products: Singles
     is_filled: NDArray[np.bool_]
     value: Singles
@@ -75,30 +76,34 @@ def look_ahead(
     variables = _choose_variables(tableau, min(columns, _INDEX - _LANES - tight), where)
     length, places = variables // _LANES * _LANES + _LANES, count // _LANES * _LANES + _LANES
     start = Start(
-        np.zeros((variables, places), np.float32),
-        np.empty((count + 1, length), np.float32),
-        np.zeros((tight + 3, places), np.float32),
-        np.empty((count + 1, places), np.float32),
+        aligned((variables, places), np.float32),
+        aligned((count + 1, length), np.float32, None),
+        aligned((tight + 1, places), np.float32),
+        aligned((count + 1, places), np.float32, None),
         np.zeros(count + 1, np.bool_),
-        np.zeros(places, np.float32),
-        np.ones(places, np.float32),
-        np.full(places, _BANNED),
-        np.full(length, _BANNED),
+        aligned((places,), np.float32),
+        aligned((places,), np.float32, 1),
+        aligned((places,), np.float32, np.inf),
+        aligned((length,), np.float32, np.inf),
         where,
         count,
     )
     _fill_start(program, tableau, start, cutoff, np.empty(len(where), np.int32))
+    long, short = (
+        aligned((pivots + 3, length), np.float32),
+        aligned((2 * pivots + 6, places), np.float32),
+    )
     trial = Trial(
-        np.empty(places, np.float32),
-        np.empty(places, np.float32),
-        np.empty(places, np.float32),
-        np.empty(length, np.float32),
-        np.zeros((pivots + 3, length), np.float32),
-        np.zeros((pivots + 3, places), np.float32),
-        np.zeros((pivots + 3, places), np.float32),
-        np.empty(length, np.float32),
-        np.empty(places, np.float32),
-        np.empty(max(pivots, tight) + 3, np.float32),
+        short[0],
+        short[1],
+        short[2],
+        long[0],
+        long[2:],
+        short[4 : pivots + 5],
+        short[pivots + 5 :],
+        long[1],
+        short[3],
+        np.empty(max(pivots, tight) + 1, np.float32),
     )
     return start, trial
 
@@ -209,29 +214,34 @@ def _copy(copy: Singles, source: Singles) -> None:
 
 
 @vector_kernel
-def _subtract(total: Singles, terms: Singles, by: Singles, at: int, count: int, f: Singles) -> None:
-    """Take ``by[k, at] * terms[k]`` from `total` for each k below `count`; `f` is scratch."""
+def _subtract(
+    out: Singles, base: Singles, terms: Singles, by: Singles, at: int, count: int, f: Singles
+) -> None:
+    """Set `out` to `base` less ``by[k, at] * terms[k]`` for k below `count`; `f` is scratch."""
     for k in range(count):
-        f[k] = by[k, at]
-    f[count] = f[count + 1] = f[count + 2] = 0
-    for k in range(0, count, 4):
-        a, b, c, d = f[k], f[k + 1], f[k + 2], f[k + 3]
-        one, two, three, four = terms[k], terms[k + 1], terms[k + 2], terms[k + 3]
-        for index in range(len(total)):
-            total[index] -= a * one[index] + b * two[index] + c * three[index] + d * four[index]
+        f[k] = -by[k, at]
+    f[count] = 0
+    for low in range(0, len(out), _LANES):
+        high, one = low + SINGLES, spread(_ONE)
+        a, b = load(base, low), load(base, high)
+        c = d = spread(_ZERO)
+        for k in range(0, count, 2):
+            even, odd = spread(f[k]), spread(f[k + 1])
+            a, b = fused(a, even, load(terms[k], low)), fused(b, even, load(terms[k], high))
+            c, d = fused(c, odd, load(terms[k + 1], low)), fused(d, odd, load(terms[k + 1], high))
+        store(out, low, fused(a, one, c))
+        store(out, high, fused(b, one, d))
 
 
 @vector_kernel
 def _fill_place(start: Start, place: int, scratch: Singles) -> None:
     start.is_filled[place] = True
-    row, products = start.by_place[place], start.products[place]
+    row, products, inverse = start.by_place[place], start.products[place], start.inverse
     for variable in range(len(start.by_variable)):
         row[variable] = start.by_variable[variable, place]
     for variable in range(len(start.by_variable), len(row)):
         row[variable] = 0
-    for other in range(len(products)):
-        products[other] = 0
-    _subtract(products, start.inverse, start.inverse, place, len(start.inverse) - 3, scratch)
+    _subtract(products, inverse[-1], inverse, inverse, place, len(inverse) - 1, scratch)
     for other in range(len(products)):
         products[other] = -products[other]
     products[place] = start.weight[place]
@@ -277,14 +287,14 @@ def rise(
 def _pivot_on(start: Start, trial: Trial, most: int) -> float:
     row, column, factor, gain = trial.row, trial.column, trial.factor, 0.0
     value, weight, reduced_cost = trial.value, trial.weight, trial.reduced_cost
+    shares, tilts = trial.shares, trial.tilts
     for done in range(most):
         place = _leaving(value, weight, trial.ceiling)
         if place < 0:
             break
         if not start.is_filled[place]:
             _fill_place(start, place, factor)
-        _copy(row, start.by_place[place])
-        _subtract(row, trial.rows, trial.shares, place, done, factor)
+        _subtract(row, start.by_place[place], trial.rows, shares, place, done, factor)
         excess = value[place]
         sign = _ONE if excess > 0 else -_ONE
         entering = _entering(row, sign, reduced_cost)
@@ -295,23 +305,21 @@ def _pivot_on(start: Start, trial: Trial, most: int) -> float:
         gain += step * excess
         if not gain < 1:
             return 1.0
-        kept, share, tilt = trial.rows[done], trial.shares[done], trial.tilts[done]
+        kept, share, tilt = trial.rows[done], shares[done], tilts[done]
         for variable in range(len(row)):
             moved = reduced_cost[variable] - step * row[variable]
             reduced_cost[variable] = moved if moved > _ZERO else _ZERO
             kept[variable] = row[variable]
         reduced_cost[entering] = abs(step) if trial.ceiling[place] else _BANNED
         kept[entering], trial.ceiling[place] = pivot + _ONE, _BANNED
-        _copy(column, start.by_variable[entering])
-        column[start.spare] = start.by_place[start.spare, entering]
-        _subtract(column, trial.shares, trial.rows, entering, done, factor)
+        _subtract(column, start.by_variable[entering], shares, trial.rows, entering, done, factor)
+        column[start.spare] += start.by_place[start.spare, entering]
         column[place], scale = pivot - _ONE, _ONE / pivot
         for other in range(len(share)):
             share[other] = column[other] * scale
-        _copy(column, start.products[place])
-        column[start.spare] = start.products[start.spare, place]
-        _subtract(column, trial.shares, trial.tilts, place, done, factor)
-        _subtract(column, trial.tilts, trial.shares, place, done, factor)
+        _subtract(column, start.products[place], shares, tilts, place, done, factor)
+        _subtract(column, column, tilts, shares, place, done, factor)
+        column[start.spare] += start.products[start.spare, place] if place != start.spare else 0
         half = weight[place] * np.float32(0.5)
         for other in range(len(share)):
             tilt[other] = column[other] - half * share[other]

@@ -6,9 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Ints, Nodes
-from ....runtime.compilation import bare_kernel, kernel
+from ....runtime.compilation import bare_kernel, kernel, vector_kernel
 from ..rows import MOST_NEED, Rows
 from .tableau import ROWS, Matrix, Tableau
+
+_SLOT = (1 << 20) - 1  # the bits of a key that hold a slot; the others hold its slack,
+_GRAIN = 2.0**-24  # in these units
 
 
 class _Slots(NamedTuple):
@@ -26,7 +29,7 @@ class Pool:
     def __init__(self, most: int, most_rows: int, nodes: int) -> None:
         self._most = min(most, 2 * most_rows)
         count = self._most + most_rows
-        entry = np.zeros((count, MOST_NEED * nodes), np.uint32)
+        entry = np.empty((count, MOST_NEED * nodes), np.uint32)
         self._slots = _Slots(entry, *np.zeros((3, count), np.int64))
         self._order, self._count = np.arange(count), 0
 
@@ -43,20 +46,22 @@ class Pool:
     def rank(self, owner: Nodes, support: Nodes, share: Floats) -> Floats:
         """Sort the rows by their slacks at these shares of columns, and give the slacks."""
         held = self._order[: self._count]
-        slack = _slacks(self._slots, held, owner, support, share)
-        ranked = slack.argsort(kind="stable")
-        held[:] = held[ranked]
-        return slack[ranked]
+        key = _keys(self._slots, held, owner, support, share)
+        key.sort()  # far quicker than a stable sort of floats, and as repeatable
+        held[:] = key & _SLOT
+        return (key >> _SLOT.bit_length()) * _GRAIN
 
-    def rows(self, first: int, count: int, renumbered: Nodes) -> Rows:
-        """A copy of some rows, by their ranks."""
-        return _get(self._slots, self._order[: self._count][first : first + count], renumbered)
+    def rows(self, count: int, renumbered: Nodes) -> Rows:
+        """A copy of the first rows."""
+        return _get(self._slots, self._order[: min(count, self._count)], renumbered)
 
-    def drop(self, count: int) -> None:
-        """Forget the first rows."""
-        held = self._order[: self._count]
-        held[:] = np.concatenate((held[count:], held[:count]))
-        self._count -= count
+    def take(self, first: int, count: int, renumbered: Nodes) -> Rows:
+        """Give up some rows, by their ranks."""
+        held = self._order[first : self._count]
+        taken = held[:count].copy()
+        held[:] = np.concatenate((held[count:], taken))
+        self._count -= len(taken)
+        return _get(self._slots, taken, renumbered)
 
 
 @bare_kernel
@@ -102,17 +107,24 @@ def _get(slots: _Slots, which: Ints, renumbered: Nodes) -> Rows:
 
 
 @kernel
-def _slacks(slots: _Slots, which: Ints, owner: Nodes, support: Nodes, share: Floats) -> Floats:
+def _keys(slots: _Slots, which: Ints, owner: Nodes, support: Nodes, share: Floats) -> Ints:
     above = np.zeros(len(owner))
     for place in range(len(support)):
         column = support[place]
         while column >= 0 and owner[column] == owner[support[place]]:
             above[column] += share[place]
             column -= 1
-    slack = np.empty(len(which))
+    key = np.empty(len(which), np.int64)
     for row in range(len(which)):
-        entry, total = slots.entry[which[row]], 0.0
-        for index in range(slots.length[which[row]]):
-            total += above[entry[index]]
-        slack[row] = total - slots.need[which[row]]
-    return slack
+        slack = _sum_at(above, slots.entry[which[row], : slots.length[which[row]]])
+        grains = np.rint((slack - slots.need[which[row]]) / _GRAIN)
+        key[row] = int(grains if abs(grains) < 2**40 else 0) * (_SLOT + 1) + which[row]
+    return key
+
+
+@vector_kernel
+def _sum_at(values: Floats, places: NDArray[np.uint32]) -> float:
+    total = 0.0
+    for index in range(len(places)):
+        total += values[places[index]]
+    return total

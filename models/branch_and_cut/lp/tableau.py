@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Ints, Nodes
 from ....runtime.compilation import bare_kernel, kernel, vector_kernel
+from ....runtime.vectors import DOUBLES, aligned, fused, load, spread, store, total
 from ..rows import MOST_NEED, Rows, SideRows
 from ..stars import Columns
 
 ROWS, TIGHT = 0, 1
-LANES = 16  # rows of the inverse are padded with zeros to whole vectors
-_BLOCK = 4  # rows of the inverse that one pass multiplies
-_NEGLIGIBLE = 1e-12
+BLOCK = 4  # rows of the inverse that one pass deals with
 
 
 class Matrix(NamedTuple):
@@ -42,9 +41,7 @@ class Tableau(NamedTuple):
     its `weight`, the squared norm of its row of the inverse. By tight row: `tight` and `dual`.
     By column: `reduced_cost`, which is inf for one that is not allowed.
 
-    A row of the inverse that is combined with another goes through `scratch`, and rows are updated
-    in rising order. Otherwise the compiler's test for overlap fails, and the update runs without
-    vector instructions at a third of the speed.
+    The rows of the inverse are padded with zeros to whole vectors.
     """
 
     size: Ints
@@ -63,9 +60,9 @@ class Tableau(NamedTuple):
 def new_matrix(most_rows: int, nodes: int, most_columns: int) -> Matrix:
     """Room for the rows of any subproblem."""
     return Matrix(
-        entry=np.zeros((most_rows, MOST_NEED * nodes), np.uint32),
+        entry=np.empty((most_rows, MOST_NEED * nodes), np.uint32),
         length=np.zeros(most_rows, np.int64),
-        coefficient=np.zeros((most_rows, (most_columns // 64 + 1 | 1) * 64), np.uint8),
+        coefficient=np.empty((most_rows, (most_columns // 64 + 1 | 1) * 64), np.uint8),
         need=np.zeros(most_rows, np.int64),
         name=np.zeros(most_rows, np.int64),
         side=SideRows(np.zeros((0, 0)), np.zeros(0)),
@@ -74,28 +71,36 @@ def new_matrix(most_rows: int, nodes: int, most_columns: int) -> Matrix:
 
 def new_tableau(most_rows: int, stars: int) -> Tableau:
     """Room for the basis of any subproblem."""
-    most_rows += _BLOCK
-    width = (most_rows // LANES + 2 | 1) * LANES  # an odd multiple spreads over the cache's sets
-    room = np.zeros(most_rows * width + 8)
-    aligned = room[-room.ctypes.data % 64 // 8 :][: most_rows * width]
+    most_rows += BLOCK
+    width = (most_rows // DOUBLES + 2 | 1) * DOUBLES  # an odd multiple spreads over the cache
     return Tableau(
         size=np.zeros(2, np.int64),
-        inverse=aligned.reshape(most_rows, width),
+        inverse=aligned((most_rows, width), np.float64),
         basic=np.zeros(most_rows, np.int32),
         value=np.zeros(most_rows),
         weight=np.zeros(most_rows),
         tight=np.zeros(width, np.int32),
         dual=np.zeros(width),
         reduced_cost=np.zeros(stars),
-        hits=np.zeros(width),
+        hits=aligned((width,), np.float64),
         falls=np.zeros(most_rows),
-        scratch=np.zeros(width),
+        scratch=aligned((width,), np.float64),
     )
+
+
+def copy_tableau(tableau: Tableau, copy: Tableau, columns: int) -> None:
+    """Put the same basis into a tableau of the same shape."""
+    rows, width = tableau.size[ROWS], tableau.size[TIGHT] + DOUBLES
+    copy.size[:], copy.inverse[:rows, :width] = tableau.size, tableau.inverse[:rows, :width]
+    copy.basic[:rows], copy.value[:rows] = tableau.basic[:rows], tableau.value[:rows]
+    copy.tight[:width], copy.dual[:width] = tableau.tight[:width], tableau.dual[:width]
+    copy.weight[:rows] = tableau.weight[:rows]
+    copy.reduced_cost[:columns] = tableau.reduced_cost[:columns]
 
 
 @vector_kernel
 def _padded(count: int) -> int:
-    return (count + LANES - 1) // LANES * LANES
+    return (count + DOUBLES - 1) // DOUBLES * DOUBLES
 
 
 @vector_kernel
@@ -172,9 +177,9 @@ def drop_slack_rows(tableau: Tableau, matrix: Matrix, columns: int, keep: int) -
 def open_row(tableau: Tableau, place: int) -> None:
     """Make the row whose slack is at `place` tight, as the first half of that slack's leaving."""
     tight = tableau.size[TIGHT]
-    if tight % LANES == 0:
+    if tight % DOUBLES == 0:
         for other in range(tableau.size[ROWS]):
-            for index in range(LANES):
+            for index in range(DOUBLES):
                 tableau.inverse[other, tight + index] = 0
     tableau.inverse[place, tight] = -1
     tableau.tight[tight], tableau.dual[tight] = ~tableau.basic[place], 0
@@ -194,57 +199,68 @@ def mark_hits(tableau: Tableau, matrix: Matrix, entering: int) -> None:
 
 
 @vector_kernel
-def fill_falls(tableau: Tableau, matrix: Matrix, entering: int) -> None:
-    """Set `falls` to how fast each place's value falls as the variable marked in `hits` rises."""
-    for place in range(0, tableau.size[ROWS], _BLOCK):
-        _fill_block(tableau, matrix, entering, place)
+def fill_falls(tableau: Tableau, matrix: Matrix, entering: int, first: int) -> None:
+    """For a block of places: how fast each value falls as the variable marked in `hits` rises."""
+    inverse, falls = tableau.inverse, tableau.falls
+    one = two = three = four = spread(0.0)
+    for at in range(0, tableau.size[TIGHT], DOUBLES):
+        hits = load(tableau.hits, at)
+        one = fused(one, load(inverse[first], at), hits)
+        two = fused(two, load(inverse[first + 1], at), hits)
+        three = fused(three, load(inverse[first + 2], at), hits)
+        four = fused(four, load(inverse[first + 3], at), hits)
+    falls[first], falls[first + 1] = total(one), total(two)
+    falls[first + 2], falls[first + 3] = total(three), total(four)
+    for place in range(first, first + BLOCK):
+        if place >= tableau.size[ROWS]:
+            falls[place] = 0
+        elif tableau.basic[place] < 0 and entering >= 0:
+            falls[place] -= _coefficient(matrix, ~tableau.basic[place], entering)
 
 
 @vector_kernel
-def _fill_block(tableau: Tableau, matrix: Matrix, entering: int, place: int) -> None:
-    inverse, falls = tableau.inverse, tableau.falls
-    one = two = three = four = 0.0
-    for index in range(_padded(tableau.size[TIGHT])):
-        hit = tableau.hits[index]
-        one += inverse[place, index] * hit
-        two += inverse[place + 1, index] * hit
-        three += inverse[place + 2, index] * hit
-        four += inverse[place + 3, index] * hit
-    falls[place], falls[place + 1], falls[place + 2], falls[place + 3] = one, two, three, four
-    for other in range(place, min(place + _BLOCK, tableau.size[ROWS]) if entering >= 0 else 0):
-        if tableau.basic[other] < 0:
-            falls[other] -= _coefficient(matrix, ~tableau.basic[other], entering)
+def _eliminate(tableau: Tableau, first: int, value: float) -> None:
+    """Take the pivot's row, which is in `scratch`, and its `value` from a block of places."""
+    inverse, falls, weight = tableau.inverse, tableau.falls, tableau.weight
+    a, b = spread(-falls[first]), spread(-falls[first + 1])
+    c, d = spread(-falls[first + 2]), spread(-falls[first + 3])
+    one = two = three = four = spread(0.0)
+    for at in range(0, tableau.size[TIGHT], DOUBLES):
+        row = load(tableau.scratch, at)
+        p, q = fused(load(inverse[first], at), a, row), fused(load(inverse[first + 1], at), b, row)
+        r = fused(load(inverse[first + 2], at), c, row)
+        s = fused(load(inverse[first + 3], at), d, row)
+        store(inverse[first], at, p)
+        store(inverse[first + 1], at, q)
+        store(inverse[first + 2], at, r)
+        store(inverse[first + 3], at, s)
+        one, two = fused(one, p, p), fused(two, q, q)
+        three, four = fused(three, r, r), fused(four, s, s)
+    weight[first], weight[first + 1] = total(one), total(two)
+    weight[first + 2], weight[first + 3] = total(three), total(four)
+    for place in range(first, first + BLOCK):
+        tableau.value[place] -= falls[place] * value
+        weight[place] += tableau.basic[place] < 0
 
 
 @vector_kernel
 def pivot(tableau: Tableau, matrix: Matrix, place: int, entering: int) -> None:
     """Put a column, or the slack of tight row ``~entering``, at `place`. A slack there is open.
 
-    Each few rows are multiplied and updated in one go, so they are fetched from memory only once.
+    Each block is multiplied and updated in one go, so it is fetched from memory only once.
     """
-    inverse, width = tableau.inverse, _padded(tableau.size[TIGHT])
+    inverse, falls = tableau.inverse, tableau.falls
     mark_hits(tableau, matrix, entering)
     tableau.basic[place] = entering if entering >= 0 else ~tableau.tight[~entering]
-    _fill_block(tableau, matrix, entering, place)
-    scale, weight = 1 / tableau.falls[place], 0.0
-    for index in range(width):
-        inverse[place, index] *= scale
-        weight += inverse[place, index] ** 2
-        tableau.scratch[index] = inverse[place, index]
+    fill_falls(tableau, matrix, entering, place)
+    scale = 1 / falls[place]
+    for index in range(_padded(tableau.size[TIGHT])):
+        inverse[place, index] = tableau.scratch[index] = inverse[place, index] * scale
     tableau.value[place] *= scale
-    tableau.weight[place] = weight
-    for other in range(tableau.size[ROWS]):
-        if other % _BLOCK == 0:
-            _fill_block(tableau, matrix, entering, other)
-        rate = tableau.falls[other]
-        if abs(rate) > _NEGLIGIBLE and other != place:
-            weight = 1.0 if tableau.basic[other] < 0 else 0.0
-            for index in range(width):
-                updated = inverse[other, index] - rate * tableau.scratch[index]
-                inverse[other, index] = updated
-                weight += updated * updated
-            tableau.value[other] -= rate * tableau.value[place]
-            tableau.weight[other] = weight
+    for first in range(0, tableau.size[ROWS], BLOCK):
+        fill_falls(tableau, matrix, entering, first)
+        falls[place] = 0
+        _eliminate(tableau, first, tableau.value[place])
     if entering < 0:
         last = tableau.size[TIGHT] = tableau.size[TIGHT] - 1
         tableau.tight[~entering], tableau.dual[~entering] = tableau.tight[last], tableau.dual[last]

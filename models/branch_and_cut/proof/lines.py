@@ -5,12 +5,12 @@ Each function gives a whole gzip member. Members can be joined, so no line is co
 
 import gzip
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from ..log import CUT, Origin, Record
+from ..log import Origin, Record
 from ..problem import Problem
 from ..scale import GRAIN
 from ..stars import Stars
@@ -41,18 +41,24 @@ def vertex_lines(problem: Problem) -> bytes:
 
 def record_lines(record: Record, stars: Stars) -> bytes:
     """A subproblem's rows, duals and branching."""
+
+    def branch(group: Sequence[int]) -> list[object]:
+        """Among the choices, each vertex's silence counts too."""
+        return ["branch", record.named, [star + int(stars.owner[star]) + 1 for star in group]]
+
     lines = [_row(origin) for origin in record.rows]
     for step in record.steps:
-        if len(step.name):
-            duals = [int(dual) for dual in (step.dual / GRAIN).tolist()]
-            lines.append(["duals", step.name.tolist(), duals])
+        names, duals = step.name.tolist(), [int(dual) for dual in (step.dual / GRAIN).tolist()]
+        if step.group:
+            lines += [branch(step.group), ["duals", [*names, record.named], duals], ["leaf"]]
+        elif names:
+            lines.append(["duals", names, duals])
     if record.group:
-        choices = record.group + stars.owner[record.group] + 1  # each vertex's silence counts too
-        lines.append(["branch", record.named, choices.tolist()])
+        lines.append(branch(record.group))
     return packed(lines)
 
 
 def _row(origin: Origin) -> list[object]:
-    if origin.divisor != CUT:
-        return ["sum", origin.name, origin.parents, origin.times, origin.divisor]
+    if origin.parents:
+        return ["sum", origin.name, origin.parents, [1] * len(origin.parents), 2]
     return ["cut", origin.name, origin.inside]

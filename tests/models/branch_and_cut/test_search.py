@@ -20,7 +20,7 @@ from mincast.models.branch_and_cut.lp.dense_lp import DenseLp
 from mincast.models.branch_and_cut.lp.dual_simplex import OPTIMAL
 from mincast.models.branch_and_cut.lp.lookahead import look_ahead, rise
 from mincast.models.branch_and_cut.lp.pricing import price
-from mincast.models.branch_and_cut.rows import new_rows, no_rows, take_rows
+from mincast.models.branch_and_cut.rows import new_rows, no_rows, single_row, take_rows
 from mincast.models.branch_and_cut.scale import Scale
 from mincast.models.branch_and_cut.search import branch_and_cut
 from mincast.models.branch_and_cut.stars import build_stars, select_columns
@@ -108,11 +108,8 @@ def test_a_set_is_starved_exactly_if_enumeration_finds_one():
     for seed in range(60):
         random = np.random.default_rng(seed)
         instance = small_instance(seed, ("directed", "tied")[seed % 2], 10, scale=1)
-        stars, _ = all_stars(instance)
-        columns, costs = (
-            select_columns(stars, np.ones(len(stars.owner), bool)),
-            instance.to_matrix(),
-        )
+        stars, root = all_stars(instance)
+        columns, costs = select_columns(stars, root.allowed), instance.to_matrix()
         support = random.permutation(len(stars.owner))[: 20 + seed].astype(np.int32)
         share, owner = random.random(len(support)) ** 3 / 4, stars.owner[support]
         sets = np.array(list(itertools.product([False, True], repeat=len(instance))))
@@ -128,8 +125,18 @@ def test_a_set_is_starved_exactly_if_enumeration_finds_one():
         if len(sets):
             _, inside = flow_cuts.separate(*how, least + 1e-6, 9, Deadline().flag)
             assert carried(inside).max() == pytest.approx(least, abs=1e-6)
+            assert not inside[:, instance.source].any()
             starved += least > 0
     assert starved > 30
+
+
+def test_a_cut_also_comes_with_all_that_lies_behind_it():
+    """On a line, node 1 sends half of the time, and no other node does but the source."""
+    stars, root = all_stars(mincast.Instance.from_points([(x, 0) for x in range(5)]))
+    support, order = np.flatnonzero(stars.power == 1)[:2].astype(np.int32), np.array([2], np.int32)
+    how = support, np.array([1, 0.5]), order, 0.9, 9, Deadline().flag
+    sets = flow_cuts.separate(stars, select_columns(stars, root.allowed), *how)[1]
+    assert [np.flatnonzero(inside).tolist() for inside in sets] == [[2], [2, 3, 4]]
 
 
 def test_halved_sums_round_each_coefficient_up_and_stop_at_the_need():
@@ -202,15 +209,35 @@ def test_looking_ahead_to_the_end_gives_the_rise_that_scipy_finds():
     assert risen > 20
 
 
+def test_a_group_is_ruled_out_exactly_if_scipy_finds_its_use_too_dear():
+    verdicts = Counter()
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        stars, root = all_stars(small_instance(seed, "directed", 14, scale=1e4))
+        lp, rows = DenseLp(stars, 200, len(stars.owner)), random_rows(stars, random, 40)
+        for least in random.choice(len(stars.owner), (6, 2), replace=False).astype(np.int32):
+            lp.load(root)
+            lp.add(rows)
+            cutoff = 1.1 * lp.solve(1e12, Deadline().flag)[1]
+            row = table_of(stars, single_row(np.sort(least)))
+            table, need = np.vstack((table_of(stars, rows), row)), np.append(rows.need, 1)
+            is_dear = linprog(stars.cost, -table, -need).fun > cutoff
+            assert lp.rule_out([np.sort(least)], cutoff, Deadline().flag) == is_dear
+            left = lp.store(0, root.pool).remainder.allowed
+            assert left.tolist() == np.flatnonzero(row[0] * is_dear == 0).tolist()
+            verdicts[is_dear] += 1
+    assert min(verdicts[True], verdicts[False]) >= 10
+
+
 def test_any_duals_give_a_true_bound_on_every_choice_of_stars():
     positive = 0
     for seed in range(40):
         random = np.random.default_rng(seed)
-        stars, _ = all_stars(small_instance(seed, "directed", 5, scale=1))
+        stars, root = all_stars(small_instance(seed, "directed", 5, scale=1))
         rows, everything = random_rows(stars, random, 4), np.ones(20, bool)
         duals = random.normal(0.04, 0.04, 4)
         bound, reduced = price(
-            select_columns(stars, everything), everything, rows, stars.side, duals
+            select_columns(stars, root.allowed), everything, rows, stars.side, duals
         )
         choices = np.array(list(itertools.product(range(5), repeat=5)))
         used = choices[:, stars.owner] == np.arange(20) % 4
@@ -230,7 +257,7 @@ def solved():
     ("tuning", "threads", "fires"),
     [
         (TUNING, 1, ()),
-        (NO_PARITY_CUTS, 1, ("one node",)),
+        (NO_PARITY_CUTS, 1, ("one node", "ruled out")),
         (WIDE_GROUPS, 1, ("several nodes",)),
         (NO_PARITY_CUTS, 3, ("one node",)),
         (replace(NO_PARITY_CUTS, most_queue_bytes=0), 2, ("one node",)),
@@ -261,7 +288,12 @@ def test_the_tree_alone_finds_the_optimum(solved, tuning, threads, fires, monkey
         seen["one node" if len(group) == 1 else "several nodes"] += 1
         return split(stars, problem, group)
 
-    relax = worker.HighsLp.relax
+    def counted_ruling(*arguments):
+        seen["ruled out"] += (has_banned := rule_out(*arguments))
+        return has_banned
+
+    relax, rule_out = worker.HighsLp.relax, DenseLp.rule_out
+    monkeypatch.setattr(DenseLp, "rule_out", counted_ruling)
     monkeypatch.setattr(worker.HighsLp, "relax", lambda *a: seen.update(["highs"]) or relax(*a))
     monkeypatch.setattr(worker, "split", counted_split)
     without_local_search(monkeypatch)

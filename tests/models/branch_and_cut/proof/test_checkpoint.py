@@ -71,7 +71,7 @@ def test_a_search_in_many_sittings_has_a_whole_certificate(nodes, options, tmp_p
 
 
 def test_a_finished_checkpoint_gives_its_proof_at_once(tmp_path):
-    instance = mincast.generate("uniform", 40, seed=1)
+    instance = mincast.generate("uniform", 50, seed=1)
     first = mincast.solve(instance, checkpoint=tmp_path / "state")
     again = mincast.solve(instance, 0, checkpoint=tmp_path / "state", certificate=tmp_path / "p")
     assert again.statistics.subproblems == first.statistics.subproblems > 1

@@ -57,7 +57,7 @@ def test_a_lost_worker_changes_nothing_but_the_time(tmp_path, monkeypatch):
 
 
 def test_a_cluster_without_workers_is_waited_for_until_the_time_limit(tmp_path):
-    instance = mincast.generate("uniform", 40, seed=1)
+    instance = mincast.generate("uniform", 50, seed=1)
     with local_scheduler() as cluster, pytest.warns(mincast.InputWarning, match="no workers"):
         result = mincast.solve(
             instance, 1, scheduler=cluster.scheduler_address, certificate=tmp_path / "p"
@@ -68,7 +68,7 @@ def test_a_cluster_without_workers_is_waited_for_until_the_time_limit(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:the Dask scheduler")
 def test_a_lost_scheduler_leaves_a_checkpoint(tmp_path):
-    instance, path = mincast.generate("uniform", 40, seed=1), tmp_path / "state"
+    instance, path = mincast.generate("uniform", 50, seed=1), tmp_path / "state"
     with local_scheduler() as cluster:
 
         def close(now):
