@@ -15,6 +15,7 @@ from ..experiments.worst.dense import Rule
 from ..experiments.worst.walk import advance, new_walk
 from ..heuristics.table import HEURISTICS, lookup
 from ..models.bounds.lower_bound import lower_bound
+from ..models.branch_and_cut.covering.attempts import Attempts
 from ..models.branch_and_cut.first_order import tuning as first_order
 from ..models.branch_and_cut.first_order.rounds import Rounds
 from ..models.branch_and_cut.lp.dense_lp import DenseLp
@@ -52,6 +53,7 @@ def _branching() -> None:
     lp.solve(np.inf, Deadline().flag)
     best_group(lp.program, lp.tableau, 1e9, TUNING.trials, lambda _: False)
     lp.rule_out([ends[:1]], 1e9, Deadline().flag)
+    Attempts(problem.stars, TUNING.covering, Deadline()).make(lp, 0.0, 1e9)
 
 
 def _large_lps() -> None:

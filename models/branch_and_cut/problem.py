@@ -25,6 +25,7 @@ from .scale import GRAIN, Scale
 from .side_constraints import SideConstraints, UserRows
 from .stars import Stars, build_stars
 from .subproblem import Subproblem, whole_problem
+from .succession import in_succession
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,8 @@ class Problem:
         The stars that the side constraints do not rule out.
     relay
         For each link of a dominated star, the vertex that informs its head instead.
+    tests_succession
+        Whether each subproblem drops the stars that are in no succession.
     """
 
     instance: Instance
@@ -52,6 +55,7 @@ class Problem:
     permitted: Mask
     upper_bound: float
     relay: Nodes
+    tests_succession: bool
 
     @property
     def node(self) -> Ints:
@@ -121,9 +125,14 @@ def set_up(
         may_relay = ~everyone
     needed, replaced_by = undominated(stars, may_relay, margin, stop)
     needed |= held_up[stars.owner] | is_spared[kept][stars.end - 1]
-    root = whole_problem(np.flatnonzero(needed & permitted).astype(np.int32), decisions)
+    allowed, tests_succession = np.flatnonzero(needed & permitted).astype(np.int32), False
+    if constraints is None and spared is None and not for_checker:
+        is_possible = in_succession(stars, allowed, stop)
+        tests_succession = bool(scale.step) and not is_possible.all()  # it pays where costs tie
+        allowed = allowed[is_possible]
+    root = whole_problem(allowed, decisions)
     parts = instance, reduced, constraints, rows, stars, scale, root, power, permitted
-    return Problem(*parts, upper_bound, stars.in_tail[replaced_by])
+    return Problem(*parts, upper_bound, stars.in_tail[replaced_by], tests_succession)
 
 
 def provable(instance: Instance, upper_bound: float, stop: StopFlag) -> Problem:

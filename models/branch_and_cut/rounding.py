@@ -41,8 +41,13 @@ class Rounder:
         if problem.constraints is not None:
             self._offer(problem.powers(used))
             self._offer(problem.powers(self._improve_at_prices(used, relaxation.side_duals)))
-            return
-        paid = np.zeros(len(needed))
+        else:
+            self.polish(used, random)
+
+    def polish(self, used: Nodes, random: np.random.Generator) -> None:
+        """Offer what the local search makes of some stars, where there are no side constraints."""
+        problem, stars, self._random = self._problem, self._problem.stars, random
+        paid = np.zeros(len(stars.is_target))
         np.maximum.at(paid, stars.owner[used], stars.power[used])
         paid = improve(problem.reduced.plain, paid, self._moves, self._seed(), self._deadline)
         is_plain = problem.reduced.plain is problem.instance

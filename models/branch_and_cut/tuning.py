@@ -34,6 +34,28 @@ class Trials(NamedTuple):
     rows: int = 100
 
 
+class Covering(NamedTuple):
+    """The search without a simplex. Its effort is counted in covers.
+
+    Each cover gets some subgradient `steps`, which aim at the share `overshoot` past the cutoff.
+    """
+
+    likeness: float = 0.85  # of the LP's bound, that a worker's first cover must prove
+    least_effort: int = 3_000  # of an attempt; it grows by what successes took, and by `credit`
+    most_effort: int = 32_000
+    credit: int = 100  # for each subproblem that is left to the LP
+    retreat: float = 0.75  # of a gap that was too wide, for the next attempt
+    creep: float = 1.005  # of that, for each subproblem that is left to the LP
+    most_columns: int = 3000
+    steps: int = 40
+    overshoot: float = 0.012
+    pace: float = 0.35  # of the step that would reach the aim
+    slowing: float = 0.93  # of the pace, after a step that did not gain
+    turning: float = 0.4  # the share of the newest subgradient in the direction
+    averaging: float = 0.05  # the share of the newest choice in a column's usage
+    lean: float = 1.2  # a column with half of this usage is the best to branch on
+
+
 @dataclass(frozen=True)
 class Tuning:
     """Chosen on seeds below 100; the benchmarks report on others."""
@@ -41,6 +63,7 @@ class Tuning:
     root: Patience = Patience(12, 0.03, 2000)  # noqa: RUF009
     node: Patience = Patience(3, 0.12)  # noqa: RUF009
     trials: Trials = Trials()  # noqa: RUF009
+    covering: Covering = Covering()  # noqa: RUF009
     least_flow: float = 0.98  # a cut that carries more is not worth adding
     starving_flow: float = 0.6  # with less for some target, cutting goes on through a stall
     sparse_reach: int = 12  # thin cuts need stars that reach at most this many nodes on average

@@ -1,6 +1,7 @@
 """What one thread does with one subproblem: bound it, look for a broadcast in it, split it."""
 
 import itertools
+import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
 from ...warmstart.instalments import Instalments
 from .branching import most_doubtful, split
+from .covering.attempts import Attempts
 from .cutting import Cutter, Ending
 from .highs_relaxation import HighsLp
 from .log import Log
@@ -17,6 +19,7 @@ from .problem import Problem
 from .rounding import Rounder
 from .strong_branching import best_group
 from .subproblem import Report, Subproblem
+from .succession import in_succession
 from .tuning import Tuning
 
 _NEARLY = 1 - 1e-5  # this near the cutoff, the perturbed costs may be all that is in the way
@@ -40,6 +43,7 @@ class Worker:
         self._annealing, self._seed = annealing, seed
         self._stars, self._present_cutoff = problem.stars, cutoff
         self._tracker, self._deadline, self._tuning = tracker, deadline, tuning
+        self._problem, self._attempts = problem, Attempts(problem.stars, tuning.covering, deadline)
         self._lp = DenseLp.for_root(problem.stars, problem.root, tuning)
         self._cutter = Cutter(problem.stars, self._lp, tuning, seed, deadline)
         self._rounder = Rounder(problem, tracker, deadline, tuning)
@@ -57,6 +61,12 @@ class Worker:
         if self._annealing is not None:
             seconds = _SECONDS_PER_ENTRY * (self._lp.entries if entries is None else entries)
             self._annealing.pay(self._tuning.annealing_share * seconds)
+
+    def _thin_out(self) -> bool:
+        """Ban the stars that are in no succession any more. Tells if the LP was using one."""
+        stars, stop = self._stars, self._deadline.flag
+        is_due = self._problem.tests_succession
+        return is_due and self._lp.keep(lambda allowed: in_succession(stars, allowed, stop))
 
     def expand(
         self, problem: Subproblem, report: Report, log: Log | None
@@ -97,7 +107,8 @@ class Worker:
         def rule_out(groups: list[Nodes]) -> bool:
             return bool(groups) and lp.rule_out(groups, self._cutoff, self._deadline.flag)
 
-        attempts = 0
+        attempts, is_rounded = 0, False
+        self._thin_out()
         for turn in itertools.count():
             if problem.is_root and not turn:
                 ending = self._cutter.run_root(self._present_cutoff, after_root_round)
@@ -106,13 +117,25 @@ class Worker:
             bound = max(bound, lp.prove(self._cutoff))
             if bound > self._cutoff or ending in (Ending.CUT_OFF, Ending.FAILED):
                 break
+            if self._thin_out():
+                continue
             relaxation = self._cutter.store(bound)
-            if not turn or not len(most_doubtful(self._stars, relaxation)):
+            if not is_rounded or not len(most_doubtful(self._stars, relaxation)):
+                is_rounded = True
                 self._rounder.round(relaxation, self._cutter.random)
             if bound > self._cutoff * _NEARLY:
                 bound = max(bound, lp.prove(self._cutoff, exact=True))
             if bound > self._cutoff:
                 break
+            if log is None and self._problem.constraints is None:
+                is_empty, found = self._attempts.make(lp, bound, cutoff := self._cutoff)
+                if is_empty:
+                    return math.nextafter(cutoff, math.inf), ()
+                if found is not None:
+                    self._rounder.polish(found, self._cutter.random)
+                has_shrunk = len(lp.allowed_stars()) < len(relaxation.remainder.allowed)
+                if has_shrunk or self._cutoff < cutoff:
+                    continue
             self._cutter.recall(tuning.trials.rows)
             group = best_group(lp.program, lp.tableau, self._cutoff, tuning.trials, rule_out)
             if group is None:

@@ -1,8 +1,10 @@
 """A subproblem's LP on the compiled dual simplex."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Mask, Nodes
 from ....runtime.compilation import bare_kernel
@@ -97,6 +99,18 @@ class DenseLp:
         used = (basic >= 0) & (value > NO_FLOW)
         return basic[used], value[used]
 
+    def allowed_stars(self) -> Nodes:
+        """The stars that are not banned."""
+        return self.columns.star[self._allowed()]
+
+    def covering_rows(self) -> tuple[NDArray[np.uint8], Floats]:
+        """The rows that need one star and have a dual, as a table on those stars, and the duals."""
+        tight = self.tableau.tight[: self.tableau.size[TIGHT]]
+        duals = self.tableau.dual[: len(tight)]
+        kept = (self._matrix.need[tight] == 1) & (duals > 0)
+        table = self._matrix.coefficient[tight[kept]].take(np.flatnonzero(self._allowed()), axis=1)
+        return table, duals[kept]
+
     def shed(self, pool: Pool) -> None:
         """Move the cuts that are not tight to the pool."""
         pool.take_in(self.tableau, self._matrix, self._decisions)
@@ -132,6 +146,14 @@ class DenseLp:
         self._ban(banned)
         return bool(banned.any())
 
+    def keep(self, choose: Callable[[Nodes], Mask]) -> bool:
+        """Ban the stars that are not chosen from the allowed ones. Tells if any was in use."""
+        allowed = self._allowed()
+        allowed[allowed] = choose(self.columns.star[allowed])
+        was_used = (self._allowed() & ~allowed)[self.in_use()[0]].any()
+        self._ban(~allowed)
+        return bool(was_used)
+
     def store(self, bound: float, pool: Rows) -> Relaxation:
         """The LP as it stands, in terms of stars, as the `pool` must be."""
         tableau, star = self.tableau, self.columns.star
@@ -140,7 +162,7 @@ class DenseLp:
         tight[tableau.tight[: tableau.size[TIGHT]]] = True
         places = np.flatnonzero(tableau.basic[:count] >= 0)
         rows = take_rows(stored_rows(tableau, self._matrix), np.arange(count), star)
-        allowed, basic = star[self._allowed()], star[tableau.basic[places]]
+        allowed, basic = self.allowed_stars(), star[tableau.basic[places]]
         remainder = Subproblem(allowed, rows, self._decisions, tight, basic, pool)
         active = tableau.size[TIGHT]
         duals = side_duals(

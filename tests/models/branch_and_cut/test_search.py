@@ -25,7 +25,7 @@ from mincast.models.branch_and_cut.scale import Scale
 from mincast.models.branch_and_cut.search import branch_and_cut
 from mincast.models.branch_and_cut.stars import build_stars, select_columns
 from mincast.models.branch_and_cut.subproblem import whole_problem
-from mincast.models.branch_and_cut.tuning import TUNING, Patience
+from mincast.models.branch_and_cut.tuning import TUNING, Covering, Patience
 from mincast.network.instance import view
 from mincast.network.tracker import Tracker
 from mincast.runtime.deadline import Deadline
@@ -33,7 +33,10 @@ from tests.checker.certificates import without_local_search
 from tests.oracles import KINDS, hard_instances, optimum, ring, small_instance
 
 UNSCALED = Scale(unit=1.0, step=0.0, error=0.0)
-NO_PARITY_CUTS = replace(TUNING, triples=0, third_rows=0)
+LP_ALONE = replace(TUNING, covering=Covering(most_columns=0))
+NO_PARITY_CUTS = replace(LP_ALONE, triples=0, third_rows=0)
+COVERING = replace(NO_PARITY_CUTS, covering=Covering(likeness=0))
+BRIEF_COVERING = replace(COVERING, covering=Covering(likeness=0, most_effort=4, retreat=1))
 WIDE_GROUPS = replace(NO_PARITY_CUTS, trials=TUNING.trials._replace(threshold=1.0))
 
 
@@ -65,6 +68,15 @@ def table_of(stars, rows):
         for least in rows.entry[rows.start[row] : rows.start[row + 1]]:
             table[row] += (stars.owner == stars.owner[least]) & (stars.cost >= stars.cost[least])
     return table
+
+
+def optimum_among(instance, stars, keep):
+    """Without a star, the links that it would add cost as much as the next star kept."""
+    costs = instance.to_matrix()
+    for node, row in enumerate(costs):
+        levels = np.concatenate(([0], stars.power[keep & (stars.owner == node)], [np.inf]))
+        row[:] = levels[np.searchsorted(levels, row)]
+    return optimum(mincast.Instance.from_matrix(costs, instance.source, targets=instance.targets))
 
 
 def random_rows(stars, random, count):
@@ -157,13 +169,7 @@ def test_dominance_keeps_an_optimal_broadcast():
         stars, _ = all_stars(instance)
         keep, _ = undominated(stars, np.ones(len(instance), bool), (0.0, 0.0), Deadline().flag)
         dropped += (~keep).sum()
-        # Without a star, the links that it would add cost as much as the next star kept.
-        costs = instance.to_matrix()
-        for node, row in enumerate(costs):
-            levels = np.concatenate(([0], stars.power[keep & (stars.owner == node)], [np.inf]))
-            row[:] = levels[np.searchsorted(levels, row)]
-        reduced = mincast.Instance.from_matrix(costs, instance.source, targets=instance.targets)
-        assert optimum(reduced) == pytest.approx(optimum(instance), rel=1e-11)
+        assert optimum_among(instance, stars, keep) == pytest.approx(optimum(instance), rel=1e-11)
     assert dropped > 500
 
 
@@ -262,10 +268,12 @@ def solved():
         (NO_PARITY_CUTS, 3, ("one node",)),
         (replace(NO_PARITY_CUTS, most_queue_bytes=0), 2, ("one node",)),
         (
-            replace(TUNING, root=Patience(1, 9), node=Patience(1, 9), parity_gain=-1),
+            replace(LP_ALONE, root=Patience(1, 9), node=Patience(1, 9), parity_gain=-1),
             1,
             ("one node",),
         ),
+        (COVERING, 1, ("covered", "no cover")),
+        (BRIEF_COVERING, 1, ("one node", "no cover")),
         (replace(TUNING, most_rows=0), 1, ("one node", "highs")),
         (replace(TUNING, most_rows=16), 1, ("highs",)),
     ],
@@ -276,6 +284,8 @@ def solved():
         "threads",
         "depth first",
         "cuts in the tree",
+        "covering",
+        "brief covering",
         "highs",
         "both LPs",
     ],
@@ -292,7 +302,13 @@ def test_the_tree_alone_finds_the_optimum(solved, tuning, threads, fires, monkey
         seen["ruled out"] += (has_banned := rule_out(*arguments))
         return has_banned
 
-    relax, rule_out = worker.HighsLp.relax, DenseLp.rule_out
+    def counted_attempt(*arguments):
+        is_empty, found = make(*arguments)
+        seen.update({"no cover": is_empty, "covered": found is not None})
+        return is_empty, found
+
+    relax, rule_out, make = worker.HighsLp.relax, DenseLp.rule_out, worker.Attempts.make
+    monkeypatch.setattr(worker.Attempts, "make", counted_attempt)
     monkeypatch.setattr(DenseLp, "rule_out", counted_ruling)
     monkeypatch.setattr(worker.HighsLp, "relax", lambda *a: seen.update(["highs"]) or relax(*a))
     monkeypatch.setattr(worker, "split", counted_split)
@@ -309,7 +325,11 @@ def test_the_tree_alone_finds_the_optimum(solved, tuning, threads, fires, monkey
     assert all(seen[rule] >= 3 for rule in fires), seen
 
 
-@pytest.mark.parametrize("tuning", [TUNING, NO_PARITY_CUTS], ids=["default", "branching"])
+@pytest.mark.parametrize(
+    "tuning",
+    [TUNING, NO_PARITY_CUTS, COVERING, BRIEF_COVERING],
+    ids=["default", "branching", "covering", "brief covering"],
+)
 def test_the_optimum_survives_a_cutoff_just_above_it(solved, tuning, monkeypatch):
     """Pruning and fixing are then as sharp as can be, and no incumbent hides what they lose."""
     without_local_search(monkeypatch)

@@ -1,0 +1,1 @@
+"""A search without a simplex, for subproblems that behave like set cover."""
