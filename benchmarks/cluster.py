@@ -20,6 +20,7 @@ import mincast
 from mincast.models.branch_and_cut import cluster as spreading
 from mincast.models.branch_and_cut.proof.tree import Open
 from mincast.runtime.cluster import Cluster
+from mincast.warmstart.instalments import Instalments
 
 from .markdown import print_table
 
@@ -39,7 +40,10 @@ class _Task:
 
 @dataclass
 class _Run:
-    """`caller` is the CPU time of the calling process during the tree, the scheduler's included."""
+    """`caller` is the CPU time of the calling process during the tree, the scheduler's included.
+
+    Its annealing is left out: that takes a share of the time, however long the proof is.
+    """
 
     result: mincast.Result
     root: _Task
@@ -52,7 +56,8 @@ class _Run:
 
     def replayed(self, workers: int) -> float:
         """The seconds on so many workers, if the caller deals with the returns one at a time."""
-        each, now, ready = self.caller / len(self.tasks), self.serial, list(self.root.children)
+        each = self.caller / len(self.tasks) / (1 - spreading._MOST_ANNEALING)
+        now, ready = self.serial, list(self.root.children)
         running: list[tuple[float, int, _Task]] = []
         while ready or running:
             while ready and len(running) < workers:
@@ -70,7 +75,13 @@ def _solve(
     """With `as_if`, tasks are cut as for that many workers. One dies after `kill_at` tasks."""
     root, tasks, began = _Task(0.0), list[_Task](), list[float]()
     parent: dict[int, _Task] = {}
-    take_in = spreading.take_in
+    take_in, pay, annealed = spreading.take_in, Instalments.pay, list[float]()
+
+    def timed_pay(annealing: Instalments, seconds: float) -> None:
+        before = time.thread_time()
+        pay(annealing, seconds)
+        if began:
+            annealed.append(time.thread_time() - before)
 
     def note(exploration: Any, task: Any, growth: spreading.Growth) -> None:
         began[:] = began or [time.process_time()]
@@ -89,12 +100,13 @@ def _solve(
         address = cluster.scheduler_address
         mincast.solve(mincast.generate("uniform", 70, seed=1), scheduler=address)  # loads the code
         stack.enter_context(patch.object(spreading, "take_in", note))
+        stack.enter_context(patch.object(Instalments, "pay", timed_pay))
         if as_if:
             stack.enter_context(patch.object(Cluster, "slots", lambda _: as_if))
         result = mincast.solve(instance, scheduler=address)
         if kill_at and len(cluster.scheduler.workers) >= workers:
             raise SystemExit("no worker was lost.")
-        return _Run(result, root, tasks, time.process_time() - began[0])
+        return _Run(result, root, tasks, time.process_time() - began[0] - sum(annealed))
 
 
 def _rows(nodes: int, seeds: list[int], many: int) -> Iterator[list[str]]:
@@ -121,7 +133,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=110)
     parser.add_argument(
-        "--seeds", type=int, nargs="+", default=[1017, 1009, 1002], help="of long proofs"
+        "--seeds", type=int, nargs="+", default=[1009], help="of long proofs"
     )
     parser.add_argument("--many", type=int, default=64, help="workers, for the estimate")
     options = parser.parse_args(arguments)
