@@ -132,9 +132,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Print one row per instance."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=110)
-    parser.add_argument(
-        "--seeds", type=int, nargs="+", default=[1009], help="of long proofs"
-    )
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1009], help="of long proofs")
     parser.add_argument("--many", type=int, default=64, help="workers, for the estimate")
     options = parser.parse_args(arguments)
     titles = ["Nodes", "1 worker (s)", "2 workers (s)", "Speed-up", "With one killed (s)"]
