@@ -15,6 +15,7 @@ from ..experiments.worst.dense import Rule
 from ..experiments.worst.walk import advance, new_walk
 from ..heuristics.table import HEURISTICS, lookup
 from ..models.bounds.lower_bound import lower_bound
+from ..models.branch_and_cut.ascent.search import settle
 from ..models.branch_and_cut.covering.attempts import Attempts
 from ..models.branch_and_cut.first_order import tuning as first_order
 from ..models.branch_and_cut.first_order.rounds import Rounds
@@ -53,7 +54,13 @@ def _branching() -> None:
     lp.solve(np.inf, Deadline().flag)
     best_group(lp.program, lp.tableau, 1e9, TUNING.trials, lambda _: False)
     lp.rule_out([ends[:1]], 1e9, Deadline().flag)
-    Attempts(problem.stars, TUNING.covering, Deadline()).make(lp, 0.0, 1e9)
+    for likeness in (-np.inf, np.inf):
+        covering = TUNING.covering._replace(likeness=likeness)
+        Attempts(problem.stars, covering, Deadline()).make(lp, 1.0, 1e9)
+
+
+def _settling() -> None:
+    settle(Tracker(mincast.generate("uniform", 20)), Deadline(), 0)
 
 
 def _large_lps() -> None:
@@ -106,6 +113,7 @@ def _worst_case_search() -> None:
 SCENES = (
     _branch_and_cut,
     _approximate("anneal"),
+    _settling,
     _branching,
     *(_approximate(f"{name}-p") for name, row in HEURISTICS.items() if not row.anytime),
 )

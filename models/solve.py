@@ -21,6 +21,7 @@ from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
 from ..warmstart import portfolio
 from .bounds.lower_bound import lower_bound
+from .branch_and_cut.ascent.search import is_worth_settling, settle
 
 if TYPE_CHECKING:
     from ..runtime.cluster import Cluster
@@ -98,6 +99,8 @@ def solve(
     backend = _choose_backend(instance, formulation, backend, solver, is_kept)
     if not (missing := unreachable(instance)):
         portfolio.check_choice(instance, warm_start)
+    is_native = backend == "native"
+    settles = is_native and warm_start is True and not is_kept and is_worth_settling(instance)
     journal: Journal | None = None
     cluster: Cluster | None = None
 
@@ -105,8 +108,12 @@ def solve(
         return journal is not None and journal.resumed_bound is not None
 
     def work() -> None:
+        if settles:
+            settle(tracker, deadline, seed)
+            if tracker.progress().gap <= gap:
+                return
         start = False if warm_start is True and is_resuming() else warm_start
-        is_native, bounds = backend == "native", certificate is None
+        bounds = certificate is None
         prepare(
             tracker,
             start,
@@ -151,6 +158,8 @@ def solve(
         return tracker.power is not None and not is_resuming()
 
     def tick() -> None:
+        if settles and deadline.expired and tracker.power is None:  # it is being compiled
+            prepare(tracker, False, deadline, gap, seed)
         if journal is not None:
             journal.tick()
         if progress:
@@ -181,7 +190,7 @@ def prepare(
     bounds: bool = True,
     brief: bool = False,
 ) -> None:
-    """What comes before any search: a first broadcast, `bounds` without an LP, the warm start."""
+    """What comes before any LP: a first broadcast, `bounds` without one, and the warm start."""
     instance = tracker.instance
     tracker.begin("bounds")
     offer_fallback(tracker)

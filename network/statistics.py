@@ -13,8 +13,8 @@ class Statistics:
     Attributes
     ----------
     engine
-        ``"branch-and-cut"``, a back end with its solver such as ``"pyomo/highs"``, or
-        ``"heuristics"`` if no search ran.
+        ``"branch-and-cut"``, a back end with its solver such as ``"pyomo/highs"``,
+        ``"dual ascent"`` if that proved the optimum without an LP, or else ``"heuristics"``.
     lp_solver
         What solved the linear programs: ``"dual simplex"`` (mincast's own), ``"highs"``, both
         joined by ``" + "``, or another solver's name. None if there was none.

@@ -14,13 +14,14 @@ from .arrays import Floats, Ints, Power, as_floats, frozen
 from .geometry import Geometry
 from .instance import Instance, labels_of, view
 from .labelled import by_node
-from .links import Links
+from .links import Links, tails
 from .radio import ROUNDING
 
 HIGHEST_POWER = 1e290
 
 _NEAREST = 6  # neighbours fetched in one batch; few transmitters reach more than these
 _FEW_NODES = 200  # below this, trying every pair is faster than a k-d tree
+_FEW_LINKS = 8  # a node; up to here, trying all at once is faster than one sender after another
 
 _Hearers = Callable[[int], list[int]]
 
@@ -195,7 +196,11 @@ def _hearers_by_link(links: Links, reach: Floats) -> _Hearers:
         nodes: list[int] = links.head[row][links.cost[row] <= reach[sender]].tolist()
         return nodes
 
-    return hearers
+    if len(links.cost) > _FEW_LINKS * len(reach):
+        return hearers
+    heard = np.flatnonzero(links.cost <= reach[tails(links)])
+    start, head = np.searchsorted(heard, links.start).tolist(), links.head[heard].tolist()
+    return lambda sender: head[start[sender] : start[sender + 1]]
 
 
 class _Listeners:

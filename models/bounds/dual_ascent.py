@@ -14,7 +14,7 @@ import numpy as np
 
 from ...network.arrays import Floats, Ints, Mask, Nodes
 from ...network.links import Links
-from ...runtime.compilation import kernel
+from ...runtime.compilation import bare_kernel, inner_kernel, kernel
 from ...runtime.deadline import StopFlag
 
 _UNSEEN = np.iinfo(np.int32).max
@@ -68,14 +68,19 @@ def merged_stars(links: Links, ceiling: float, rounding: float, stop: StopFlag) 
     return None if stop[0] else stars
 
 
-def ascend(stars: Stars, duals: Duals, source: int, targets: Ints, stop: StopFlag) -> float:
-    """Price new cuts round each target in turn, within the slack; return their total price."""
+def ascend(
+    stars: Stars, duals: Duals, source: int, targets: Ints, stop: StopFlag, width: int = _UNSEEN
+) -> float:
+    """Price new cuts round each target in turn, within the slack; return their total price.
+
+    A cut that more than `width` nodes can enter uses up much slack, and waits for a later turn.
+    """
     size = len(stars.start) - 1
     star, seen = np.full(size, _UNSEEN, dtype=np.int32), np.empty(size, dtype=np.int32)
     is_root = np.zeros(size, dtype=np.bool_)
     is_root[targets] = is_root[source] = True
     growth = _Growth(star, np.empty(size), np.empty(size), seen)
-    return _ascend(stars, duals, growth, targets, is_root, stop)
+    return _ascend(stars, duals, growth, targets.copy(), is_root, width, stop)
 
 
 @kernel
@@ -130,30 +135,45 @@ def _fill_stars(
             free[links.head[link]] += 1
 
 
-@kernel
+@bare_kernel
 def _ascend(
-    stars: Stars, duals: Duals, growth: _Growth, targets: Ints, is_root: Mask, stop: StopFlag
+    stars: Stars,
+    duals: Duals,
+    growth: _Growth,
+    waiting: Ints,
+    is_root: Mask,
+    width: int,
+    stop: StopFlag,
 ) -> float:
-    total = 0.0
-    for target in targets:
-        if stop[0]:
-            break
-        is_root[target] = False
-        total += _grow(stars, duals, growth, target, is_root, stop)
+    total, count = 0.0, len(waiting)
+    while count and not stop[0]:
+        turn, count = waiting[:count], 0
+        for target in turn:
+            is_root[target] = False
+            price, is_root[target] = _grow(stars, duals, growth, target, is_root, width, stop)
+            total, waiting[count], count = total + price, target, count + is_root[target]
+        width += 1 + width // 4
     return total
 
 
-@kernel
+@inner_kernel
 def _grow(
-    stars: Stars, duals: Duals, growth: _Growth, target: int, is_root: Mask, stop: StopFlag
-) -> float:
+    stars: Stars,
+    duals: Duals,
+    growth: _Growth,
+    target: int,
+    is_root: Mask,
+    width: int,
+    stop: StopFlag,
+) -> tuple[float, bool]:
     """Grow a cut from a target until it meets the source or a target whose turn is still to come.
 
-    This is Dijkstra's algorithm, backwards over the slacks. The time taken is the price gained.
+    This is Dijkstra's algorithm, backwards over the slacks. Gives the time taken, which is the
+    price gained, and whether the cut became too wide first.
     """
     first, since, joins, seen = growth
     now, node, inside, known = 0.0, target, 1, 1
-    seen[0] = target
+    seen[0], is_wide = target, False
     while not is_root[node] and not stop[0]:
         first[node] = _INSIDE
         for entry in range(stars.entering_start[node], stars.entering_start[node + 1]):
@@ -175,6 +195,15 @@ def _grow(
                 nearest, soonest = place, joins[seen[place]]
                 if soonest <= now:
                     break
+        for place in range(inside, known):
+            if (
+                soonest > now
+                and not is_root[seen[place]]
+                and _is_shut_in(stars, first, seen[place])
+            ):
+                nearest, soonest = place, now
+        if is_wide := soonest > now and known - inside > width:
+            break
         node, now = seen[nearest], soonest
         seen[nearest], seen[inside] = seen[inside], node
         inside += 1
@@ -184,10 +213,19 @@ def _grow(
         if place >= inside and now > since[node]:
             _charge(stars, duals, first[node], now - since[node])
         first[node] = _UNSEEN
-    return now
+    return now, is_wide
 
 
-@kernel
+@inner_kernel
+def _is_shut_in(stars: Stars, first: Nodes, node: int) -> bool:
+    """Whether only the cut's nodes can inform a node. It then joins without a charge."""
+    for entry in range(stars.entering_start[node], stars.entering_start[node + 1]):
+        if first[stars.centre[stars.entering[entry]]] != _INSIDE:
+            return False
+    return True
+
+
+@inner_kernel
 def _charge(stars: Stars, duals: Duals, star: int, price: float) -> None:
     node, slack = stars.centre[star], duals.slack
     duals.charge[star] += price

@@ -35,7 +35,7 @@ class Trials(NamedTuple):
 
 
 class Covering(NamedTuple):
-    """The search without a simplex. Its effort is counted in covers.
+    """The searches without a simplex. The effort of the covering one is counted in covers.
 
     Each cover gets some subgradient `steps`, which aim at the share `overshoot` past the cutoff.
     """
@@ -47,6 +47,8 @@ class Covering(NamedTuple):
     retreat: float = 0.75  # of a gap that was too wide, for the next attempt
     creep: float = 1.005  # of that, for each subproblem that is left to the LP
     most_columns: int = 3000
+    most_outward_columns: int = 192
+    outward_steps: int = 1_000_000  # of an attempt to grow a broadcast from the source
     steps: int = 40
     overshoot: float = 0.012
     pace: float = 0.35  # of the step that would reach the aim
@@ -54,6 +56,15 @@ class Covering(NamedTuple):
     turning: float = 0.4  # the share of the newest subgradient in the direction
     averaging: float = 0.05  # the share of the newest choice in a column's usage
     lean: float = 1.2  # a column with half of this usage is the best to branch on
+
+
+class Settling(NamedTuple):
+    """The search on dual ascent. A piece costs its links, and an `overhead` of so many more."""
+
+    most_links: int = 25_000
+    effort: int = 14_000  # the pieces so far, times the cost of the largest that is waiting
+    overhead: int = 150
+    shrinking: float = 0.9  # a piece that keeps less of its links is bounded again, not split
 
 
 @dataclass(frozen=True)
@@ -64,6 +75,7 @@ class Tuning:
     node: Patience = Patience(3, 0.12)  # noqa: RUF009
     trials: Trials = Trials()  # noqa: RUF009
     covering: Covering = Covering()  # noqa: RUF009
+    settling: Settling = Settling()  # noqa: RUF009
     least_flow: float = 0.98  # a cut that carries more is not worth adding
     starving_flow: float = 0.6  # with less for some target, cutting goes on through a stall
     sparse_reach: int = 12  # thin cuts need stars that reach at most this many nodes on average

@@ -185,5 +185,8 @@ def test_the_statistics_say_what_ran():
     assert searched.cost / 2 < statistics.root_bound <= searched.lower_bound
     assert list(statistics.seconds)[:3] == ["bounds", "warm_start", "root"]
     assert sum(statistics.seconds.values()) <= searched.runtime + 0.01
+    chain = mincast.solve(mincast.Instance.from_points([0, 1, 3])).statistics
+    assert (chain.engine, chain.lp_solver, chain.subproblems) == ("dual ascent", None, 1)
+    assert chain.root_bound == 5
     trivial = mincast.solve(mincast.Instance.from_points([0])).statistics
     assert (trivial.engine, trivial.lp_solver, trivial.subproblems) == ("heuristics", None, 0)

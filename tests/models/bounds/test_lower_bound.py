@@ -51,7 +51,7 @@ class StopAfter:
 def test_the_prices_are_feasible_wherever_the_ascent_is_stopped(monkeypatch):
     from mincast.models.bounds import dual_ascent
 
-    for name in ("_ascend", "_grow"):  # as plain Python, which can read a counting flag
+    for name in ("_ascend", "_grow", "_is_shut_in", "_charge"):  # Python can read a counting flag
         monkeypatch.setattr(dual_ascent, name, getattr(dual_ascent, name).py_func)
     for seed in range(18):
         instance = small_instance(seed, size=7)

@@ -1,0 +1,1 @@
+"""A short search on the bounds of dual ascent, which proves easy instances before any LP."""
