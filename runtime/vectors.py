@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from llvmlite import ir
@@ -17,8 +17,12 @@ from numba.core import cgutils, config, types
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
+from .compilation import vector_kernel
+
 _BYTES = 64
 DOUBLES, SINGLES = _BYTES // 8, _BYTES // 4
+
+Singles: TypeAlias = NDArray[np.float32]
 
 _Float = TypeVar("_Float", np.float32, np.float64)
 
@@ -34,6 +38,12 @@ def aligned(shape: tuple[int, ...], kind: type[_Float], fill: float | None = 0) 
     if fill:
         room.fill(fill)
     return room[first : first + size].reshape(shape)
+
+
+@vector_kernel
+def padded(count: int, unit: int) -> int:
+    """A count, rounded up to a multiple of a unit."""
+    return (count + unit - 1) // unit * unit
 
 
 class _Vector(types.Type):

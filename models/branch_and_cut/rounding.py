@@ -35,25 +35,26 @@ class Rounder:
 
     def round(self, relaxation: Relaxation, random: np.random.Generator) -> None:
         """Give each node a star by its shares, and let the local search finish the job."""
-        problem, stars, self._random = self._problem, self._problem.stars, random
+        problem, stars = self._problem, self._problem.stars
         basic, needed = relaxation.remainder.basic, random.uniform(0.2, 0.8, len(stars.is_target))
         used = basic[shares_above(stars, relaxation) > needed[stars.owner[basic]]]
         if problem.constraints is not None:
-            self._offer(problem.powers(used))
-            self._offer(problem.powers(self._improve_at_prices(used, relaxation.side_duals)))
+            self._offer(problem.powers(used), random)
+            improved = self._improve_at_prices(used, relaxation.side_duals, random)
+            self._offer(problem.powers(improved), random)
         else:
             self.polish(used, random)
 
     def polish(self, used: Nodes, random: np.random.Generator) -> None:
         """Offer what the local search makes of some stars, where there are no side constraints."""
-        problem, stars, self._random = self._problem, self._problem.stars, random
+        problem, stars = self._problem, self._problem.stars
         paid = np.zeros(len(stars.is_target))
         np.maximum.at(paid, stars.owner[used], stars.power[used])
-        paid = improve(problem.reduced.plain, paid, self._moves, self._seed(), self._deadline)
+        paid = improve(problem.reduced.plain, paid, self._moves, _seed(random), self._deadline)
         is_plain = problem.reduced.plain is problem.instance
         self._tracker.offer(paid if is_plain else lifted(problem.instance, paid), _NAME)
 
-    def _improve_at_prices(self, used: Nodes, duals: Floats) -> Nodes:
+    def _improve_at_prices(self, used: Nodes, duals: Floats, random: np.random.Generator) -> Nodes:
         """Search on costs that charge each star its part in the side rows, at the LP's duals.
 
         The duals are raised by chance amounts, since at the duals themselves a row is as likely
@@ -62,7 +63,7 @@ class Rounder:
         problem, stars = self._problem, self._problem.stars
         assert problem.constraints is not None
         count = len(problem.constraints.need)
-        price = duals[:count] * (1 + self._tuning.markup * self._random.exponential(size=count))
+        price = duals[:count] * (1 + self._tuning.markup * random.exponential(size=count))
         cost = stars.cost + _TOKEN - price @ stars.side.coefficient[:count]
         must = problem.constraints.must[problem.reduced.node]
         best, extra, idle = _best_at_least(stars.owner, cost, problem.permitted, must)
@@ -74,11 +75,11 @@ class Rounder:
         paid = np.zeros(len(must))
         np.maximum.at(paid, stars.owner[used], np.where(best[used] < 0, 0.0, extra[used]))
         plain = plain_instance(links, stars.is_target, stars.source)
-        paid = improve(plain, paid, self._moves, self._seed(), self._deadline)
+        paid = improve(plain, paid, self._moves, _seed(random), self._deadline)
         covered = (best >= 0) & (extra <= paid[stars.owner] * (1 + ROUNDING))
         return np.append(best[covered], idle[idle >= 0])
 
-    def _offer(self, power: Power) -> None:
+    def _offer(self, power: Power, random: np.random.Generator) -> None:
         problem, instance, tracker = self._problem, self._problem.instance, self._tracker
         assert problem.constraints is not None
         cost = view(instance).options.cost(power)
@@ -87,7 +88,7 @@ class Rounder:
         if not verify(instance, power):
             return
         if problem.rows is None:
-            power = polish(instance, power, self._moves, self._seed(), self._deadline)
+            power = polish(instance, power, self._moves, _seed(random), self._deadline)
             tracker.offer(power, _NAME)
             return
         for candidate in (without_waste(instance, power), power):
@@ -95,8 +96,9 @@ class Rounder:
                 tracker.offer(candidate, _NAME)
                 return
 
-    def _seed(self) -> int:
-        return int(self._random.integers(1 << 31))
+
+def _seed(random: np.random.Generator) -> int:
+    return int(random.integers(1 << 31))
 
 
 @kernel

@@ -61,6 +61,23 @@ def in_succession(stars: Stars, allowed: Nodes, stop: StopFlag) -> Mask:
     return found
 
 
+@kernel
+def needless_after(stars: Stars, allowed: Nodes) -> Mask:
+    """For each pair of `allowed` stars, whether the second cannot come after the first."""
+    links, size = stars.links, len(stars.is_target)
+    scratch = _Substitute(np.zeros(size, np.int32), np.zeros(size), np.zeros(size, np.int64))
+    needless, informer = np.zeros((len(allowed), len(allowed)), np.bool_), np.full(size, -1)
+    for first, earlier in enumerate(allowed):
+        for link in range(links.start[stars.owner[earlier]], stars.end[earlier]):
+            informer[links.head[link]] = earlier
+        for second, star in enumerate(allowed):
+            node = stars.owner[star]
+            if informer[node] == earlier and stars.end[star] - links.start[node] <= _MOST_REACH:
+                needless[first, second] = _is_needless(stars, star, earlier, scratch)
+            needless[first, second] |= node == stars.owner[earlier]
+    return needless
+
+
 @inner_kernel
 def _is_needless(stars: Stars, star: int, earlier: int, scratch: _Substitute) -> bool:
     """Whether a substitute turns up, taking each time the rise that informs most for its cost."""

@@ -68,6 +68,13 @@ class Worker:
         is_due = self._problem.tests_succession
         return is_due and self._lp.keep(lambda allowed: in_succession(stars, allowed, stop))
 
+    def _is_empty(self, bound: float, cutoff: float) -> bool:
+        """Try a search without a simplex. It may also ban stars, or find a broadcast."""
+        is_empty, found = self._attempts.make(self._lp, bound, cutoff)
+        if found is not None:
+            self._rounder.polish(found, self._cutter.random)
+        return is_empty
+
     def expand(
         self, problem: Subproblem, report: Report, log: Log | None
     ) -> tuple[float, tuple[Subproblem, ...]]:
@@ -128,11 +135,8 @@ class Worker:
             if bound > self._cutoff:
                 break
             if log is None and self._problem.constraints is None:
-                is_empty, found = self._attempts.make(lp, bound, cutoff := self._cutoff)
-                if is_empty:
+                if self._is_empty(bound, cutoff := self._cutoff):
                     return math.nextafter(cutoff, math.inf), ()
-                if found is not None:
-                    self._rounder.polish(found, self._cutter.random)
                 has_shrunk = len(lp.allowed_stars()) < len(relaxation.remainder.allowed)
                 if has_shrunk or self._cutoff < cutoff:
                     continue

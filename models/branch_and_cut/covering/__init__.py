@@ -1,1 +1,1 @@
-"""A search without a simplex, for subproblems that behave like set cover."""
+"""Searches without a simplex, for subproblems that are like set cover or have few stars."""

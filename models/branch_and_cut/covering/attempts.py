@@ -1,4 +1,4 @@
-"""When the search without a simplex is tried on a subproblem, and for how long."""
+"""Which search without a simplex is tried on a subproblem, when, and for how long."""
 
 import math
 
@@ -9,41 +9,61 @@ from ....runtime.deadline import Deadline
 from ..lp.dense_lp import DenseLp
 from ..stars import FREE, Stars
 from ..tuning import Covering
-from .depth_first import EXHAUSTED, FOUND, first_bound, new_path, search
+from .depth_first import EXHAUSTED, FOUND, Path, first_bound, new_path, search
+from .outwards import Growth, grow, new_growth
 from .subgradient import new_work
 
 
 class Attempts:
-    """Learns from one subproblem to the next how wide a gap the search can close."""
+    """Learns from one subproblem to the next how wide a gap a search can close."""
 
     def __init__(self, stars: Stars, tuning: Covering, deadline: Deadline) -> None:
         self._stars, self._tuning, self._deadline = stars, tuning, deadline
-        self._effort, self._widest, self._is_first = tuning.least_effort, math.inf, True
+        self._effort, self._widest = tuning.least_effort, math.inf
+        self._is_like_set_cover: bool | None = None
 
     def make(self, lp: DenseLp, bound: float, cutoff: float) -> tuple[bool, Nodes | None]:
         """Whether the LP's subproblem has no broadcast within the cutoff; or one that it has.
 
         Stars that are ruled out on the way are banned.
         """
-        stars, tuning, allowed = self._stars, self._tuning, lp.allowed_stars()
-        gap, size = cutoff - bound, max(len(allowed), len(stars.is_target))
-        if gap >= self._widest or size > tuning.most_columns:
+        tuning, gap = self._tuning, cutoff - bound
+        if gap >= self._widest or (attempt := self._attempt(lp, bound, cutoff)) is None:
             self._effort, self._widest = self._effort + tuning.credit, self._widest * tuning.creep
             return False, None
-        path = new_path(stars, allowed, *lp.covering_rows())
-        work, most = new_work(*path.table.shape), min(self._effort, tuning.most_effort)
-        if self._is_first and first_bound(path, work, bound, tuning) < tuning.likeness * bound:
-            self._widest = -math.inf
-            return False, None
-        self._is_first = False
-        outcome, effort = search(stars, path, work, cutoff, most, tuning, self._deadline.flag)
+        state, outcome, share = attempt
         if outcome == EXHAUSTED:
-            self._effort += effort
-            if 3 * effort < most:
+            if 3 * share < 1:
                 self._widest = max(self._widest, gap / tuning.retreat)
             return True, None
-        lp.keep(lambda allowed: np.isin(allowed, path.stars_left()))
+        lp.keep(lambda allowed: np.isin(allowed, state.stars_left()))
         if outcome == FOUND:
-            return False, path.chosen[path.chosen != FREE]
+            return False, state.chosen[state.chosen != FREE]
         self._widest = tuning.retreat * gap
         return False, None
+
+    def _attempt(
+        self, lp: DenseLp, bound: float, cutoff: float
+    ) -> tuple[Path | Growth, int, float] | None:
+        """How a search ended, and the share of its effort that it took; None if neither suits."""
+        stars, tuning, allowed = self._stars, self._tuning, lp.allowed_stars()
+        if max(len(allowed), len(stars.is_target)) > tuning.most_columns:
+            return None
+        if self._is_like_set_cover is not False:
+            table, need, dual = lp.priced_rows()
+            path = new_path(stars, allowed, table[need == 1], dual[need == 1])
+            work, most = new_work(*path.table.shape), min(self._effort, tuning.most_effort)
+            if self._is_like_set_cover is None:
+                proved = first_bound(path, work, bound, tuning)
+                self._is_like_set_cover = proved >= tuning.likeness * bound
+            if self._is_like_set_cover:
+                outcome, effort = search(
+                    stars, path, work, cutoff, most, tuning, self._deadline.flag
+                )
+                self._effort += effort * (outcome == EXHAUSTED)
+                return path, outcome, effort / most
+        if len(allowed) > tuning.most_outward_columns:
+            return None
+        growth = new_growth(stars, allowed, *lp.priced_rows(), cutoff)
+        outcome, steps = grow(stars, growth, cutoff, tuning.outward_steps, self._deadline.flag)
+        return growth, outcome, steps / tuning.outward_steps

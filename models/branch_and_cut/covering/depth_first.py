@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from ....network.arrays import Floats, Ints, Mask, Nodes
 from ....runtime.compilation import bare_kernel, inner_kernel
 from ....runtime.deadline import StopFlag
+from ....runtime.vectors import Singles
 from ..stars import FREE, Stars
 from ..tuning import Covering
-from .subgradient import Cover, Singles, Work, ascend, prove
+from .subgradient import Cover, Work, ascend, prove
 
 EXHAUSTED, FOUND, UNFINISHED = 0, 1, 2
 _ROWS, _COLUMNS, _FILLED = 0, 1, 2

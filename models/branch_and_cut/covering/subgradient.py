@@ -1,16 +1,14 @@
 """Duals for a covering problem by subgradient steps, and the bound that they prove."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Mask, Nodes
 from ....runtime.compilation import vector_kernel
-from ....runtime.vectors import SINGLES, aligned, fused, load, spread, store
+from ....runtime.vectors import SINGLES, Singles, aligned, fused, load, padded, spread, store
 from ..tuning import Covering
-
-Singles: TypeAlias = NDArray[np.float32]
 
 _BLOCK = 4 * SINGLES
 _ZERO = np.float32(0)
@@ -65,11 +63,6 @@ def new_work(rows: int, columns: int) -> Work:
 
 
 @vector_kernel
-def _padded(count: int, unit: int) -> int:
-    return (count + unit - 1) // unit * unit
-
-
-@vector_kernel
 def ascend(cover: Cover, work: Work, enough: float, aim: float, tuning: Covering) -> None:
     """Improve the cover's duals towards a value of `aim`, until it passes `enough`."""
     rows, columns, dual = len(cover.row), len(cover.column), work.dual
@@ -101,7 +94,7 @@ def ascend(cover: Cover, work: Work, enough: float, aim: float, tuning: Covering
 @vector_kernel
 def _value(cover: Cover, work: Work) -> float:
     """Set the reduced costs, and give the value of the duals in single precision."""
-    width, count, value, by_row = _padded(len(cover.column), _BLOCK), 0, _ZERO, work.by_row
+    width, count, value, by_row = padded(len(cover.column), _BLOCK), 0, _ZERO, work.by_row
     for i in range(len(cover.row)):
         work.listed[count] = i
         count += work.dual[i] > 0
@@ -141,7 +134,7 @@ def _copy_row(cover: Cover, work: Work, i: int, width: int) -> None:
 def _turn(cover: Cover, work: Work, share: np.float32) -> float:
     """Mix a `share` of the subgradient into the direction, and give its squared length."""
     rows, direction, count, length = len(cover.row), work.direction, 0, _ZERO
-    height, less = _padded(rows, SINGLES), spread(-share)
+    height, less = padded(rows, SINGLES), spread(-share)
     for j in range(len(cover.column)):
         work.listed[count] = j
         count += work.reduced_cost[j] < 0
@@ -173,7 +166,7 @@ def prove(cover: Cover, work: Work) -> float:
     for j in range(columns):
         paid[j] = 0
     for i in range(len(cover.row)):
-        dual, row = np.float64(cover.dual[i]), work.by_row[i * _padded(columns, _BLOCK) :]
+        dual, row = np.float64(cover.dual[i]), work.by_row[i * padded(columns, _BLOCK) :]
         if dual > 0:
             gain += dual
             for j in range(columns):

@@ -4,16 +4,15 @@ A disc serves all directions at once, so the LP can run half a unit of flow each
 of half-used stars. These cut that off. The rows to add are found in `triples` and `third_rows`.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Ints, Nodes
 from ....runtime.compilation import kernel, vector_kernel
+from ....runtime.vectors import SINGLES, Singles, padded
 from ..rows import Rows, new_rows
-
-Singles: TypeAlias = NDArray[np.float32]
 
 LEAST_VIOLATION = 0.05
 _LOOSEST = 0.1
@@ -38,7 +37,7 @@ class Parities(NamedTuple):
 @kernel
 def parities(table: NDArray[np.uint8], needs: Ints, support: Nodes, share: Floats) -> Parities:
     """Gather the nearly tight rows of a table, leaving out those that look like another."""
-    rows, width = len(needs), (len(support) + 15) // 16 * 16
+    rows, width = len(needs), padded(len(support), SINGLES)
     weight, odd = np.zeros(width, np.float32), np.zeros((rows + 1, width), np.float32)
     for place in range(len(support)):
         weight[place] = share[place]

@@ -4,8 +4,9 @@ import numpy as np
 
 from ....network.arrays import Floats, Ints
 from ....runtime.compilation import inner_kernel, kernel, vector_kernel
+from ....runtime.vectors import Singles
 from ..rows import MOST_NEED
-from .parities import LEAST_VIOLATION, Parities, Singles
+from .parities import LEAST_VIOLATION, Parities
 
 _USES_OF_A_ROW = 3  # in one round; more would give cuts that are much alike
 _KEPT_PER_ROW = 8

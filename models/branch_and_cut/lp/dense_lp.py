@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ....network.arrays import Floats, Mask, Nodes
+from ....network.arrays import Floats, Ints, Mask, Nodes
 from ....runtime.compilation import bare_kernel
 from ....runtime.deadline import StopFlag
 from ..log import Log
@@ -103,13 +103,13 @@ class DenseLp:
         """The stars that are not banned."""
         return self.columns.star[self._allowed()]
 
-    def covering_rows(self) -> tuple[NDArray[np.uint8], Floats]:
-        """The rows that need one star and have a dual, as a table on those stars, and the duals."""
+    def priced_rows(self) -> tuple[NDArray[np.uint8], Ints, Floats]:
+        """The cuts that have a dual, as a table on those stars, with their needs and duals."""
         tight = self.tableau.tight[: self.tableau.size[TIGHT]]
-        duals = self.tableau.dual[: len(tight)]
-        kept = (self._matrix.need[tight] == 1) & (duals > 0)
+        need, duals = self._matrix.need[tight], self.tableau.dual[: len(tight)]
+        kept = (need > 0) & (duals > 0)
         table = self._matrix.coefficient[tight[kept]].take(np.flatnonzero(self._allowed()), axis=1)
-        return table, duals[kept]
+        return table, need[kept], duals[kept]
 
     def shed(self, pool: Pool) -> None:
         """Move the cuts that are not tight to the pool."""

@@ -5,19 +5,17 @@ and a trial never changes it: each pivot is kept as a correction of rank one, wh
 to the one row and the one column that a later pivot needs. Nothing here proves anything.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Nodes
 from ....runtime.compilation import bare_kernel, vector_kernel
-from ....runtime.vectors import SINGLES, aligned, fused, load, spread, store
+from ....runtime.vectors import SINGLES, Singles, aligned, fused, load, spread, store
 from ..stars import Columns
 from .dual_simplex import Program, objective
 from .tableau import ROWS, TIGHT, Tableau
-
-Singles: TypeAlias = NDArray[np.float32]
 
 _INDEX = 4095  # the bits of a key that hold an index, and so the most variables or places
 _LEFT_OUT = -_INDEX - 2

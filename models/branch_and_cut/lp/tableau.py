@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Ints, Nodes
 from ....runtime.compilation import bare_kernel, kernel, vector_kernel
-from ....runtime.vectors import DOUBLES, aligned, fused, load, spread, store, total
+from ....runtime.vectors import DOUBLES, aligned, fused, load, padded, spread, store, total
 from ..rows import MOST_NEED, Rows, SideRows
 from ..stars import Columns
 
@@ -99,11 +99,6 @@ def copy_tableau(tableau: Tableau, copy: Tableau, columns: int) -> None:
 
 
 @vector_kernel
-def _padded(count: int) -> int:
-    return (count + DOUBLES - 1) // DOUBLES * DOUBLES
-
-
-@vector_kernel
 def _coefficient(matrix: Matrix, row: int, column: int) -> float:
     if matrix.need[row] < 0:
         return float(matrix.side.coefficient[~matrix.need[row], column])
@@ -120,7 +115,7 @@ def right_side(matrix: Matrix, row: int) -> float:
 @vector_kernel
 def add_row(tableau: Tableau, matrix: Matrix, columns: Columns, rows: Rows, which: int) -> None:
     """Append one of `rows`, with its slack in the basis."""
-    row, width = tableau.size[ROWS], _padded(tableau.size[TIGHT])
+    row, width = tableau.size[ROWS], padded(tableau.size[TIGHT], DOUBLES)
     coefficient = matrix.coefficient[row]
     for column in range(len(columns.cost)):
         coefficient[column] = 0
@@ -159,7 +154,7 @@ def drop_slack_rows(tableau: Tableau, matrix: Matrix, columns: int, keep: int) -
         tableau.size[ROWS] = last
         tableau.basic[place], tableau.value[place] = tableau.basic[last], tableau.value[last]
         tableau.weight[place] = tableau.weight[last]
-        for index in range(_padded(tableau.size[TIGHT])):
+        for index in range(padded(tableau.size[TIGHT], DOUBLES)):
             tableau.inverse[place, index] = tableau.inverse[last, index]
         matrix.length[row], matrix.need[row] = matrix.length[last], matrix.need[last]
         matrix.name[row] = matrix.name[last]
@@ -189,7 +184,7 @@ def open_row(tableau: Tableau, place: int) -> None:
 @vector_kernel
 def mark_hits(tableau: Tableau, matrix: Matrix, entering: int) -> None:
     """Set `hits` to the tight rows of a column, or of the slack of tight row ``~entering``."""
-    for index in range(_padded(tableau.size[TIGHT])):
+    for index in range(padded(tableau.size[TIGHT], DOUBLES)):
         tableau.hits[index] = 0
     if entering < 0:
         tableau.hits[~entering] = -1
@@ -254,7 +249,7 @@ def pivot(tableau: Tableau, matrix: Matrix, place: int, entering: int) -> None:
     tableau.basic[place] = entering if entering >= 0 else ~tableau.tight[~entering]
     fill_falls(tableau, matrix, entering, place)
     scale = 1 / falls[place]
-    for index in range(_padded(tableau.size[TIGHT])):
+    for index in range(padded(tableau.size[TIGHT], DOUBLES)):
         inverse[place, index] = tableau.scratch[index] = inverse[place, index] * scale
     tableau.value[place] *= scale
     for first in range(0, tableau.size[ROWS], BLOCK):

@@ -35,8 +35,9 @@ from tests.oracles import KINDS, hard_instances, optimum, ring, small_instance
 UNSCALED = Scale(unit=1.0, step=0.0, error=0.0)
 LP_ALONE = replace(TUNING, covering=Covering(most_columns=0))
 NO_PARITY_CUTS = replace(LP_ALONE, triples=0, third_rows=0)
-COVERING = replace(NO_PARITY_CUTS, covering=Covering(likeness=0))
-BRIEF_COVERING = replace(COVERING, covering=Covering(likeness=0, most_effort=4, retreat=1))
+COVERING = replace(NO_PARITY_CUTS, covering=Covering(likeness=0, most_outward_columns=0))
+OUTWARDS = replace(NO_PARITY_CUTS, covering=Covering(likeness=2, outward_steps=30, retreat=1))
+BRIEF_COVERING = replace(COVERING, covering=COVERING.covering._replace(most_effort=4, retreat=1))
 WIDE_GROUPS = replace(NO_PARITY_CUTS, trials=TUNING.trials._replace(threshold=1.0))
 
 
@@ -274,6 +275,7 @@ def solved():
         ),
         (COVERING, 1, ("covered", "no cover")),
         (BRIEF_COVERING, 1, ("one node", "no cover")),
+        (OUTWARDS, 1, ("no cover",)),
         (replace(TUNING, most_rows=0), 1, ("one node", "highs")),
         (replace(TUNING, most_rows=16), 1, ("highs",)),
     ],
@@ -286,6 +288,7 @@ def solved():
         "cuts in the tree",
         "covering",
         "brief covering",
+        "outwards",
         "highs",
         "both LPs",
     ],
@@ -327,8 +330,8 @@ def test_the_tree_alone_finds_the_optimum(solved, tuning, threads, fires, monkey
 
 @pytest.mark.parametrize(
     "tuning",
-    [TUNING, NO_PARITY_CUTS, COVERING, BRIEF_COVERING],
-    ids=["default", "branching", "covering", "brief covering"],
+    [TUNING, NO_PARITY_CUTS, COVERING, BRIEF_COVERING, OUTWARDS],
+    ids=["default", "branching", "covering", "brief covering", "outwards"],
 )
 def test_the_optimum_survives_a_cutoff_just_above_it(solved, tuning, monkeypatch):
     """Pruning and fixing are then as sharp as can be, and no incumbent hides what they lose."""
