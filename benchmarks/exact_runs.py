@@ -77,10 +77,14 @@ def summary(results: Results) -> Iterator[str]:
             seconds = [run.seconds for run in runs]
             peak = f"{max(run.megabytes for run in runs):,.0f}".replace("nan", "-")
             yield (
-                f"| {name} | {contender} | {sum(proved)} of {len(runs)} | {fmean(seconds):.2f} "
-                f"| {geometric_mean(seconds):.2f} | {max(seconds):.2f} | {fmean(gaps):.2%} "
+                f"| {name} | {contender} | {sum(proved)} of {len(runs)} | {_time(fmean(seconds))} "
+                f"| {_time(geometric_mean(seconds))} | {_time(max(seconds))} | {fmean(gaps):.2%} "
                 f"| {max(gaps):.2%} | {peak} |"
             )
+
+
+def _time(seconds: float) -> str:
+    return f"{seconds:.2f}" if seconds >= 0.1 else f"{seconds:#.2g}"
 
 
 def ratios(results: Results) -> Iterator[str]:

@@ -14,6 +14,7 @@ from mincast.network.instance import Instance
 from .constructions import set_cover, steiner_tree
 from .sites import SHAPES, site
 
+_SMALL_NODES = 150
 _INTEL_SOURCES = (1, 12, 23, 34, 45)
 _OR_LIBRARY_OPTIMA = (429, 512, 516, 494, 512, 560, 430, 492, 641, 514)
 _SET_COVER_OPTIMA = {
@@ -33,7 +34,7 @@ class Case(NamedTuple):
 def cases(name: str, first_seed: int, count: int | None) -> list[Case]:
     """The instances of a set, or the first `count`. A generated set can also grow to `count`."""
     if name in _FILES:
-        return list(_FILES[name](_folder(name)))[:count]
+        return list(_FILES[name](_folder(name.partition("-")[0])))[:count]
     family, nodes, usual, options = _GENERATED[name]
     make = site if family in SHAPES else generate
     return [
@@ -64,6 +65,10 @@ def _athanor(folder: Path) -> Iterator[Case]:
         yield Case(path.stem, partial(read, path))
 
 
+def _small_athanor(folder: Path) -> Iterator[Case]:
+    return (case for case in _athanor(folder) if len(case.build()) <= _SMALL_NODES)
+
+
 def _set_cover(folder: Path) -> Iterator[Case]:
     for name, optimum in _SET_COVER_OPTIMA.items():
         yield Case(name.removesuffix(".txt"), partial(set_cover, folder / name), optimum)
@@ -79,6 +84,7 @@ def _steinlib(folder: Path) -> Iterator[Case]:
 _GENERATED: dict[str, tuple[str, int, int, dict[str, Any]]] = {
     "uniform-50": ("uniform", 50, 20, {}),
     "uniform-70": ("uniform", 70, 20, {}),
+    "uniform-80": ("uniform", 80, 10, {}),
     "uniform-85": ("uniform", 85, 10, {}),
     "uniform-100": ("uniform", 100, 10, {}),
     "kappa4-100": ("uniform", 100, 10, {"kappa": 4}),
@@ -91,6 +97,8 @@ _GENERATED: dict[str, tuple[str, int, int, dict[str, Any]]] = {
     "uniform-150": ("uniform", 150, 10, {}),
     "remote-70": ("remote", 70, 10, {}),
     "far-clusters-70": ("far-clusters", 70, 10, {}),
+    "remote-80": ("remote", 80, 10, {}),
+    "far-clusters-80": ("far-clusters", 80, 10, {}),
     "corridor-80": ("corridor", 80, 5, {}),
     "ring-80": ("ring", 80, 5, {}),
     "circle-100": ("circle", 100, 1, {}),
@@ -104,6 +112,7 @@ _GENERATED: dict[str, tuple[str, int, int, dict[str, Any]]] = {
 _FILES = {
     "intel": _intel,
     "athanor": _athanor,
+    "athanor-small": _small_athanor,
     "setcover": _set_cover,
     "steinlib": _steinlib,
     "iotlab": _iotlab,

@@ -20,6 +20,7 @@ def run(contender, cost, bound, seconds=1.0, instance="uniform-50:1000"):
 def test_the_sets_have_their_sizes(data):
     sets = {name: cases(name, 1000, None) for name in SETS}
     assert [len(sets[name]) for name in ("uniform-50", "intel", "athanor")] == [20, 5, 56]
+    assert len(sets["athanor-small"]) == 22
     for name, members in sets.items():
         if (nodes := name.rpartition("-")[2]).isdecimal():
             assert len(members[0].build()) == int(nodes)
