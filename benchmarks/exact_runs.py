@@ -71,7 +71,7 @@ def summary(results: Results) -> Iterator[str]:
         for contender, runs in contenders.items():
             proved = [run.status in ("optimal", "infeasible") for run in runs]
             gaps = [
-                0.0 if done else relative_gap(run.cost, run.bound)
+                0.0 if done else min(relative_gap(run.cost, run.bound), 1.0)
                 for run, done in zip(runs, proved, strict=True)
             ]
             seconds = [run.seconds for run in runs]

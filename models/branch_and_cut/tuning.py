@@ -40,7 +40,7 @@ class Covering(NamedTuple):
     Each cover gets some subgradient `steps`, which aim at the share `overshoot` past the cutoff.
     """
 
-    likeness: float = 0.85  # of the LP's bound, that a worker's first cover must prove
+    likeness: float = 0.84  # of the LP's bound, that a worker's first cover must prove
     least_effort: int = 3_000  # of an attempt; it grows by what successes took, and by `credit`
     most_effort: int = 32_000
     credit: int = 100  # for each subproblem that is left to the LP

@@ -54,8 +54,9 @@ class Attempts:
             path = new_path(stars, allowed, table[need == 1], dual[need == 1])
             work, most = new_work(*path.table.shape), min(self._effort, tuning.most_effort)
             if self._is_like_set_cover is None:
-                proved = first_bound(path, work, bound, tuning)
-                self._is_like_set_cover = proved >= tuning.likeness * bound
+                # Not the dearest cut: round a remote source, it is nearly all of any bound.
+                proved, dearest = first_bound(path, work, bound, tuning), dual.max(initial=0)
+                self._is_like_set_cover = proved - dearest >= tuning.likeness * (bound - dearest)
             if self._is_like_set_cover:
                 outcome, effort = search(
                     stars, path, work, cutoff, most, tuning, self._deadline.flag

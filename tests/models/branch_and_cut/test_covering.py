@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import mincast
+from mincast.models.branch_and_cut.covering import attempts
 from mincast.models.branch_and_cut.covering.depth_first import (
     EXHAUSTED,
     FOUND,
@@ -54,3 +55,14 @@ def test_what_an_unfinished_search_leaves_holds_an_optimal_broadcast(solved):
         dropped += (~keep).sum() * (outcome == UNFINISHED)
         assert optimum_among(instance, stars, keep) == pytest.approx(best, rel=1e-11)
     assert dropped > 500
+
+
+def test_a_remote_source_does_not_make_points_look_like_set_cover(monkeypatch):
+    """One cut then proves 99% of the optimum, whatever the other nodes are like."""
+    judged, first_bound = [], attempts.first_bound
+    monkeypatch.setattr(attempts, "first_bound", lambda *a: judged.append(1) or first_bound(*a))
+    monkeypatch.setattr(attempts, "search", None)
+    points = np.random.default_rng(3).random((70, 2))
+    points[0] += 4
+    assert mincast.solve(mincast.Instance.from_points(points)).status == "optimal"
+    assert judged
