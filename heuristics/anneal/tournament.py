@@ -10,6 +10,7 @@ import numpy as np
 
 from ...network.arrays import Power
 from ...network.instance import Instance, view
+from ...network.reduction import Reduction, reduction
 from ...runtime.compilation import compile_seconds
 from ...runtime.deadline import Deadline
 from ..conditions import link_count
@@ -30,13 +31,14 @@ class _Measures(NamedTuple):
     """The factor from costs to weights, and the number of targets that no free link reaches.
 
     Of the links on the shortest paths, `usual` is the median weight, and `far` adds up those that
-    are out of all proportion to it.
+    are out of all proportion to it. If even the source's cheapest link is, a search is `nearer`.
     """
 
     scale: float
     paid_targets: int
     usual: float
     far: float
+    nearer: Reduction | None
 
 
 _MEASURES: WeakKeyDictionary[Instance, _Measures] = WeakKeyDictionary()
@@ -54,6 +56,9 @@ def anneal(instance: Instance, budget: Budget, moves: float | None = None) -> Po
     that is all the time there is or, without a limit, a fixed number of moves per node. The result
     is minimal. There is no guarantee of its own, but a broadcast is never dearer than BIP's.
     """
+    if (near := _measure(instance).nearer) is not None:
+        paid = anneal(near.plain, budget, moves)
+        return None if paid is None else near.lift(paid)
     if moves is None:
         is_timed = math.isfinite(budget.deadline.remaining)
         moves = math.inf if is_timed else TUNING.moves_per_node * len(instance)
@@ -101,6 +106,9 @@ def improve(
     Powers that are a broadcast already never come back dearer, nor with more than
     `most_senders` if they had no more. The instance must be plain.
     """
+    if (near := _measure(instance).nearer) is not None:
+        paid = improve(near.plain, near.lower(power), moves, seed, deadline, most_senders)
+        return near.lift(paid)
     annealer = _Annealer(instance, seed, deadline)
     annealer.search.now["most_senders"] = most_senders or len(instance)
     found = annealer.run(np.array(power, dtype=np.float64), moves * TUNING.steps_per_move)
@@ -117,8 +125,20 @@ def _measure(instance: Instance) -> _Measures:
         last = np.rint(scale * links.cost[paths.link[instance.targets]])
         usual = float(np.median(last[last > 0])) if last.any() else 0.0
         far = float(last[last > TUNING.far * usual].sum())
-        _MEASURES[instance] = _Measures(scale, paid, usual, far)
+        nearer = _nearer(instance, usual / scale) if far else None
+        _MEASURES[instance] = _Measures(scale, paid, usual, far, nearer)
     return _MEASURES[instance]
+
+
+def _nearer(instance: Instance, usual: float) -> Reduction | None:
+    """The instance less what a remote source pays in any case, which misleads moves and starts."""
+    links = view(instance).links
+    row = slice(links.start[instance.source], links.start[instance.source + 1])
+    if links.cost[row.start] <= TUNING.far * usual or len(links.cost) > TUNING.most_copied_links:
+        return None
+    cost = links.cost.copy()
+    cost[row] = cost[row] - cost[row.start] + usual
+    return reduction(instance).costing(cost)
 
 
 def _plan(work: float, size: int) -> tuple[int, int]:
@@ -159,7 +179,7 @@ class _Annealer:
         if not load(search, power, TUNING.mix.breadth, stop):
             return None
         parts = max(self.measures.paid_targets, int(search.now["senders"]), 1)
-        cost, (*_, usual, far) = max(float(search.now["cost"]), 1.0), self.measures
+        cost, (*_, usual, far, _) = max(float(search.now["cost"]), 1.0), self.measures
         # A link to a remote site can be most of the cost, and says nothing of the other choices.
         unit = max(cost - far, min(cost, usual * parts / 2)) / parts
         best, steps = np.empty(len(power)), int(min(work, 2**62))

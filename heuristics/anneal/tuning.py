@@ -33,6 +33,7 @@ class Tuning:
     warm: float = 0.3  # where a short one does, which has no time to recover from more
     cold: float = 0.09
     far: float = 100  # a link of so many times the usual cost is left out of that unit
+    most_copied_links: int = 1_000_000  # to take such a link off the costs of the source
     long_moves_per_node: int = 20
     moves_per_node: int = 1000  # the work done when there is no time limit
     least_moves_per_node: float = 2.0  # the shortest run of a tournament

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.heuristics.anneal.tournament import anneal, improve
+from mincast.heuristics.anneal.tournament import _measure, anneal, improve
 from mincast.heuristics.heuristic import Budget
 from mincast.runtime.deadline import Deadline
 from tests import oracles
@@ -149,3 +149,14 @@ def test_a_network_annealed_in_windows_repeats_and_is_minimal(options):
     power = anneal(instance, Budget(), 40_000)
     assert np.array_equal(power, anneal(instance, Budget(), 40_000))
     assert_minimal(instance, power)
+
+
+def test_what_a_remote_source_pays_in_any_case_is_kept_out_of_the_search():
+    for seed in range(10):
+        points = np.random.default_rng(seed).random((11, 2))
+        points[0] += 4
+        instance = mincast.Instance.from_points(points)
+        assert _measure(instance).nearer is not None
+        found = mincast.approximate(instance, "anneal")
+        assert found.cost == pytest.approx(oracles.optimum(instance), rel=1e-12)
+        assert improve(instance, found.power, 0, 0, Deadline()).sum() <= found.cost * (1 + 1e-12)
