@@ -49,6 +49,7 @@ class Covering(NamedTuple):
     most_columns: int = 3000
     most_outward_columns: int = 192
     outward_steps: int = 1_000_000  # of an attempt to grow a broadcast from the source
+    outward_size: int = 400  # with more rows or nodes, it gets fewer steps in proportion
     steps: int = 40
     overshoot: float = 0.012
     pace: float = 0.35  # of the step that would reach the aim

@@ -66,5 +66,7 @@ class Attempts:
         if len(allowed) > tuning.most_outward_columns:
             return None
         growth = new_growth(stars, allowed, *lp.priced_rows(), cutoff)
-        outcome, steps = grow(stars, growth, cutoff, tuning.outward_steps, self._deadline.flag)
-        return growth, outcome, steps / tuning.outward_steps
+        size = max(len(growth.table), len(stars.is_target), tuning.outward_size)
+        most = 1 + tuning.outward_steps * tuning.outward_size // size
+        outcome, steps = grow(stars, growth, cutoff, most, self._deadline.flag)
+        return growth, outcome, steps / most
