@@ -55,7 +55,7 @@ class Attempts:
             work, most = new_work(*path.table.shape), min(self._effort, tuning.most_effort)
             if self._is_like_set_cover is None:
                 # Not the dearest cut: round a remote source, it is nearly all of any bound.
-                proved, dearest = first_bound(path, work, bound, tuning), dual.max(initial=0)
+                proved, dearest = first_bound(path, work, bound, tuning), float(dual.max(initial=0))
                 self._is_like_set_cover = proved - dearest >= tuning.likeness * (bound - dearest)
             if self._is_like_set_cover:
                 outcome, effort = search(

@@ -59,10 +59,12 @@ def test_what_an_unfinished_search_leaves_holds_an_optimal_broadcast(solved):
 
 def test_a_remote_source_does_not_make_points_look_like_set_cover(monkeypatch):
     """One cut then proves 99% of the optimum, whatever the other nodes are like."""
-    judged, first_bound = [], attempts.first_bound
+    judged, built, first_bound = [], [], attempts.first_bound
     monkeypatch.setattr(attempts, "first_bound", lambda *a: judged.append(1) or first_bound(*a))
+    monkeypatch.setattr(attempts, "new_path", lambda *a: built.append(1) or new_path(*a))
     monkeypatch.setattr(attempts, "search", None)
     points = np.random.default_rng(3).random((70, 2))
     points[0] += 4
     assert mincast.solve(mincast.Instance.from_points(points)).status == "optimal"
     assert judged
+    assert built == judged  # once that is settled, no subproblem sets the search up
