@@ -75,8 +75,12 @@ class Cutter:
         patience: Patience,
         after_round: Callable[[], object] = lambda: None,
     ) -> Ending:
-        """Solve and cut in turn. The cutoff may fall meanwhile."""
+        """Solve and cut in turn. The cutoff may fall meanwhile.
+
+        A round ends with a search for new cuts. While the pool has plenty, that is put off.
+        """
         lp, deadline, values, creeping = self._lp, self._deadline, list[float](), False
+        previous = -np.inf
         while True:
             outcome, value = lp.solve(cutoff(), deadline.flag)
             if outcome != OPTIMAL or deadline.expired:
@@ -87,12 +91,16 @@ class Cutter:
             stalled = value - earlier < patience.gain * (cutoff() - value)
             if stalled and (len(values) > patience.most_rounds or not self._starves_a_target()):
                 return Ending.TAILED_OFF
-            has_risen = len(values) == 1 or value > values[-2] * (1 + 1e-12)  # or it could cycle
+            has_risen, previous = value > previous * (1 + 1e-12), value  # or it could cycle
             if has_risen and lp.rows > min(self._tuning.kept_rows, lp.room):
                 lp.shed(self._pool)
             if not lp.room:
                 return Ending.FAILED
-            cuts = self._violated(*lp.in_use())
+            cuts = self._from_pool()
+            if len(cuts.need) < self._tuning.pool_cuts:
+                cuts = join_rows(cuts, *self._new_cuts(*lp.in_use()))
+            else:
+                values.pop()
             creeping = creeping or (stalled and self._is_sparse())
             if creeping:
                 cuts = join_rows(thin := self._thin_cuts(), cuts)
@@ -140,20 +148,21 @@ class Cutter:
             self._log.cuts(cuts, inside)
         return cuts
 
-    def _violated(self, support: Nodes, share: Floats) -> Rows:
-        """Cuts from the pool and, unless it has plenty, new ones of every family."""
+    def _from_pool(self) -> Rows:
+        """The pool's most violated cuts."""
         lp, tuning = self._lp, self._tuning
-        slack = self._pool.rank(lp.columns.owner, support, share)
+        slack = self._pool.rank(lp.columns.owner, *lp.in_use())
         count = min(int(slack.searchsorted(tuning.least_flow - 1)), tuning.pool_cuts)
-        cuts = self._pool.take(0, count, self._same)
-        if count == tuning.pool_cuts:
-            return cuts
+        return self._pool.take(0, count, self._same)
+
+    def _new_cuts(self, support: Nodes, share: Floats) -> list[Rows]:
+        """Violated cuts of every family."""
         self.random.shuffle(self._order)
         found = [self._flow_cuts(support, share)]
         if self.parity:
             found.append(self._parity_cuts(support, share))
         self.cuts_found += sum(len(rows.need) for rows in found)
-        return join_rows(cuts, *found)
+        return found
 
     def _parity_cuts(self, support: Nodes, share: Floats) -> Rows:
         stars, columns, tuning = self._stars, self._lp.columns, self._tuning
