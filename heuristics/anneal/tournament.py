@@ -179,9 +179,9 @@ class _Annealer:
         if not load(search, power, TUNING.mix.breadth, stop):
             return None
         parts = max(self.measures.paid_targets, int(search.now["senders"]), 1)
-        cost, (*_, usual, far, _) = max(float(search.now["cost"]), 1.0), self.measures
+        cost = max(float(search.now["cost"]), 1.0)
         # A link to a remote site can be most of the cost, and says nothing of the other choices.
-        unit = max(cost - far, min(cost, usual * parts / 2)) / parts
+        unit = max(cost - self.measures.far, min(cost, self.measures.usual * parts / 2)) / parts
         best, steps = np.empty(len(power)), int(min(work, 2**62))
         nodes = len(power) if search.now["focus"] == NOBODY else TUNING.mix.window
         is_long = work > TUNING.long_moves_per_node * nodes * TUNING.steps_per_move

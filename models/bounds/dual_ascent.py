@@ -195,13 +195,10 @@ def _grow(
                 nearest, soonest = place, joins[seen[place]]
                 if soonest <= now:
                     break
-        for place in range(inside, known):
-            if (
-                soonest > now
-                and not is_root[seen[place]]
-                and _is_shut_in(stars, first, seen[place])
-            ):
+        for place in range(inside, known if soonest > now else inside):
+            if not is_root[seen[place]] and _is_shut_in(stars, first, seen[place]):
                 nearest, soonest = place, now
+                break
         if is_wide := soonest > now and known - inside > width:
             break
         node, now = seen[nearest], soonest

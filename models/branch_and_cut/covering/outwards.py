@@ -53,7 +53,9 @@ def new_growth(
     is_informed = np.zeros((nodes + 1, nodes), np.bool_)
     queue = np.empty(nodes, np.int32)
     _inform(stars, is_informed[0], queue, stars.source)
-    entered = _reaches(stars, star, queue)[stars.is_target & ~is_informed[0]]
+    reaches = np.zeros((len(star), nodes), np.bool_)
+    _mark_reached(stars, star, reaches, queue)
+    entered = reaches.T[stars.is_target & ~is_informed[0]]
     whole = np.pad(np.vstack((entered, table)), ((0, 0), (0, width - len(star)))).astype(np.int32)
     needs, duals = np.zeros((2, nodes + 1, len(whole)), np.int32)
     needs[0] = np.append(np.ones(len(entered)), need)
@@ -71,15 +73,9 @@ def new_growth(
     return Growth(whole, star, bars, *by_depth, is_informed, np.full(nodes, FREE, np.int32), queue)
 
 
-def _reaches(stars: Stars, star: Nodes, queue: Nodes) -> Mask:
-    """By node, the stars that inform it, directly or over free links."""
-    reaches = np.zeros((len(star), len(queue)), np.bool_)
-    _mark_all(stars, star, reaches, queue)
-    return reaches.T
-
-
 @bare_kernel
-def _mark_all(stars: Stars, star: Nodes, reaches: Mask, queue: Nodes) -> None:
+def _mark_reached(stars: Stars, star: Nodes, reaches: Mask, queue: Nodes) -> None:
+    """By star, the nodes that it informs, directly or over free links."""
     for column in range(len(star)):
         _send(stars, reaches[column], queue, star[column])
 
