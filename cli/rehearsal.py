@@ -54,9 +54,10 @@ def _branching() -> None:
     lp.solve(np.inf, Deadline().flag)
     best_group(lp.program, lp.tableau, 1e9, TUNING.trials, lambda _: False)
     lp.rule_out([ends[:1]], 1e9, Deadline().flag)
-    for likeness in (-np.inf, np.inf):
-        covering = TUNING.covering._replace(likeness=likeness)
-        Attempts(problem.stars, covering, Deadline()).make(lp, 1.0, 1e9)
+    for likeness, overlap in ((-np.inf, np.inf), (np.inf, np.inf), (np.inf, 0.0)):
+        informers = TUNING.covering.informers._replace(least_overlap=overlap)
+        covering = TUNING.covering._replace(likeness=likeness, informers=informers)
+        Attempts(problem.stars, 0.0, covering, Deadline()).make(lp, 1.0, 1e9)
 
 
 def _settling() -> None:

@@ -86,21 +86,20 @@ class Cutter:
             if outcome != OPTIMAL or deadline.expired:
                 return Ending.CUT_OFF if outcome == CUT_OFF else Ending.FAILED
             after_round()
-            values.append(value)
-            earlier = values[-1 - patience.rounds] if len(values) > patience.rounds else -np.inf
+            earlier = values[-patience.rounds] if len(values) >= patience.rounds else -np.inf
             stalled = value - earlier < patience.gain * (cutoff() - value)
-            if stalled and (len(values) > patience.most_rounds or not self._starves_a_target()):
+            if stalled and (len(values) >= patience.most_rounds or not self._starves_a_target()):
                 return Ending.TAILED_OFF
             has_risen, previous = value > previous * (1 + 1e-12), value  # or it could cycle
             if has_risen and lp.rows > min(self._tuning.kept_rows, lp.room):
                 lp.shed(self._pool)
             if not lp.room:
                 return Ending.FAILED
-            cuts = self._from_pool()
+            in_use = lp.in_use()
+            cuts = self._from_pool(*in_use)
             if len(cuts.need) < self._tuning.pool_cuts:
-                cuts = join_rows(cuts, *self._new_cuts(*lp.in_use()))
-            else:
-                values.pop()
+                cuts = join_rows(cuts, *self._new_cuts(*in_use))
+                values.append(value)
             creeping = creeping or (stalled and self._is_sparse())
             if creeping:
                 cuts = join_rows(thin := self._thin_cuts(), cuts)
@@ -148,10 +147,10 @@ class Cutter:
             self._log.cuts(cuts, inside)
         return cuts
 
-    def _from_pool(self) -> Rows:
+    def _from_pool(self, support: Nodes, share: Floats) -> Rows:
         """The pool's most violated cuts."""
         lp, tuning = self._lp, self._tuning
-        slack = self._pool.rank(lp.columns.owner, *lp.in_use())
+        slack = self._pool.rank(lp.columns.owner, support, share)
         count = min(int(slack.searchsorted(tuning.least_flow - 1)), tuning.pool_cuts)
         return self._pool.take(0, count, self._same)
 

@@ -34,6 +34,26 @@ class Trials(NamedTuple):
     rows: int = 100
 
 
+class Informers(NamedTuple):
+    """When the search outwards gets prices by informer, how they are found, and how it goes on.
+
+    They take `rounds` of `steps` of a first-order method, which starts from guessed sizes.
+    """
+
+    least_gap: float = 0.05  # of the cutoff, the dearest cut apart
+    least_overlap: float = 0.24  # grids have more, and uniform points less
+    most_columns: int = 640
+    most_nodes: int = 200
+    rounds: int = 10
+    steps: int = 200
+    share_size: float = 0.005
+    dual_size: float = 0.1  # as a part of the bound for each node
+    aims: int = 5
+    outward_steps: int = 2_000_000  # for each aim
+    slowdown: float = 8  # the least that is expected from one aim to the next
+    retreat: float = 0.9  # branching narrows these gaps slowly
+
+
 class Covering(NamedTuple):
     """The searches without a simplex. The effort of the covering one is counted in covers.
 
@@ -50,6 +70,7 @@ class Covering(NamedTuple):
     most_outward_columns: int = 192
     outward_steps: int = 1_000_000  # of an attempt to grow a broadcast from the source
     outward_size: int = 400  # with more rows or nodes, it gets fewer steps in proportion
+    informers: Informers = Informers()
     steps: int = 40
     overshoot: float = 0.012
     pace: float = 0.35  # of the step that would reach the aim

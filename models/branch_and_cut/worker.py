@@ -1,7 +1,6 @@
 """What one thread does with one subproblem: bound it, look for a broadcast in it, split it."""
 
 import itertools
-import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -43,7 +42,8 @@ class Worker:
         self._annealing, self._seed = annealing, seed
         self._stars, self._present_cutoff = problem.stars, cutoff
         self._tracker, self._deadline, self._tuning = tracker, deadline, tuning
-        self._problem, self._attempts = problem, Attempts(problem.stars, tuning.covering, deadline)
+        self._problem = problem
+        self._attempts = Attempts(problem.stars, problem.scale.step, tuning.covering, deadline)
         self._lp = DenseLp.for_root(problem.stars, problem.root, tuning)
         self._cutter = Cutter(problem.stars, self._lp, tuning, seed, deadline)
         self._rounder = Rounder(problem, tracker, deadline, tuning)
@@ -68,12 +68,12 @@ class Worker:
         is_due = self._problem.tests_succession
         return is_due and self._lp.keep(lambda allowed: in_succession(stars, allowed, stop))
 
-    def _is_empty(self, bound: float, cutoff: float) -> bool:
-        """Try a search without a simplex. It may also ban stars, or find a broadcast."""
-        is_empty, found = self._attempts.make(self._lp, bound, cutoff)
+    def _search(self, bound: float, cutoff: float) -> float:
+        """The bound after a search without a simplex, which may ban stars or find a broadcast."""
+        bound, found = self._attempts.make(self._lp, bound, cutoff)
         if found is not None:
             self._rounder.polish(found, self._cutter.random)
-        return is_empty
+        return bound
 
     def expand(
         self, problem: Subproblem, report: Report, log: Log | None
@@ -105,10 +105,12 @@ class Worker:
         lp, tuning, bound = self._lp, self._tuning, 0.0
         self._cutter.load(problem, log)
 
+        def tell(proved: float) -> None:
+            report(proved, lambda: self._cutter.store(proved).remainder)
+
         def after_root_round() -> float:
             self._pay()
-            proved = lp.prove(self._cutoff)
-            report(proved, lambda: self._cutter.store(proved).remainder)
+            tell(proved := lp.prove(self._cutoff))
             return proved
 
         def rule_out(groups: list[Nodes]) -> bool:
@@ -135,8 +137,11 @@ class Worker:
             if bound > self._cutoff:
                 break
             if log is None and self._problem.constraints is None:
-                if self._is_empty(bound, cutoff := self._cutoff):
-                    return math.nextafter(cutoff, math.inf), ()
+                searched = self._search(bound, cutoff := self._cutoff)
+                if searched > self._cutoff:
+                    return searched, ()
+                if searched > bound:
+                    tell(searched)
                 has_shrunk = len(lp.allowed_stars()) < len(relaxation.remainder.allowed)
                 if has_shrunk or self._cutoff < cutoff:
                     continue

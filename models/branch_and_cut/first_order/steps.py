@@ -1,12 +1,38 @@
 """The primal-dual hybrid gradient method on a covering LP, with Halpern's anchor and reflection."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ....network.arrays import Floats, Nodes
-from ....runtime.compilation import kernel, vector_kernel
+from ....runtime.compilation import inner_kernel, kernel, vector_kernel
 from ....runtime.deadline import StopFlag
 from ..rows import Rows
 from ..stars import Columns
+
+
+class Side(NamedTuple):
+    """The shares or the duals: their `value`, the `point` that steps start from, and the `first`.
+
+    Each moves by its `step` times what it gets beyond its `level`. A dual's step is negative.
+    """
+
+    value: Floats
+    point: Floats
+    first: Floats
+    step: Floats
+    level: Floats
+
+
+@inner_kernel
+def move(side: Side, got: Floats, done: int) -> None:
+    """The step after so many are `done`. It leaves the reflected point in `got`."""
+    value, point, first, step, level = side
+    anchor = 1 / (done + 2)
+    for i in range(len(got)):
+        value[i] = max(point[i] + step[i] * (got[i] - level[i]), 0.0)
+        got[i] = reflected = 2 * value[i] - point[i]
+        point[i] = reflected + anchor * (first[i] - reflected)
 
 
 @kernel
@@ -33,23 +59,16 @@ def iterate(
     for column in range(width):
         share_step[column] = share_size[column] / max(load[column], columns.cost[column] / 10)
     for row in range(height):
-        dual_step[row] = dual_size[row] / max(met[row], 0.1)
-    first_share, first_dual, y, pi = share.copy(), dual.copy(), share.copy(), dual.copy()
+        dual_step[row] = -dual_size[row] / max(met[row], 0.1)
+    y = Side(share, share.copy(), share.copy(), share_step, columns.cost)
+    pi = Side(dual, dual.copy(), dual.copy(), dual_step, rows.need.astype(np.float64))
     for done in range(count):
         if stop[0]:
             break
-        anchor = 1 / (done + 2)
-        _load(columns.start, rows, pi, load)
-        for column in range(width):
-            gain = load[column] - columns.cost[column]
-            share[column] = max(y[column] + share_step[column] * gain, 0.0)
-            load[column] = reflected = 2 * share[column] - y[column]
-            y[column] = reflected + anchor * (first_share[column] - reflected)
+        _load(columns.start, rows, pi.point, load)
+        move(y, load, done)
         _meet(columns.start, rows, load, above, met)
-        for row in range(height):
-            dual[row] = max(pi[row] + dual_step[row] * (rows.need[row] - met[row]), 0.0)
-            reflected = 2 * dual[row] - pi[row]
-            pi[row] = reflected + anchor * (first_dual[row] - reflected)
+        move(pi, met, done)
     _meet(columns.start, rows, share, above, met)
     for row in range(height):
         met[row] -= rows.need[row]

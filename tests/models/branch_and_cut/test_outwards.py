@@ -7,57 +7,115 @@ import numpy as np
 import pytest
 
 import mincast
+from mincast.models.branch_and_cut.covering.attempts import Attempts
 from mincast.models.branch_and_cut.covering.depth_first import EXHAUSTED, FOUND, UNFINISHED
-from mincast.models.branch_and_cut.covering.outwards import grow, new_growth
+from mincast.models.branch_and_cut.covering.growth import new_growth
+from mincast.models.branch_and_cut.covering.informers import Prices, find_prices, plain_prices
+from mincast.models.branch_and_cut.covering.outwards import grow
+from mincast.models.branch_and_cut.covering.survey import Survey
 from mincast.models.branch_and_cut.cutting import Cutter
 from mincast.models.branch_and_cut.lp.dense_lp import DenseLp
-from mincast.models.branch_and_cut.tuning import TUNING, Patience
+from mincast.models.branch_and_cut.tuning import TUNING, Covering, Informers, Patience
 from mincast.runtime.deadline import Deadline
 from tests.models.branch_and_cut.test_search import all_stars, optimum_among
 from tests.models.branch_and_cut.test_succession import lattice
 from tests.oracles import KINDS, optimum, ring, small_instance
 
 
+def with_rows(instance):
+    """Its stars, a survey of them, and the table, needs and duals of its LP."""
+    stars, root = all_stars(instance)
+    lp = DenseLp(stars, 300, len(stars.owner))
+    cutter = Cutter(stars, lp, TUNING, 0, Deadline())
+    cutter.load(root._replace(parity=True))
+    cutter.run(lambda: 1e30, Patience(100, 0))
+    return stars, Survey(stars, lp.allowed_stars()), lp.priced_rows()
+
+
 @pytest.fixture(scope="module")
 def cases():
-    """Instances with their optimum, their stars, and the rows of their LP."""
+    """Instances with their optimum, what a search starts from, and prices of each kind."""
     instances = [small_instance(*case, scale=1) for case in itertools.product(range(20), KINDS)]
     instances += [make(seed, 12) for seed in range(25) for make in (ring, lattice)]
-    found = []
+    found, random = [], np.random.default_rng(0)
     for instance in instances:
         if 0 < (best := optimum(instance)) < math.inf:
-            stars, root = all_stars(instance)
-            lp = DenseLp(stars, 300, len(stars.owner))
-            cutter = Cutter(stars, lp, TUNING, 0, Deadline())
-            cutter.load(root._replace(parity=True))
-            cutter.run(lambda: 1e30, Patience(100, 0))
-            found.append((instance, best, stars, (lp.allowed_stars(), *lp.priced_rows())))
+            stars, survey, (table, need, dual) = with_rows(instance)
+            solved = find_prices(survey, table, need, dual, Informers(), Deadline().flag)
+            shaken = Prices(*(part * random.uniform(0.8, 1.1, part.shape) for part in solved))
+            prices = {"plain": plain_prices(dual), "by informer": solved, "shaken": shaken}
+            found.append((instance, best, (stars, survey, table, need), prices))
     return found
 
 
-def grown(stars, rows, cutoff, most, factor):
-    growth = new_growth(stars, *rows[:-1], rows[-1] * factor, cutoff)
-    return grow(stars, growth, cutoff, most, Deadline().flag)[0], growth
+def grown(start, prices, cutoff, most, factor):
+    growth = new_growth(*start[1:], Prices(*(part * factor for part in prices)), cutoff)
+    return grow(start[0], growth, cutoff, most, Deadline().flag)[0], growth
 
 
+@pytest.mark.parametrize("kind", ["plain", "by informer", "shaken"])
 @pytest.mark.parametrize("factor", [1, 0, 0.7, 1.3, 1e9])
-def test_with_any_duals_it_finds_an_optimal_broadcast_and_no_cheaper_one(cases, factor):
-    for instance, best, stars, rows in cases:
-        assert grown(stars, rows, best * (1 - 1e-10), 10**8, factor)[0] == EXHAUSTED
-        outcome, growth = grown(stars, rows, best * (1 + 1e-13), 10**8, factor)
+def test_with_any_prices_it_finds_an_optimal_broadcast_and_no_cheaper_one(cases, kind, factor):
+    for instance, best, start, prices in cases:
+        assert grown(start, prices[kind], best * (1 - 1e-10), 10**8, factor)[0] == EXHAUSTED
+        outcome, growth = grown(start, prices[kind], best * (1 + 1e-13), 10**8, factor)
         assert outcome == FOUND
-        verdict = mincast.verify(instance, np.append(stars.power, 0)[growth.chosen])
+        verdict = mincast.verify(instance, np.append(start[0].power, 0)[growth.chosen])
         assert verdict
         assert verdict.cost == pytest.approx(best, rel=1e-11)
-    assert sum(rows[2].max() > 1 for *_, rows in cases) >= 10, "some rows must be parity cuts"
+    assert sum(start[3].max() > 1 for *_, start, _ in cases) >= 10, "some rows must be parity cuts"
 
 
-def test_what_an_unfinished_search_leaves_holds_an_optimal_broadcast(cases):
+@pytest.mark.parametrize("kind", ["plain", "by informer"])
+def test_what_an_unfinished_search_leaves_holds_an_optimal_broadcast(cases, kind):
     dropped = barred = 0
-    for (instance, best, stars, rows), most in itertools.product(cases, (1, 9)):
-        outcome, growth = grown(stars, rows, best * (1 + 1e-13), most, 0.7)
-        keep = np.isin(rows[0], growth.stars_left())
+    for (instance, best, start, prices), most in itertools.product(cases, (1, 9)):
+        outcome, growth = grown(start, prices[kind], best * (1 + 1e-13), most, 0.7)
+        stars, survey = start[:2]
+        keep = np.isin(survey.star, growth.stars_left())
         dropped += (~keep).sum() * (outcome == UNFINISHED)
         barred += growth.bars.sum() - (stars.owner == stars.owner[:, None]).sum()
         assert optimum_among(instance, stars, keep) == pytest.approx(best, rel=1e-11)
     assert min(dropped, barred) > 500
+
+
+@pytest.mark.parametrize("steps", [3, 10**6])
+def test_aims_below_the_cutoff_prove_true_bounds_and_ban_no_optimum(cases, steps):
+    """An LP without rows leaves all of the gap to the search."""
+    informers = Informers(least_overlap=0, rounds=1, outward_steps=steps)
+    raised = 0
+    for instance, best, (stars, *_), _ in cases:
+        lp = DenseLp(stars, 10, len(stars.owner))
+        lp.load(all_stars(instance)[1])
+        attempts = Attempts(stars, 0.0, Covering(informers=informers), Deadline())
+        bound, _ = attempts.make(lp, 0.0, 2.45 * best)
+        keep = np.isin(np.arange(len(stars.owner)), lp.allowed_stars())
+        assert bound <= best
+        assert optimum_among(instance, stars, keep) == pytest.approx(best, rel=1e-11)
+        raised += bound > 0
+    assert raised > 50
+
+
+@pytest.mark.parametrize("size", [8, 15])
+def test_on_a_circle_prices_by_informer_prove_that_all_but_two_nodes_send(size):
+    """With links to neighbours alone, a star that is not the source's informs one new node."""
+    apart = np.abs(np.arange(size) - np.arange(size)[:, None])
+    instance = mincast.Instance.from_matrix(np.where(apart % (size - 2) == 1, 1, np.inf))
+    stars, root = all_stars(instance)
+    survey = Survey(stars, root.allowed)
+    table, need = survey.reaches.T[1:].astype(np.uint8), np.ones(size - 1, int)
+    prices = find_prices(survey, table, need, need / 2, Informers(), Deadline().flag)
+    assert prices.promise(need) == pytest.approx(size - 2, rel=1e-3)
+    start = stars, survey, table, need
+    assert grown(start, prices, size - 2.1, 3, 1)[0] == EXHAUSTED
+    assert grown(start, plain_prices(need / 2), size - 2.1, 3, 1)[0] == UNFINISHED
+    assert survey.overlap(np.array([size // 2]), np.ones(1)) == 0.5
+
+
+def test_a_hexagonal_grid_needs_no_branching():
+    """The optimum is that of a certified solve, which does without this search."""
+    row, column = np.divmod(np.arange(64), 8)
+    points = np.column_stack((column + row % 2 / 2, row * math.sqrt(0.75)))
+    result = mincast.solve(mincast.Instance.from_points(points))
+    assert (result.status, result.statistics.subproblems) == ("optimal", 1)
+    assert result.cost == pytest.approx(22)

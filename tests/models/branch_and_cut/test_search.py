@@ -25,7 +25,7 @@ from mincast.models.branch_and_cut.scale import Scale
 from mincast.models.branch_and_cut.search import branch_and_cut
 from mincast.models.branch_and_cut.stars import build_stars, select_columns
 from mincast.models.branch_and_cut.subproblem import whole_problem
-from mincast.models.branch_and_cut.tuning import TUNING, Covering, Patience
+from mincast.models.branch_and_cut.tuning import TUNING, Covering, Informers, Patience
 from mincast.network.instance import view
 from mincast.network.tracker import Tracker
 from mincast.runtime.deadline import Deadline
@@ -35,8 +35,11 @@ from tests.oracles import KINDS, hard_instances, optimum, ring, small_instance
 UNSCALED = Scale(unit=1.0, step=0.0, error=0.0)
 LP_ALONE = replace(TUNING, covering=Covering(most_columns=0))
 NO_PARITY_CUTS = replace(LP_ALONE, triples=0, third_rows=0)
-COVERING = replace(NO_PARITY_CUTS, covering=Covering(likeness=0, most_outward_columns=0))
-OUTWARDS = replace(NO_PARITY_CUTS, covering=Covering(likeness=2, outward_steps=30, retreat=1))
+PLAIN = Covering(informers=Informers(most_columns=0))
+COVERING = replace(NO_PARITY_CUTS, covering=PLAIN._replace(likeness=0, most_outward_columns=0))
+OUTWARDS = replace(NO_PARITY_CUTS, covering=PLAIN._replace(likeness=2, outward_steps=30, retreat=1))
+ALWAYS = Informers(least_gap=0, least_overlap=0, rounds=4, outward_steps=12, slowdown=1)
+INFORMERS = replace(NO_PARITY_CUTS, covering=Covering(informers=ALWAYS))
 BRIEF_COVERING = replace(COVERING, covering=COVERING.covering._replace(most_effort=4, retreat=1))
 WIDE_GROUPS = replace(NO_PARITY_CUTS, trials=TUNING.trials._replace(threshold=1.0))
 
@@ -276,6 +279,7 @@ def solved():
         (COVERING, 1, ("covered", "no cover")),
         (BRIEF_COVERING, 1, ("one node", "no cover")),
         (OUTWARDS, 1, ("no cover",)),
+        (INFORMERS, 1, ("no cover", "covered", "one node")),
         (replace(TUNING, most_rows=0), 1, ("one node", "highs")),
         (replace(TUNING, most_rows=16), 1, ("highs",)),
     ],
@@ -289,6 +293,7 @@ def solved():
         "covering",
         "brief covering",
         "outwards",
+        "informers",
         "highs",
         "both LPs",
     ],
@@ -305,10 +310,10 @@ def test_the_tree_alone_finds_the_optimum(solved, tuning, threads, fires, monkey
         seen["ruled out"] += (has_banned := rule_out(*arguments))
         return has_banned
 
-    def counted_attempt(*arguments):
-        is_empty, found = make(*arguments)
-        seen.update({"no cover": is_empty, "covered": found is not None})
-        return is_empty, found
+    def counted_attempt(attempts, lp, bound, cutoff):
+        proved, found = make(attempts, lp, bound, cutoff)
+        seen.update({"no cover": proved > cutoff, "covered": found is not None})
+        return proved, found
 
     relax, rule_out, make = worker.HighsLp.relax, DenseLp.rule_out, worker.Attempts.make
     monkeypatch.setattr(worker.Attempts, "make", counted_attempt)
@@ -330,8 +335,8 @@ def test_the_tree_alone_finds_the_optimum(solved, tuning, threads, fires, monkey
 
 @pytest.mark.parametrize(
     "tuning",
-    [TUNING, NO_PARITY_CUTS, COVERING, BRIEF_COVERING, OUTWARDS],
-    ids=["default", "branching", "covering", "brief covering", "outwards"],
+    [TUNING, NO_PARITY_CUTS, COVERING, BRIEF_COVERING, OUTWARDS, INFORMERS],
+    ids=["default", "branching", "covering", "brief covering", "outwards", "informers"],
 )
 def test_the_optimum_survives_a_cutoff_just_above_it(solved, tuning, monkeypatch):
     """Pruning and fixing are then as sharp as can be, and no incumbent hides what they lose."""
