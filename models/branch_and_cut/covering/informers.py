@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ....network.arrays import Floats, Ints, Nodes
 from ....runtime.compilation import bare_kernel, vector_kernel
 from ....runtime.deadline import StopFlag
-from ..first_order.steps import Side, move
+from ..lp.reflection import Side, move
 from ..tuning import Informers
 from .survey import Pairs, Survey
 

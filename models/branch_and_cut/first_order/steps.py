@@ -1,38 +1,13 @@
-"""The primal-dual hybrid gradient method on a covering LP, with Halpern's anchor and reflection."""
-
-from typing import NamedTuple
+"""The primal-dual hybrid gradient method on a covering LP."""
 
 import numpy as np
 
 from ....network.arrays import Floats, Nodes
-from ....runtime.compilation import inner_kernel, kernel, vector_kernel
+from ....runtime.compilation import kernel, vector_kernel
 from ....runtime.deadline import StopFlag
+from ..lp.reflection import Side, move
 from ..rows import Rows
 from ..stars import Columns
-
-
-class Side(NamedTuple):
-    """The shares or the duals: their `value`, the `point` that steps start from, and the `first`.
-
-    Each moves by its `step` times what it gets beyond its `level`. A dual's step is negative.
-    """
-
-    value: Floats
-    point: Floats
-    first: Floats
-    step: Floats
-    level: Floats
-
-
-@inner_kernel
-def move(side: Side, got: Floats, done: int) -> None:
-    """The step after so many are `done`. It leaves the reflected point in `got`."""
-    value, point, first, step, level = side
-    anchor = 1 / (done + 2)
-    for i in range(len(got)):
-        value[i] = max(point[i] + step[i] * (got[i] - level[i]), 0.0)
-        got[i] = reflected = 2 * value[i] - point[i]
-        point[i] = reflected + anchor * (first[i] - reflected)
 
 
 @kernel
