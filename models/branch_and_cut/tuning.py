@@ -51,6 +51,7 @@ class Informers(NamedTuple):
     aims: int = 5
     outward_steps: int = 2_000_000  # for each aim
     slowdown: float = 8  # the least that is expected from one aim to the next
+    annealing_seconds: float = 1.0  # between aims, if the next may take all of its steps
     retreat: float = 0.9  # branching narrows these gaps slowly
 
 

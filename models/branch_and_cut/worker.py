@@ -43,7 +43,8 @@ class Worker:
         self._stars, self._present_cutoff = problem.stars, cutoff
         self._tracker, self._deadline, self._tuning = tracker, deadline, tuning
         self._problem = problem
-        self._attempts = Attempts(problem.stars, problem.scale.step, tuning.covering, deadline)
+        how = problem.scale.step, tuning.covering, deadline, self._anneal
+        self._attempts = Attempts(problem.stars, *how)
         self._lp = DenseLp.for_root(problem.stars, problem.root, tuning)
         self._cutter = Cutter(problem.stars, self._lp, tuning, seed, deadline)
         self._rounder = Rounder(problem, tracker, deadline, tuning)
@@ -58,9 +59,14 @@ class Worker:
 
     def _pay(self, entries: int | None = None) -> None:
         """Annealing gets its share of a forecast of the time that an LP of this size took."""
+        seconds = _SECONDS_PER_ENTRY * (self._lp.entries if entries is None else entries)
+        self._anneal(self._tuning.annealing_share * seconds)
+
+    def _anneal(self, seconds: float) -> float:
+        """Grant annealing some time. Gives the cutoff after that."""
         if self._annealing is not None:
-            seconds = _SECONDS_PER_ENTRY * (self._lp.entries if entries is None else entries)
-            self._annealing.pay(self._tuning.annealing_share * seconds)
+            self._annealing.pay(seconds)
+        return self._cutoff
 
     def _thin_out(self) -> bool:
         """Ban the stars that are in no succession any more. Tells if the LP was using one."""

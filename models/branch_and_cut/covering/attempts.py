@@ -1,6 +1,7 @@
 """Which search without a simplex is tried on a subproblem, when, and for how long."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,10 +35,19 @@ class _Attempt(NamedTuple):
 class Attempts:
     """Learns from one subproblem to the next how wide a gap a search can close.
 
-    The `step` is 0, or a number of which every cost is a multiple.
+    The `step` is 0, or a number of which every cost is a multiple. `improve` may spend so many
+    seconds on the incumbent, and gives the cutoff after that.
     """
 
-    def __init__(self, stars: Stars, step: float, tuning: Covering, deadline: Deadline) -> None:
+    def __init__(
+        self,
+        stars: Stars,
+        step: float,
+        tuning: Covering,
+        deadline: Deadline,
+        improve: Callable[[float], float] = lambda _: math.inf,
+    ) -> None:
+        self._improve = improve
         self._stars, self._step, self._tuning, self._deadline = stars, step, tuning, deadline
         self._effort, self._widest = tuning.least_effort, math.inf
         self._is_like_set_cover: bool | None = None
@@ -119,7 +129,10 @@ class Attempts:
             aim = cutoff - strides * stride
             growth = new_growth(survey, table, need, prices, aim)
             attempts.append(attempt := self._grow(growth, aim, tuning))
-            if attempt.outcome != EXHAUSTED or attempt.share * tuning.slowdown > 1:
+            if attempt.outcome == FOUND or (attempt.outcome == EXHAUSTED and not strides):
+                break
+            forecast = min(attempt.share * tuning.slowdown, 1)  # of the next aim's share
+            if self._improve(forecast * tuning.annealing_seconds) < cutoff or forecast == 1:
                 break
         return attempts
 
