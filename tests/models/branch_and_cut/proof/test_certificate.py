@@ -107,7 +107,7 @@ def test_whole_costs_are_proved_exactly(tmp_path):
 )
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_search_that_stops_early_certifies_its_bound(stop, threads, tmp_path):
-    instance = mincast.generate("uniform", 70 if "gap" in stop else 130, seed=1)
+    instance = mincast.generate("uniform", 80 if "gap" in stop else 130, seed=1)
     result = mincast.solve(instance, threads=threads, certificate=tmp_path / "p", **stop)
     assert result.status == "feasible"
     assert_certified(instance, result, tmp_path / "p")
