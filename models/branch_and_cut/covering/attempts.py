@@ -96,6 +96,8 @@ class Attempts:
         stars, tuning, allowed = self._stars, self._tuning.informers, lp.allowed_stars()
         if len(allowed) > tuning.most_columns or len(stars.is_target) > tuning.most_nodes:
             return False
+        if self._overlap is not None and self._overlap < tuning.least_overlap:
+            return False
         if cutoff - bound < tuning.least_gap * (cutoff - _dearest(lp.priced_rows()[2])):
             return False
         if self._overlap is None:

@@ -70,7 +70,9 @@ def new_growth(
     whole, due = _padded(np.vstack((survey.reaches.T[survey.is_due], table))), survey.is_due.sum()
 
     def by_depth(top: ArrayLike, kind: DTypeLike = np.int32) -> NDArray[Any]:
-        return np.repeat(np.asarray(top, kind)[None], nodes + 1, axis=0)
+        stack = np.zeros((nodes + 1, *np.shape(top)), kind)
+        stack[0] = top
+        return stack
 
     return Growth(
         table=whole,
