@@ -6,6 +6,8 @@ import secrets
 import shutil
 import sys
 import tempfile
+import time
+import zlib
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -18,11 +20,16 @@ PathLike: TypeAlias = str | os.PathLike[str]
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 _MOST_LINKS = 40  # as many as Linux follows
+_DRAFT = re.compile(r"\.mincast-((?P<target>[0-9a-f]{8})-(?P<pid>[0-9]{1,9})-)?[0-9a-f]{12}(\..*)?")
+_ABANDONED_SECONDS = 24 * 3600
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def check_writable(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
-    """Refuse a path that cannot be written, or that is one of the `inputs`. Nothing is changed."""
+    """Refuse a path that cannot be written, or that is one of the `inputs`.
+
+    Nothing is changed, except that the drafts which killed processes left beside it are removed.
+    """
     target = Path(path)
     with _as_input_error(path):
         if os.fspath(path) in ("", "-") or "\0" in os.fspath(path):
@@ -38,7 +45,8 @@ def check_writable(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
         if not _is_stream(target):
             if not target.resolve().parent.is_dir():
                 raise InputError(f"{path}: cannot write, as there is no folder {target.parent}.")
-            _new_draft(target.resolve().parent, target.suffix).unlink()
+            _remove_stale_drafts(target.resolve().parent, target)
+            _new_draft(target.resolve().parent, target).unlink()
 
 
 def check_all_writable(paths: Iterable[PathLike], *, inputs: Collection[PathLike] = ()) -> None:
@@ -62,7 +70,7 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
     with _as_input_error(path):
         stream = _is_stream(target)
         folder = Path(tempfile.gettempdir()) if stream else target.resolve().parent
-        draft = _new_draft(folder, target.suffix)
+        draft = _new_draft(folder, target)
         try:
             yield draft
             if stream:
@@ -146,11 +154,33 @@ def _opened(stream: Path) -> IO[bytes]:
     return os.fdopen(os.dup(descriptor), "wb")
 
 
-def _new_draft(folder: Path, suffix: str) -> Path:
+def _new_draft(folder: Path, target: Path) -> Path:
     # Unlike those of tempfile, this file gets the permissions that the user's umask asks for.
-    draft = folder / f".mincast-{secrets.token_hex(6)}{suffix}"
+    draft = folder / f".mincast-{_tag(target)}-{os.getpid()}-{secrets.token_hex(6)}{target.suffix}"
     draft.touch(exist_ok=False)
     return draft
+
+
+def _tag(target: Path) -> str:
+    """Stands for a file's name, which may be too long to be part of another."""
+    return f"{zlib.crc32(os.fsencode(target.resolve().name)):08x}"
+
+
+def _remove_stale_drafts(folder: Path, target: Path) -> None:
+    """Drafts of other files get a day, as a process on another machine may be writing them."""
+    for draft in folder.glob(".mincast-*"):
+        if name := _DRAFT.fullmatch(draft.name):
+            with suppress(OSError):
+                is_orphan = name["target"] == _tag(target) and not _is_running(int(name["pid"]))
+                if is_orphan or time.time() > draft.stat().st_mtime + _ABANDONED_SECONDS:
+                    draft.unlink()
+
+
+def _is_running(pid: int) -> bool:
+    """Whether that is another live process. In a container, each run may get the same number."""
+    import psutil
+
+    return pid != os.getpid() and psutil.pid_exists(pid)
 
 
 @contextmanager

@@ -53,6 +53,34 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+def test_the_next_run_removes_a_draft_once_its_writer_is_dead(tmp_path):
+    script = """
+import sys
+from mincast.runtime.output import atomic_path
+with atomic_path(sys.argv[1]) as draft:
+    print(draft.name, flush=True)
+    input()
+"""
+    command = [sys.executable, "-c", script, tmp_path / "run.state"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
+        draft = tmp_path / writer.stdout.readline().decode().strip()
+        check_writable(tmp_path / "run.state")
+        assert draft.is_file()
+        writer.kill()
+    check_writable(tmp_path / "other.state")
+    assert draft.is_file()
+    check_writable(tmp_path / "run.state")
+    assert not list(tmp_path.iterdir())
+
+
+def test_any_draft_is_removed_after_a_day_and_no_other_file_is(tmp_path):
+    for name in (".mincast-0123456789ab.json", ".mincast-notes.txt"):
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (0, 0))
+    check_writable(tmp_path / "new.json")
+    assert [path.name for path in tmp_path.iterdir()] == [".mincast-notes.txt"]
+
+
 def test_replacing_keeps_links_and_permissions(tmp_path):
     real, link = tmp_path / "real.json", tmp_path / "link.json"
     real.touch(0o640)
