@@ -155,7 +155,7 @@ def solve(
             )
 
     def has_answer() -> bool:
-        return tracker.power is not None and not is_resuming()
+        return tracker.power is not None
 
     def tick() -> None:
         if settles and deadline.expired and tracker.power is None:  # it is being compiled

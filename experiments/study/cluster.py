@@ -8,14 +8,14 @@ import uuid
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import Any
 
-from ...runtime.cluster import Cluster, WorkersDied, check_version, own_version
+from ...runtime.cluster import Cluster, WorkersDied
 from ...runtime.errors import SolverError
 from .pool import Pool, Workers
 from .records import FAILED, Outcome
 
 _COMFORT = "the finished runs are saved, and the same command goes on from there."
+_JOBS_PER_SLOT = 2  # few, since a worker that joins cannot take over those that were sent
 
 _pools: dict[str, Pool] = {}  # on a Dask worker: the processes of each study
 
@@ -23,31 +23,28 @@ _pools: dict[str, Pool] = {}  # on a Dask worker: the processes of each study
 @contextmanager
 def cluster_workers(address: str) -> Iterator[Workers]:
     """The workers of the Dask scheduler at an address. They may come and go."""
-    cluster, study = Cluster(address, "run the study", _COMFORT), uuid.uuid4().hex
-    tasks: dict[Future[Outcome], Any] = {}  # Dask drops a task whose future nobody holds
+    cluster, study = Cluster(address, _run, "run the study", _COMFORT), uuid.uuid4().hex
 
     def submit(job: bytes) -> "Future[Outcome]":
         future: Future[Outcome] = Future()
-        task = tasks[future] = cluster.submit(_run, study, own_version(), job)
-        task.add_done_callback(lambda _: settle(future))
+        cluster.submit(study, job).add_done_callback(lambda task: settle(future, task))
         return future
 
-    def settle(future: "Future[Outcome]") -> None:
+    def settle(future: "Future[Outcome]", task: "Future[Outcome]") -> None:
         try:
-            future.set_result(cluster.result(tasks.pop(future)))
+            future.set_result(task.result())
         except WorkersDied:
             future.set_result(Outcome(FAILED, 0.0, message="each Dask worker that took it died"))
         except SolverError as error:
             future.set_exception(error)
 
     try:
-        yield Workers(submit, cluster.slots)
+        yield Workers(submit, cluster.slots, _JOBS_PER_SLOT)
     finally:
         cluster.close(_dismiss, study)
 
 
-def _run(study: str, wanted: str, job: bytes) -> Outcome:
-    check_version(wanted)
+def _run(study: str, job: bytes) -> Outcome:
     return _pools.setdefault(study, Pool()).run(job)
 
 

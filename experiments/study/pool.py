@@ -21,6 +21,7 @@ class Workers(NamedTuple):
 
     submit: Callable[[bytes], "Future[Outcome]"]
     slots: Callable[[], int]
+    jobs_per_slot: int = 8  # enough in hand that no worker waits for a commit
 
 
 @contextmanager

@@ -18,7 +18,6 @@ from .pool import Workers, local_workers
 from .records import EXACT, Outcome, Run
 from .spec import Study, located
 
-_JOBS_PER_SLOT = 8  # enough in hand that no worker waits for a commit
 _POLL_SECONDS = 0.5
 
 
@@ -105,7 +104,7 @@ def _outcomes(
     while tally.new < len(runs):
         tally.slots = workers.slots()
         on_progress(tally)
-        room = _JOBS_PER_SLOT * max(1, tally.slots) - len(running)
+        room = workers.jobs_per_slot * max(1, tally.slots) - len(running)
         for case, run, job in islice(waiting, max(0, room)):
             running[workers.submit(job)] = case, run
         done, _ = wait(running, _POLL_SECONDS, FIRST_COMPLETED)

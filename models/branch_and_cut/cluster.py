@@ -6,23 +6,24 @@ within a slice, and a task can be lost or run twice without harm.
 """
 
 import hashlib
-import io
 import pickle
 import queue
 import time
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...network.arrays import Power
 from ...network.statistics import Statistics
 from ...network.tracker import Tracker
-from ...runtime.cluster import Cluster, check_version, own_version
+from ...runtime.cluster import Cluster, Shared
 from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
 from .exploration import Exploration, parts_at
 from .frontier import Task
 from .problem import Problem, provable
+from .proof.spool import Spool
 from .proof.tree import Entry, Open, Tree
 from .tuning import Tuning
 
@@ -57,10 +58,10 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
     exploration.solve_root(seed)
     problem = exploration.problem
     assert exploration.tree is not None
-    job = own_version(), problem.instance, problem.upper_bound, _digest(problem), tuning
-    shared = cluster.share(pickle.dumps(job))
-    running: dict[Any, Task] = {}
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    job = problem.instance, problem.upper_bound, _digest(problem), tuning
+    shared = Shared(pickle.dumps(job))
+    running: dict[Future[bytes], Task] = {}
+    finished: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
     while not frontier.is_over:
         began = time.monotonic()
         slots = max(cluster.slots(), 1)
@@ -75,7 +76,7 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
                 how = seconds, limit, seed, exploration.tree.keeps_lines
                 work = Slice(task.part.node.open, tracker.power, *how)
                 # As bytes, since Dask would search the tuples for futures, and freeze the arrays.
-                future = cluster.submit(grow, shared, pickle.dumps(work))
+                future = cluster.submit(shared, pickle.dumps(work))
                 running[future] = task
                 future.add_done_callback(finished.put)
         try:
@@ -83,7 +84,7 @@ def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
         except queue.Empty:
             pass
         else:
-            take_in(exploration, running.pop(future), pickle.loads(cluster.result(future)))
+            take_in(exploration, running.pop(future), pickle.loads(future.result()))
         exploration.publish()
         if exploration.annealing is not None:
             share = min(slots * tuning.annealing_share, _MOST_ANNEALING)
@@ -107,7 +108,7 @@ def grow(job: bytes, order: bytes) -> bytes:
     began, tracker = time.monotonic(), Tracker(problem.instance)
     if work.power is not None:
         tracker.offer(work.power, "the caller")
-    tree = Tree(problem.stars, io.BytesIO() if work.with_lines else None)
+    tree = Tree(problem.stars, Spool(on_disk=False) if work.with_lines else None)
     closed, opened = tree.graft(tree.root, [work.start])
     with Deadline().share(work.limit) as deadline:
         exploration = Exploration(problem, tracker, deadline, 0.0, tuning, tree)
@@ -121,8 +122,7 @@ def grow(job: bytes, order: bytes) -> bytes:
 
 @lru_cache(maxsize=2)
 def _set_up(job: bytes) -> tuple[Problem, Tuning]:
-    version, instance, upper_bound, digest, tuning = pickle.loads(job)
-    check_version(version)
+    instance, upper_bound, digest, tuning = pickle.loads(job)
     problem = provable(instance, upper_bound, Deadline().flag)
     if _digest(problem) != digest:
         raise SolverError(

@@ -10,6 +10,7 @@ from ...runtime.arguments import file_name
 from ...runtime.cluster import Cluster
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, warn
+from .cluster import grow
 from .proof.journal import Journal
 from .search import fits
 from .tuning import TUNING
@@ -38,7 +39,8 @@ def keeping(
         if scheduler is not None:
             comfort = "the same call goes on from the checkpoint"
             comfort = comfort if state else "a checkpoint would have kept the work"
-            cluster = stack.enter_context(closing(Cluster(scheduler, "search", f"{comfort}.")))
+            cluster = Cluster(scheduler, grow, "search", f"{comfort}.")
+            stack.enter_context(closing(cluster))
             if not cluster.slots():
                 warn(f"the Dask scheduler at {scheduler} has no workers yet.")
         stack.callback(journal.save)

@@ -75,18 +75,16 @@ def branch_and_cut(
         guess = journal.resumed_bound
     elif rows is not None or tracker.power is None:
         guess = growth * _unconstrained_cost(instance, seed, deadline, tuning)
-    while (resumed := journal and journal.resumed_bound) or (
-        tracker.progress().gap > gap and not deadline.expired
-    ):
+    while tracker.progress().gap > gap and not deadline.expired:
         upper_bound = min(tracker.cost, guess, ceiling, highest)
         if journal is None:
             problem = set_up(instance, constraints, rows, upper_bound, deadline.flag)
             exploration = Exploration(problem, tracker, deadline, gap, tuning, annealing=annealing)
             closed, parts = math.inf, [Part(0.0, problem.root)] * problem.is_worth_a_search()
         else:
-            upper_bound, patience = (resumed, Deadline()) if resumed else (upper_bound, deadline)
-            problem = provable(instance, upper_bound, patience.flag)
-            if patience.expired:  # dominance was broken off, so a later run would have other stars
+            upper_bound = journal.resumed_bound or upper_bound
+            problem = provable(instance, upper_bound, deadline.flag)
+            if deadline.expired:  # dominance was broken off, so a later run would have other stars
                 return
             tree, closed, nodes = journal.plant(problem)
             how = problem, tracker, deadline, gap, tuning, tree, journal.certifies, annealing

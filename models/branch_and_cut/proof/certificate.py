@@ -19,7 +19,7 @@ from ....network.result import Result, Status
 from ..problem import Problem
 from ..scale import GRAIN, UNIT_ERROR, Scale
 from .lines import packed
-from .tree import Entry, Open
+from .tree import Done, Entry, Packed
 
 FORMAT = 1
 
@@ -68,7 +68,7 @@ def write_certificate(
     result: Result,
     claim: Claim,
     vertices: bytes = b"",
-    entries: Iterable[Entry] = (),
+    entries: Iterable[Entry | Packed] = (),
 ) -> None:
     """A claim needs no tree if no path to some target is below it."""
     instance, is_settled = result.instance, result.status in (Status.OPTIMAL, Status.INFEASIBLE)
@@ -86,10 +86,10 @@ def write_certificate(
     }
     file.write(packed([header]) + vertices)
     for entry in entries:
-        if isinstance(entry, Open):
-            file.write(_LEAF)
-        else:
+        if isinstance(entry, Done):
             file.write(entry.lines if entry.parts else entry.lines + _LEAF)
+        else:
+            file.write(_LEAF)
     file.write(_END)
 
 

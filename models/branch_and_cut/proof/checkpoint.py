@@ -7,6 +7,7 @@ import math
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -20,7 +21,8 @@ from ....runtime.errors import InputError
 from ..rows import MOST_NEED, Rows, no_rows
 from ..stars import Stars
 from ..subproblem import Subproblem
-from .tree import Done, Entry, Open
+from .certificate import Claim
+from .tree import Done, Entry, Open, Packed
 
 FORMAT = 1
 
@@ -33,13 +35,19 @@ _WHOLE = np.dtype("<i8")
 
 
 class State(NamedTuple):
-    """All but the tree. That is for the broadcasts below `upper_bound`, if there is one."""
+    """All but the tree. That is for the broadcasts below `upper_bound`, if there is one.
+
+    `lower_bound` is the best bound of any method. `claim` is what the tree alone proves; a file
+    need not state it.
+    """
 
     power: Power | None
     upper_bound: float | None
     subproblems: int
     cuts: int
     root_bound: float | None
+    lower_bound: float
+    claim: Claim | None
 
 
 class Writer:
@@ -50,22 +58,30 @@ class Writer:
         self._packed: dict[int, tuple[Open, bytes]] = {}
 
     def write(
-        self, file: IO[bytes], state: State, vertices: bytes, entries: Iterable[Entry]
+        self, file: IO[bytes], state: State, vertices: bytes, entries: Iterable[Entry | Packed]
     ) -> None:
         """The state, the certificate's lines for the vertices, the tree, and a checksum of all."""
         power = None if state.power is None else state.power.tolist()
-        header = state._asdict() | {"power": power, "about": self._about}
+        claim = state.claim
+        header = state._asdict() | {
+            "power": power,
+            "lower_bound": None if state.lower_bound == math.inf else state.lower_bound,
+            "claim": claim and [*claim.unit.as_integer_ratio(), claim.grains, claim.bound],
+            "about": self._about,
+        }
         digest, first = hashlib.sha256(), (b"%s%d\n" % (_MAGIC, FORMAT), _piece(header, vertices))
         for piece in itertools.chain(first, self._pieces(entries)):
             digest.update(piece)
             file.write(piece)
         file.write(digest.digest())
 
-    def _pieces(self, entries: Iterable[Entry]) -> Iterator[bytes]:
+    def _pieces(self, entries: Iterable[Entry | Packed]) -> Iterator[bytes]:
         earlier, self._packed = self._packed, {}
         for entry in entries:
             if isinstance(entry, Done):
                 yield _piece({"bound": entry.bound, "parts": entry.parts}, entry.lines)
+            elif isinstance(entry, Packed):
+                yield entry.piece
             else:
                 known = id(entry) in earlier
                 self._packed[id(entry)] = earlier.pop(id(entry)) if known else (entry, _open(entry))
@@ -107,7 +123,6 @@ class Reader:
         with self._opened() as file:
             self._check_seal(file)
             header, self.vertices = _next_piece(file)
-            self._tree_at = file.tell()
             if how := difference(instance, header["about"]):
                 raise self._refusal(f"this checkpoint is of another instance ({how})")
             power, upper_bound, root_bound = (
@@ -115,28 +130,39 @@ class Reader:
             )
             _require(power is None or verify(instance, power))
             _require(upper_bound is None or 0 < upper_bound < math.inf)
+            lower_bound = header.get("lower_bound", root_bound or 0.0)
+            lower_bound = math.inf if lower_bound is None else float(lower_bound)
+            _require(lower_bound >= 0)
             self.state = State(
                 None if power is None else checked_power(instance, power),
                 upper_bound,
                 int(header["subproblems"]),
                 int(header["cuts"]),
                 None if root_bound is None else float(root_bound),
+                lower_bound,
+                _claim(*header["claim"]) if header.get("claim") else None,
             )
 
     def entries(self, stars: Stars) -> Iterator[Entry]:
         """The tree. Compiled code checks no index, so each is checked here."""
         with self._opened() as file:
-            file.seek(self._tree_at)
-            vacant = 1
-            while vacant:
-                fields, data = _next_piece(file)
-                bound, parts = float(fields["bound"]), fields.get("parts", 0)
-                _require(0 <= bound < math.inf and type(parts) is int and 0 <= parts <= 2)
-                vacant += parts - 1
-                if "parts" in fields:
-                    yield Done(bound, parts, data)
+            for piece in _tree_pieces(file):
+                if isinstance(piece, Done):
+                    yield piece
                 else:
-                    yield Open(bound, _subproblem(fields, data, stars), int(fields["named"]))
+                    fields, data = piece
+                    problem = _subproblem(fields, data, stars)
+                    yield Open(float(fields["bound"]), problem, int(fields["named"]))
+
+    def packed_entries(self) -> Iterator[Done | Packed]:
+        """The tree, for a certificate or another checkpoint but not for a search."""
+        with self._opened() as file:
+            for piece in _tree_pieces(file):
+                if isinstance(piece, Done):
+                    yield piece
+                else:
+                    fields, data = piece
+                    yield Packed(float(fields["bound"]), _piece(fields, data))
 
     def _check_seal(self, file: IO[bytes]) -> None:
         first = file.readline(len(_MAGIC) + 10)
@@ -178,6 +204,24 @@ class _Refusal(InputError):
 def _require(condition: object) -> None:
     if not condition:
         raise ValueError
+
+
+def _claim(numerator: int, denominator: int, grains: int, bound: int) -> Claim:
+    _require(all(type(x) is int and x > 0 for x in (numerator, denominator, grains, bound + 1)))
+    return Claim(Fraction(numerator, denominator), grains, bound)
+
+
+def _tree_pieces(file: IO[bytes]) -> Iterator[Done | tuple[dict[str, Any], bytes]]:
+    """Each solved subproblem, and the fields and bytes of each open one."""
+    file.readline()
+    _next_piece(file)
+    vacant = 1
+    while vacant:
+        fields, data = _next_piece(file)
+        bound, parts = float(fields["bound"]), fields.get("parts", 0)
+        _require(0 <= bound < math.inf and type(parts) is int and 0 <= parts <= 2)
+        vacant += parts - 1
+        yield Done(bound, parts, data) if "parts" in fields else (fields, data)
 
 
 def _next_piece(file: IO[bytes]) -> tuple[dict[str, Any], bytes]:

@@ -2,10 +2,9 @@
 
 import gzip
 import math
-import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -13,21 +12,32 @@ from typing import IO, NamedTuple
 
 from ....network.result import Result, Uncertified
 from ....network.tracker import Tracker
+from ....runtime.deadline import Deadline
 from ....runtime.errors import InputError, warn
 from ....runtime.output import atomic_path, check_all_writable
 from ..log import FIRST_NAME
-from ..problem import Problem, beyond_all
+from ..problem import Problem, beyond_all, provable
 from ..tuning import TUNING, Tuning
 from .certificate import Claim, write_certificate
 from .checkpoint import Reader, State, Writer
 from .lines import vertex_lines
-from .tree import Done, Entry, Node, Open, Tree
+from .spool import Spool
+from .tree import Done, Entry, Node, Open, Packed, Tree
 
 
 class _Planted(NamedTuple):
     problem: Problem
     vertices: bytes
     tree: Tree
+
+
+class _Snapshot(NamedTuple):
+    """A tree at one moment, for the broadcasts below `upper_bound`, and what it proves."""
+
+    upper_bound: float | None = None
+    claim: Claim = Claim()
+    vertices: bytes = b""
+    entries: Iterable[Entry | Packed] = ()
 
 
 class Journal:
@@ -51,7 +61,8 @@ class Journal:
         self._tracker, self._tuning = tracker, tuning
         self._certificate, self._checkpoint = certificate, checkpoint
         self._planted: list[_Planted] = []
-        self._spool: IO[bytes] | None = None
+        self._spool = Spool(on_disk=True) if certificate or checkpoint else None
+        self._saved_bound, self._has_warned_of_spool = 0.0, False
         self._lock = threading.Lock()
         self._due, self._has_warned = time.monotonic() + tuning.checkpoint_seconds, False
         self.resumed_bound: float | None = None
@@ -77,12 +88,45 @@ class Journal:
             subproblems=state.subproblems, cuts=state.cuts, root_bound=state.root_bound
         )
         self.resumed_bound = state.upper_bound
+        self._saved_claim = state.claim or self._unstated_claim()
+        proved = min(self._saved_claim.cost, state.upper_bound or 0.0)
+        if state.power is None and proved > 0.75 * beyond_all(self._tracker.instance):
+            proved = math.inf  # no powers cost more than half of that
+        self._saved_bound = max(proved, state.lower_bound)
+        self._tracker.raise_bound(proved if self.certifies else self._saved_bound)
+
+    def _unstated_claim(self) -> Claim:
+        """What the checkpoint's tree proves. That takes the problem's scale, but no dominance."""
+        if self.resumed_bound is None:
+            return Claim()
+        at_once = Deadline()
+        at_once.stop()
+        problem = provable(self._tracker.instance, self.resumed_bound, at_once.flag)
+        entries = self._saved.packed_entries()
+        bound = min(x.bound for x in entries if isinstance(x, Packed) or not x.parts)
+        return self._claim(problem, bound)
+
+    def _claim(self, problem: Problem, bound: float) -> Claim:
+        cutoff = problem.scale.cutoff(min(problem.upper_bound, self._tracker.cost))
+        return Claim.of(problem, min(bound, cutoff))
+
+    def _snapshots(self, *, latest_only: bool = False) -> list[_Snapshot]:
+        """The trees that were planted; until the checkpoint's has been, that one as it is."""
+        with self._lock:
+            resumed_bound, planted = self.resumed_bound, list(self._planted)
+        if resumed_bound is not None:
+            entries = self._saved.packed_entries()
+            return [_Snapshot(resumed_bound, self._saved_claim, self._saved.vertices, entries)]
+        snapshots = []
+        for problem, vertices, tree in planted[-1:] if latest_only else planted:
+            bound, grown = tree.snapshot()
+            claim = self._claim(problem, bound)
+            snapshots.append(_Snapshot(problem.upper_bound, claim, vertices, grown))
+        return snapshots
 
     def plant(self, problem: Problem) -> tuple[Tree, float, list[Node]]:
         """The tree for a problem, its least closed bound, and its open nodes."""
         vertices = vertex_lines(problem)
-        if self._spool is None and (self._certificate or self._checkpoint):
-            self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         entries: Iterator[Entry] = iter([Open(0.0, problem.root, FIRST_NAME)])
         if self.resumed_bound is not None:
             if gzip.decompress(vertices) == gzip.decompress(self._saved.vertices):
@@ -102,6 +146,7 @@ class Journal:
 
     def tick(self) -> None:
         """Save the checkpoint if it is due. A failure does not end the search."""
+        self._warn_of_spool()
         if self._checkpoint is not None and (began := time.monotonic()) >= self._due:
             self._save()
             now, tuning = time.monotonic(), self._tuning
@@ -112,6 +157,7 @@ class Journal:
         if self._checkpoint is not None:
             self._has_warned = False
             self._save()
+        self._warn_of_spool()
 
     def certified(self, result: Result) -> Result:
         """Write the certificate, and give the result with no more of a bound than that proves.
@@ -136,20 +182,29 @@ class Journal:
         if self._spool is not None:
             self._spool.close()
 
+    def _warn_of_spool(self) -> None:
+        if self._spool and self._spool.failure and not self._has_warned_of_spool:
+            self._has_warned_of_spool = True
+            warn(f"{self._spool.failure}; the rest of the proof is held in memory.")
+
     def _save(self) -> None:
         assert self._checkpoint is not None
-        with self._lock:
-            if self.resumed_bound is not None:
-                return  # the file has more than has been read from it
-            latest = self._planted[-1] if self._planted else None
-        entries = () if latest is None else latest.tree.snapshot()[1]
-        # Read after the tree, the broadcast is at least as good as any that the tree rests on.
-        power, counts = self._tracker.power, self._tracker.statistics
-        upper_bound = None if latest is None else latest.problem.upper_bound
-        state = State(power, upper_bound, counts.subproblems or 0, counts.cuts, counts.root_bound)
+        tracker = self._tracker
+        [latest] = self._snapshots(latest_only=True) or [_Snapshot()]
+        lower_bound = max(tracker.progress().lower_bound, self._saved_bound)
+        # Read last, the broadcast is at least as good as any that the tree and the bound rest on.
+        state = State(
+            power=tracker.power,
+            upper_bound=latest.upper_bound,
+            subproblems=tracker.statistics.subproblems or 0,
+            cuts=tracker.statistics.cuts,
+            root_bound=tracker.statistics.root_bound,
+            lower_bound=lower_bound,
+            claim=latest.claim,
+        )
         try:
             with atomic_path(self._checkpoint) as draft, draft.open("wb") as file:
-                self._writer.write(file, state, b"" if latest is None else latest.vertices, entries)
+                self._writer.write(file, state, latest.vertices, latest.entries)
         except InputError as error:
             if not self._has_warned:
                 warn(f"the checkpoint was not saved: {error}")
@@ -157,14 +212,8 @@ class Journal:
 
     def _certify(self, file: IO[bytes], result: Result) -> float:
         """Gives the bound. After a restart, an earlier tree may still prove the most."""
-        tracker, instance = self._tracker, self._tracker.instance
-        best: tuple[Claim, bytes, Iterator[Entry]] = Claim(), b"", iter(())
-        for problem, vertices, tree in tuple(self._planted):
-            bound, entries = tree.snapshot()
-            cutoff = problem.scale.cutoff(min(problem.upper_bound, tracker.cost))
-            if (claim := Claim.of(problem, min(bound, cutoff))).cost > best[0].cost:
-                best = claim, vertices, entries
-        if result.lower_bound == math.inf and not best[0].bound:  # no path leads to some target
-            best = Claim(Fraction(beyond_all(instance)), bound=1), b"", iter(())
-        write_certificate(file, result, *best)
-        return best[0].cost
+        best = max([_Snapshot(), *self._snapshots()], key=lambda each: each.claim.cost)
+        if result.lower_bound == math.inf and not best.claim.bound:  # no path leads to some target
+            best = _Snapshot(claim=Claim(Fraction(beyond_all(result.instance)), bound=1))
+        write_certificate(file, result, best.claim, best.vertices, best.entries)
+        return best.claim.cost

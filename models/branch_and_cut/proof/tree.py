@@ -6,17 +6,17 @@ cluster's worker hands back, what a checkpoint holds, and what a certificate is 
 
 from __future__ import annotations
 
-import io
 import math
 import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from ..log import Log
 from ..stars import Stars
 from ..subproblem import Subproblem
 from .lines import record_lines
+from .spool import Spool
 
 
 class Done(NamedTuple):
@@ -41,6 +41,13 @@ class Open(NamedTuple):
 Entry = Done | Open
 
 
+class Packed(NamedTuple):
+    """An open subproblem as a checkpoint holds it, which can be passed on without any stars."""
+
+    bound: float
+    piece: bytes
+
+
 @dataclass(eq=False, slots=True)
 class Node:
     """A place in the tree. While it is `open`, a thread may be filling its `log`."""
@@ -56,9 +63,10 @@ class Node:
 class Tree:
     """Keeps the lines in a `spool`, so that they take no memory; without one, none. Thread-safe."""
 
-    def __init__(self, stars: Stars, spool: IO[bytes] | None) -> None:
+    def __init__(self, stars: Stars, spool: Spool | None) -> None:
         self.root, self.keeps_lines = Node(), spool is not None
-        self._stars, self._spool, self._lock = stars, spool or io.BytesIO(), threading.Lock()
+        self._stars, self._lock = stars, threading.Lock()
+        self._spool = spool or Spool(on_disk=False)
 
     def graft(self, node: Node, entries: Iterable[Entry]) -> tuple[float, list[Node]]:
         """Put a subtree in a node's place. Gives its least closed bound, and its open nodes."""
@@ -70,7 +78,7 @@ class Tree:
                     node.open, node.log = entry, None
                     opened.append(node)
                     continue
-                node.offset, node.length = self._spool.seek(0, 2), self._spool.write(entry.lines)
+                node.offset, node.length = self._spool.append(entry.lines), len(entry.lines)
                 node.open, node.log, node.bound = None, None, entry.bound
                 node.parts = tuple(Node() for _ in range(entry.parts))
                 vacant += reversed(node.parts)
@@ -104,6 +112,4 @@ class Tree:
         return bound, (self._done(each) if isinstance(each, Node) else each for each in found)
 
     def _done(self, node: Node) -> Done:
-        with self._lock:
-            self._spool.seek(node.offset)
-            return Done(node.bound, len(node.parts), self._spool.read(node.length))
+        return Done(node.bound, len(node.parts), self._spool.read(node.offset, node.length))
