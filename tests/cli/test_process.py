@@ -32,7 +32,6 @@ def test_ctrl_c_on_a_terminal_writes_the_best_so_far_and_exits_with_130(cli):
         stdout=subprocess.PIPE,
         stderr=terminal,
         env=os.environ | {"TERM": "xterm", "COLUMNS": "100"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             os.close(terminal)
