@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .flags import AsJson, PictureFile, ResultFile, Seed, Threads, TimeLimit
+from .flags import AsJson, PictureFiles, ResultFiles, Seed, Threads, TimeLimit, distinct
 from .reading import InstanceFile, Reader, reads_instances
 
 
@@ -26,8 +26,8 @@ def approx(
     threads: Threads = 1,
     seed: Seed = 0,
     as_json: AsJson = False,
-    output: ResultFile = None,
-    plot: PictureFile = None,
+    output: ResultFiles = None,
+    plot: PictureFiles = None,
 ) -> None:
     """Find a broadcast with one approximation algorithm."""
     import sys
@@ -39,7 +39,7 @@ def approx(
     from .delivery import Delivery
     from .live import live_line
 
-    delivery = Delivery(as_json, output, plot)
+    delivery = Delivery(as_json, distinct(output), distinct(plot))
     delivery.check_paths(file)
     own = named_own(algorithm)
     instance = reader.read(file)

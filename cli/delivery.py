@@ -1,9 +1,10 @@
 """Hand a result to the user: on the screen, in files, and as the exit status."""
 
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 import typer
 
@@ -21,29 +22,33 @@ from ..runtime.output import (
 from .summaries import result_lines
 from .terminal import ExitStatus, note, say
 
+Writer: TypeAlias = tuple[Sequence[str], Callable[[str], object]]
+"""Some paths, and the function that writes each."""
+
 
 @dataclass(frozen=True)
 class Delivery:
     """Where one result is to go."""
 
     as_json: bool
-    output: str | None
-    plot: str | None
-    progress_plot: str | None = None
+    outputs: Sequence[str]
+    plots: Sequence[str]
+    progress_plots: Sequence[str] = ()
     certificate: str | None = None
     checkpoint: str | None = None
 
     def check_paths(self, *inputs: str) -> None:
         """Refuse, before any work, the files that could not be written after it."""
-        plots, proofs = [self.plot, self.progress_plot], [self.certificate, self.checkpoint]
-        check_outputs(inputs, self.output, RESULT_SUFFIXES, plots, proofs)
+        plots = [*self.plots, *self.progress_plots]
+        proofs = [path for path in (self.certificate, self.checkpoint) if path is not None]
+        check_outputs(inputs, self.outputs, RESULT_SUFFIXES, plots, proofs)
 
     def check_labels(self, instance: Instance) -> None:
         """Refuse, before any work, an instance that the output could not hold."""
         if self.as_json:
             label_texts(instance.labels)
-        if self.output is not None:
-            checked_kind(instance, self.output)
+        for path in self.outputs:
+            checked_kind(instance, path)
 
     def deliver(
         self, result: Result, *, with_source: bool = False, uncertified: InputError | None = None
@@ -54,51 +59,62 @@ class Delivery:
             if uncertified is not None:
                 raise uncertified
 
-        if self.as_json:
-            lines = json_text(result_record(result)).splitlines()
-        else:
-            lines = result_lines(result, with_source=with_source)
-        writers: list[tuple[str | None, Callable[[str], object]]] = [
-            (self.output, partial(write_result, result)),
-            (self.plot, partial(_draw_broadcast, result)),
-            (self.progress_plot, partial(_draw_progress, result)),
-            (self.certificate, confirm),
-        ]
-        print_and_write(lines, writers)
+        def whole() -> list[str]:
+            return json_text(result_record(result)).splitlines()
+
+        print_and_write(
+            whole() if self.as_json else result_lines(result, with_source=with_source),
+            (self.outputs, partial(write_result, result)),
+            (self.plots, partial(_draw_broadcast, result)),
+            (self.progress_plots, partial(_draw_progress, result)),
+            ([self.certificate] if self.certificate else [], confirm),
+            whole=None if self.as_json else whole,
+        )
         finish([result], result.interrupted)
 
 
 def check_outputs(
     inputs: Collection[str],
-    output: str | None,
+    outputs: Sequence[str],
     kinds: Collection[str],
-    plots: list[str | None],
-    proofs: Iterable[str | None] = (),
+    plots: Sequence[str],
+    proofs: Sequence[str] = (),
 ) -> None:
     """Refuse paths of the wrong kind, that cannot be written, or that would overwrite another."""
-    wanted = [(output, kinds, "the result"), *((p, PICTURE_SUFFIXES, "a picture") for p in plots)]
-    check_all_writable([x for x in (output, *plots, *proofs) if x is not None], inputs=inputs)
-    for path, suffixes, what in wanted:
-        if path is not None and suffixes:
-            file_kind(path, suffixes, what)
+    check_all_writable([*outputs, *plots, *proofs], inputs=inputs)
+    for path in outputs:
+        file_kind(path, kinds, "the result")
+    for path in plots:
+        file_kind(path, PICTURE_SUFFIXES, "a picture")
 
 
 def print_and_write(
-    lines: list[str], writers: Iterable[tuple[str | None, Callable[[str], object]]]
+    lines: list[str], outputs: Writer, *others: Writer, whole: Callable[[], list[str]] | None = None
 ) -> None:
-    """Try every output even if one fails, as on a full disk, so that a long run is not lost."""
-    failures = []
-    try:
-        say(*lines)
-    except InputError as error:
-        failures.append(str(error))
-    for path, write in writers:
-        if path is not None:
-            try:
-                write(path)
+    """Try every output even if one fails, as on a full disk, so that a long run is not lost.
+
+    Where the `lines` are only a summary and none of the `outputs` could be written, the `whole`
+    result is printed after them.
+    """
+    failures, written = [], set()
+
+    def attempt(action: Callable[[], object]) -> bool:
+        try:
+            action()
+        except InputError as error:
+            failures.append(str(error))
+            return False
+        return True
+
+    attempt(lambda: say(*lines))
+    for paths, write in (outputs, *others):
+        for path in paths:
+            if attempt(partial(write, path)):
+                written.add(path)
                 note(f"Wrote {path}")
-            except InputError as error:
-                failures.append(str(error))
+    is_lost = outputs[0] and written.isdisjoint(outputs[0])
+    if is_lost and whole is not None and attempt(lambda: say("", *whole())):
+        failures.append("The whole result was printed instead.")
     if failures:
         raise InputError(" ".join(failures))
 

@@ -1,12 +1,12 @@
 """``mincast export``."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..runtime.errors import some_of
-from ..runtime.output import check_writable
+from ..runtime.output import check_all_writable
+from .flags import distinct
 from .reading import InstanceFile, Reader, reads_instances
 from .terminal import ExitStatus, note
 
@@ -16,7 +16,8 @@ def export(
     file: InstanceFile,
     reader: Reader,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="An .lp or .mps file to write.")
+        list[str],
+        typer.Option("--output", "-o", metavar="FILE", help="An .lp or .mps file to write."),
     ],
     formulation: Annotated[
         str, typer.Option(metavar="NAME", help="flow, single-flow, or for a few nodes cut.")
@@ -27,12 +28,16 @@ def export(
     from ..models.formulate import formulate
     from ..network.verify import unreachable
 
-    check_writable(output, inputs=[file])
+    outputs = distinct(output)
+    check_all_writable(outputs, inputs=[file])
     instance = reader.read(file)
-    check_export(instance, formulation, output)
+    for path in outputs:
+        check_export(instance, formulation, path)
     if missing := unreachable(instance):
         note(f"infeasible, so no model was written; out of reach: {some_of(missing)}.")
         raise typer.Exit(ExitStatus.NO_BROADCAST)
     # Both back ends give the same file, and this one is the quicker to build.
-    formulate(instance, formulation, "ortools").write(output)
-    note(f"Wrote the {formulation} model to {output}.")
+    model = formulate(instance, formulation, "ortools")
+    for path in outputs:
+        model.write(path)
+        note(f"Wrote the {formulation} model to {path}.")

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from ..runtime.errors import InputError
+
 TimeLimit = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", help="Stop after this long, with the best found so far."),
@@ -11,10 +13,27 @@ TimeLimit = Annotated[
 Threads = Annotated[int, typer.Option(metavar="N", help="How many threads may work at once.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
-ResultFile = Annotated[
-    str | None,
+ResultFiles = Annotated[
+    list[str] | None,
     typer.Option("--output", "-o", metavar="FILE", help="Write .json, .csv, .geojson or .graphml."),
 ]
-PictureFile = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Draw the broadcast as .png, .svg or .pdf.")
+InstanceFiles = Annotated[
+    list[str] | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write .csv or .json. Default: print CSV."),
 ]
+PictureFiles = Annotated[
+    list[str] | None, typer.Option(metavar="FILE", help="Draw the broadcast as .png, .svg or .pdf.")
+]
+
+
+def distinct(paths: list[str] | None) -> list[str]:
+    """The files that the uses of an output flag name."""
+    return list(dict.fromkeys(paths or ()))
+
+
+def single(flag: str, paths: list[str] | None) -> str | None:
+    """The path of an output flag that can name only one. typer would silently take the last."""
+    given = distinct(paths)
+    if len(given) > 1:
+        raise InputError(f"{flag} is given {len(given)} times, but takes one path.")
+    return given[0] if given else None

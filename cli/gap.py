@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..runtime.errors import InputError
-from .flags import AsJson, Seed, Threads
+from .flags import AsJson, Seed, Threads, distinct
 from .reading import Reader, reads_instances
 
 if TYPE_CHECKING:
@@ -32,10 +32,11 @@ def gap(
     seed: Seed = 0,
     as_json: AsJson = False,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write .json or .csv.")
+        list[str] | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write .json or .csv."),
     ] = None,
     plot: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="FILE", help="Draw algorithms beside the optimum: .png, .svg, .pdf."),
     ] = None,
 ) -> None:
@@ -52,12 +53,13 @@ def gap(
 
     if plot is not None and len(files) > 1:
         raise InputError(f"--plot draws one instance, but there are {len(files)} files.")
-    check_outputs(files, output, SUFFIXES, [plot])
+    outputs, plots = distinct(output), distinct(plot)
+    check_outputs(files, outputs, SUFFIXES, plots)
     names = algorithm and [name.strip() for given in algorithm for name in given.split(",")]
     # All are read first, so that a bad last file does not come to light after hours.
     waiting = [(file, reader.read(file)) for file in files]
     done: list[tuple[str, Analysis]] = []
-    interrupted = False
+    interrupted, unprinted = False, None
     while waiting and not interrupted:
         file, instance = waiting.pop(0)
         try:
@@ -76,16 +78,22 @@ def gap(
             interrupted = True
             break
         if not as_json:
-            say(*[""] * bool(done), *[file] * (len(files) > 1), *repr(analysis).split("\n"))
+            try:
+                say(*[""] * bool(done), *[file] * (len(files) > 1), *repr(analysis).split("\n"))
+            except InputError as error:
+                if not outputs and not plots:
+                    raise
+                unprinted = error  # the files can still be written
         done.append((file, analysis))
         interrupted = analysis.interrupted
     print_and_write(
         analyses_json(done).splitlines() if as_json else [],
-        [
-            (output, lambda path: write_analyses(done, path)),
-            (plot, lambda path: _draw(done[0][1], names, path)),
-        ],
+        (outputs, lambda path: write_analyses(done, path)),
+        (plots, lambda path: _draw(done[0][1], names, path)),
+        whole=None if as_json else lambda: analyses_json(done).splitlines(),
     )
+    if unprinted is not None:
+        raise unprinted
     finish((analysis.exact for _, analysis in done), interrupted)
 
 

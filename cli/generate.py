@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .flags import Seed
+from .flags import InstanceFiles, Seed, distinct
 from .terminal import note, say
 
 
@@ -22,25 +22,22 @@ def generate(
     kappa: Annotated[
         float, typer.Option(metavar="K", help="The exponent, which the file records.")
     ] = 2,
-    output: Annotated[
-        str | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Write .csv or .json. Default: print CSV."
-        ),
-    ] = None,
+    output: InstanceFiles = None,
 ) -> None:
     """Make an instance of a known family."""
     import mincast
 
     from ..formats.write_instance import INSTANCE_SUFFIXES, csv_lines, write_instance
-    from ..runtime.output import check_writable, file_kind
+    from ..runtime.output import check_all_writable, file_kind
 
-    if output is not None and output != "-":
-        check_writable(output)
-        file_kind(output, INSTANCE_SUFFIXES, "an instance")
+    wanted = distinct(output) or ["-"]
+    files = [path for path in wanted if path != "-"]
+    check_all_writable(files)
+    for path in files:
+        file_kind(path, INSTANCE_SUFFIXES, "an instance")
     instance = mincast.generate(family, nodes, seed=seed, kappa=kappa)
-    if output is None or output == "-":
+    if "-" in wanted:
         say(*csv_lines(instance))
-    else:
-        write_instance(instance, output)
-        note(f"Wrote {output}")
+    for path in files:
+        write_instance(instance, path)
+        note(f"Wrote {path}")

@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import threading
+import warnings
 from typing import Annotated
 
 import typer
@@ -62,7 +63,9 @@ def _mincast(
 def run(arguments: list[str] | None = None) -> int:
     """Run one command line and return its exit status."""
     try:
-        app(arguments, prog_name="mincast")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: note(f"Warning: {text}")
+            app(arguments, prog_name="mincast")
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from ..runtime.errors import InputError
-from .flags import AsJson, PictureFile, ResultFile, Seed, Threads, TimeLimit
+from .flags import AsJson, PictureFiles, ResultFiles, Seed, Threads, TimeLimit, distinct, single
 from .reading import InstanceFile, Reader, flag_items, reads_instances
 
 
@@ -48,19 +48,21 @@ def solve(
         typer.Option(metavar="ID,...", help="Choose the source among these. Default: all."),
     ] = None,
     certificate: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write a proof for mincast check.")
+        list[str] | None, typer.Option(metavar="FILE", help="Write a proof for mincast check.")
     ] = None,
     checkpoint: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Save the search here, and resume from here.")
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Save the search here, and resume from here."),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Spread the search over a Dask cluster.")
     ] = None,
     as_json: AsJson = False,
-    output: ResultFile = None,
-    plot: PictureFile = None,
+    output: ResultFiles = None,
+    plot: PictureFiles = None,
     plot_progress: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Draw the cost and the bound over time.")
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Draw the cost and the bound over time."),
     ] = None,
 ) -> None:
     """Find the cheapest broadcast and prove it.
@@ -91,7 +93,14 @@ def solve(
         }
         if flag := next(filter(given.get, given), None):
             raise InputError(f"{flag} cannot be given with --best-source or --candidates.")
-    delivery = Delivery(as_json, output, plot, plot_progress, certificate, checkpoint)
+    delivery = Delivery(
+        as_json,
+        distinct(output),
+        distinct(plot),
+        distinct(plot_progress),
+        single("--certificate", certificate),
+        single("--checkpoint", checkpoint),
+    )
     delivery.check_paths(file)
     instance = reader.read(file)
     delivery.check_labels(instance)
@@ -111,8 +120,8 @@ def solve(
                     backend=backend,
                     solver=solver,
                     warm_start=warm_start or not no_warm_start,
-                    certificate=certificate,
-                    checkpoint=checkpoint,
+                    certificate=delivery.certificate,
+                    checkpoint=delivery.checkpoint,
                     scheduler=scheduler,
                     **common,
                 )

@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 from ..runtime.errors import InputError
+from .flags import single
 from .terminal import ExitStatus, note, say
 
 
 def study(
     file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
     output: Annotated[
-        Path,
+        list[str],
         typer.Option("--output", "-o", metavar="DIR", help="The folder that keeps the runs."),
     ],
     jobs: Annotated[
@@ -42,12 +43,13 @@ def study(
     from ..experiments.study.run import complete_study
     from ..experiments.study.spec import read_study_file
 
+    folder = Path(single("--output", output) or ".")
     checked = read_study_file(file)
     with StudyProgress() as progress, warnings.catch_warnings():
         warnings.showwarning = lambda text, *_, **__: progress.say(f"Warning: {text}")
         tally = complete_study(
             checked,
-            output,
+            folder,
             jobs=jobs,
             scheduler=scheduler,
             retry_failed=retry_failed,
@@ -60,4 +62,4 @@ def study(
         raise typer.Exit(ExitStatus.INTERRUPTED)
     if tally.failed:
         note("The report lists the failures; --retry-failed does those runs again.")
-    note(f"Next: mincast report {shlex.quote(str(output))}")
+    note(f"Next: mincast report {shlex.quote(str(folder))}")

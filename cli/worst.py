@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .flags import Seed, Threads
+from .flags import InstanceFiles, Seed, Threads, distinct
 
 
 def worst(
@@ -33,14 +33,9 @@ def worst(
     ] = 60,
     threads: Threads = 1,
     seed: Seed = 0,
-    output: Annotated[
-        str | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Write .csv or .json. Default: print CSV."
-        ),
-    ] = None,
+    output: InstanceFiles = None,
     plot: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="FILE", help="Draw the answer beside the optimum: .png, .svg, .pdf."),
     ] = None,
 ) -> None:
@@ -60,7 +55,8 @@ def worst(
     from .live import live_line
     from .terminal import note
 
-    check_outputs([], output, INSTANCE_SUFFIXES, [plot])
+    outputs, plots = distinct(output), distinct(plot)
+    check_outputs([], outputs, INSTANCE_SUFFIXES, plots)
     started = logged = time.monotonic()
     with live_line("searching") as show, redirect_stdout(sys.stderr):
 
@@ -90,9 +86,8 @@ def worst(
         note(summary)
     print_and_write(
         [*csv_lines(found.instance)] if output is None else [summary],
-        [
-            (output, lambda path: write_instance(found.instance, path)),
-            (plot, lambda path: save_comparison(found.analysis, path)),
-        ],
+        (outputs, lambda path: write_instance(found.instance, path)),
+        (plots, lambda path: save_comparison(found.analysis, path)),
+        whole=lambda: [*csv_lines(found.instance)],
     )
     finish([result], found.interrupted)

@@ -70,9 +70,12 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
     with _as_input_error(path):
         stream = _is_stream(target)
         folder = Path(tempfile.gettempdir()) if stream else target.resolve().parent
-        draft = _new_draft(folder, target)
+        place = folder if stream else path
+        with _as_input_error(place):
+            draft = _new_draft(folder, target)
         try:
-            yield draft
+            with _as_input_error(place):
+                yield draft
             if stream:
                 with draft.open("rb") as content, _opened(target) as sink:
                     shutil.copyfileobj(content, sink)

@@ -1,6 +1,7 @@
 """Writes that fail as on a full disk."""
 
 import io
+import sys
 import tempfile
 from contextlib import contextmanager
 
@@ -14,7 +15,9 @@ def file_size_limit(size):
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, usual[1]))
     try:
-        yield
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(sys, "dont_write_bytecode", True)  # Python 3.11 would keep half a file
+            yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
 

@@ -1,12 +1,15 @@
 import csv
 import json
 import math
+import tempfile
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 
 import mincast
 from mincast import SolverError
+from tests.limits import file_size_limit, fill_temporary_folder
 
 
 def test_the_intel_lab_is_proved_and_verified_with_or_without_the_flags(cli, data):
@@ -140,6 +143,67 @@ def test_a_bad_output_is_refused_before_the_solve(cli, monkeypatch, flags, cause
     done = cli("solve", "chain.csv", *flags.split())
     assert done.status == 2
     assert cause in done.err
+
+
+@pytest.mark.parametrize(
+    ("command", "outputs"),
+    [
+        ("solve site.csv", "-o a.csv -o b.geojson --plot c.svg --plot d.png"),
+        ("solve site.csv", "--plot-progress a.svg --plot-progress b.svg"),
+        ("approx site.csv -a bip", "-o a.csv -o b.json -o a.csv"),
+        ("gap site.csv -a bip", "-o a.csv -o b.json --plot c.svg --plot d.svg"),
+        ("worst -a mst -n 3 --time-limit 0.1", "-o a.csv -o b.json"),
+        ("generate grid -n 3", "-o a.csv -o b.json"),
+        ("export site.csv", "-o a.lp -o b.mps"),
+    ],
+)
+def test_each_use_of_an_output_flag_is_written(cli, command, outputs):
+    Path("site.csv").write_text("id,lat,lon\na,50,8\nb,50.001,8\nc,50,8.002\n")
+    assert cli(*command.split(), *outputs.split()).status == 0
+    assert all(Path(name).stat().st_size > 0 for name in outputs.split()[1::2])
+
+
+@pytest.mark.parametrize(
+    "command", ["solve chain.csv --certificate", "solve chain.csv --checkpoint", "study x --output"]
+)
+def test_a_flag_for_one_path_refuses_a_second(cli, command):
+    flag = command.split()[-1]
+    done = cli(*command.split(), "a", flag, "b")
+    assert (done.status, done.err) == (2, f"Error: {flag} is given 2 times, but takes one path.\n")
+
+
+@pytest.mark.parametrize(
+    ("command", "shown"),
+    [
+        ("solve chain.csv", lambda text: json.loads(text)["cost"] == 5),
+        ("gap chain.csv -a bip", lambda text: json.loads(text)["instances"][0]["cost"] == 5),
+        ("worst -a mst -n 3 --time-limit 0.1", lambda text: "id,x,y\n0," in text),
+    ],
+    ids=["solve", "gap", "worst"],
+)
+def test_a_result_that_no_file_could_take_is_printed_whole(cli, command, shown):
+    with file_size_limit(20):
+        done = cli(*command.split(), "-o", "out.json")
+    assert (done.status, Path("out.json").exists()) == (2, False)
+    assert "out.json: cannot write: file too large. The whole result was printed" in done.err
+    assert shown(done.out.rpartition("\n\n")[2])
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("command", ["solve chain.csv", "gap chain.csv -a bip"])
+def test_a_full_standard_output_does_not_lose_the_file(cli, command):
+    with Path("/dev/full").open("w") as full, redirect_stdout(full):
+        done = cli(*command.split(), "-o", "out.json")
+    assert (done.status, "standard output: cannot write" in done.err) == (2, True)
+    assert '"status": "optimal"' in Path("out.json").read_text()
+
+
+def test_a_full_temporary_folder_gets_one_line(cli, monkeypatch):
+    fill_temporary_folder(monkeypatch, 0)
+    cli("generate", "uniform", "-n", 20, "-o", "site.csv")
+    done = cli("solve", "site.csv", "--certificate", "site.proof")
+    assert (done.status, cli("check", "site.csv", "site.proof").status) == (0, 0)
+    assert f"\nWarning: {tempfile.gettempdir()}: cannot write: no space left" in done.err
 
 
 def test_one_output_that_fails_late_does_not_lose_the_others(cli, monkeypatch):

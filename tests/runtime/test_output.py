@@ -3,6 +3,7 @@ import os
 import stat
 import subprocess
 import sys
+import tempfile
 import threading
 
 import pytest
@@ -79,6 +80,12 @@ def test_any_draft_is_removed_after_a_day_and_no_other_file_is(tmp_path):
         os.utime(tmp_path / name, (0, 0))
     check_writable(tmp_path / "new.json")
     assert [path.name for path in tmp_path.iterdir()] == [".mincast-notes.txt"]
+
+
+def test_a_stream_is_not_blamed_for_a_full_temporary_folder():
+    with pytest.raises(InputError) as caught, atomic_path(os.devnull):
+        raise OSError(errno.ENOSPC, "No space left on device")
+    assert str(caught.value).startswith(f"{tempfile.gettempdir()}: cannot write")
 
 
 def test_replacing_keeps_links_and_permissions(tmp_path):
