@@ -131,20 +131,39 @@ def exact_tables(runs: pd.DataFrame) -> Iterator[Table]:
                 *(f"{x:,}" for x in (nodes, len(part), *(count.sum() for count in counts))),
                 *(seconds(x) for x in (time.median(), time.mean(), time.max())),
                 *(fixed(100 * x, 2) for x in (mean(gap.to_numpy()), gap.max())),
-                *_search_effort(part),
             ]
         )
     if rows:
         count = checked_optima(runs[runs["algorithm"] == EXACT])
         yield Table(
             "The exact solver. Times and gaps cover all runs; one without a broadcast has a gap "
-            "of 100%. The root gap is between the bound before branching and the best cost."
-            + f" Certificates were checked for {count}."
-            * bool(count),
+            "of 100%." + f" Certificates were checked for {count}." * bool(count),
             [
                 *plain((*_SIZE_COLUMNS, "Proved", "Time-outs", "Failed")),
                 ("Wall time (s)", ("Median", "Mean", "Max")),
                 ("Gap (%)", ("Mean", "Max")),
+            ],
+            rows,
+        )
+        yield from _search_tables(runs[runs["algorithm"] == EXACT])
+
+
+def _search_tables(exact: pd.DataFrame) -> Iterator[Table]:
+    """Each engine has a bound and subproblems of its own kind, so no figure covers two."""
+    rows = []
+    searched = exact[exact["engine"] != "heuristics"]
+    for (group, nodes), of_size in searched.groupby(["group", "nodes"], sort=False):
+        for engine, part in of_size.groupby("engine"):
+            rows.append(
+                [str(group), f"{nodes:,}", f"{len(part):,}", str(engine), *_search_effort(part)]
+            )
+    if rows:
+        yield Table(
+            "The search, by the engine that finished each run. The root gap is between that "
+            "engine's bound before branching and the best cost. Dual ascent solves no LP and "
+            "finishes the easy instances; the other engines' bound is that of an LP with its cuts.",
+            [
+                *plain((*_SIZE_COLUMNS, "Engine")),
                 ("Root gap (%)", ("Mean", "Max")),
                 ("Subproblems", ("Median", "Max")),
             ],

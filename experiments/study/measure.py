@@ -19,7 +19,7 @@ from numba.core import event
 from ...heuristics.approximate import approximate
 from ...network.generators import generate
 from ...network.instance import Instance, view
-from ...network.result import Result, Status
+from ...network.result import Result, Status, Uncertified
 from ...network.statistics import Statistics
 from ...runtime.child import cpu_seconds
 from ...runtime.compilation import compile_seconds, on_compile
@@ -163,8 +163,11 @@ def _timed(job: Job, certificate: PathLike) -> Outcome:
     gc.collect()
     started, cpu_started = time.perf_counter(), cpu_seconds()
     result: Result | Exception
+    unwritten = None
     try:
         result = call(fresh, certificate)
+    except Uncertified as error:
+        result, unwritten = error.result, str(error)
     except Exception as error:
         result = error
     runtime, cpu_time = time.perf_counter() - started, cpu_seconds() - cpu_started
@@ -187,6 +190,7 @@ def _timed(job: Job, certificate: PathLike) -> Outcome:
         power=result.power.astype("<f8").tobytes() if found else None,
         environment=environment(),
         statistics=_flattened(result.statistics),
+        unwritten=unwritten,
     )
 
 

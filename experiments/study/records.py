@@ -41,6 +41,8 @@ class Outcome:
         The result's, with a ``seconds_`` key for each stage.
     certificate
         The content of one that has been checked.
+    unwritten
+        Why the certificate that was asked for could not be written.
     """
 
     status: str
@@ -55,3 +57,4 @@ class Outcome:
     environment: Settings = field(default_factory=dict)
     statistics: Settings = field(default_factory=dict)
     certificate: bytes | None = None
+    unwritten: str | None = None

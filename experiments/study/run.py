@@ -1,6 +1,7 @@
 """Running a study: hand out the runs that are not stored yet, and commit each as it ends."""
 
 import pickle
+import sqlite3
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from ...network.instance import Instance
+from ...runtime.errors import warn
 from . import store
 from .certificates import kept
 from .cluster import cluster_workers
@@ -74,7 +76,7 @@ def complete_study(
         tally = Tally(len(runs), len(runs) - len(missing))
         try:
             for ended in _outcomes(study, missing, workers, tally, on_progress):
-                database.add([(case, run, kept(x, folder, run.key)) for case, run, x in ended])
+                _save(database, [(case, run, kept(x, folder, run.key)) for case, run, x in ended])
                 tally.new += len(ended)
                 for case, run, outcome in ended:
                     on_outcome(case, run, outcome)
@@ -83,6 +85,19 @@ def complete_study(
         on_progress(tally)
         tally.failed = database.failures()
     return tally
+
+
+def _save(database: store.Store, ended: list[tuple[Case, Run, Outcome]]) -> None:
+    """If the database fails, as on a full disk, the figures of the runs in hand are still told."""
+    try:
+        database.add(ended)
+    except sqlite3.DatabaseError:
+        for case, run, outcome in ended:
+            warn(
+                f"{run.algorithm} on {case.name} was not saved: {outcome.status}, cost "
+                f"{outcome.cost}, lower bound {outcome.lower_bound}, {outcome.runtime:.3g} s."
+            )
+        raise
 
 
 def _check_solver(study: Study) -> None:

@@ -140,7 +140,9 @@ class Exploration:
         bound, parts = worker.expand(problem, report, log)
         if problem.is_root:
             report(bound)
-            self.tracker.record(root_bound=self.tracker.progress().lower_bound)
+            # The tracker's bound may be a higher one, of dual ascent.
+            own = self.problem.scale.bound(min(self.frontier.bound, self.cutoff()))
+            self.tracker.record(root_bound=min(own, self.tracker.progress().lower_bound))
             self.tracker.begin("tree" if parts else None)
         if self.tree is None or log is None or start is None:
             bound = self.frontier.raise_bound(task, bound)

@@ -179,6 +179,20 @@ def test_an_algorithm_that_always_fails_gets_no_credit_for_the_costs_of_others(t
     assert [x["gain"] for x in rows_of(tmp_path / "summary.csv") if x["algorithm"] == "spt"] == [""]
 
 
+def test_the_root_gaps_of_dual_ascent_and_of_the_lp_stay_apart(tmp_path):
+    stored = """INSERT INTO statistics SELECT key, ? FROM plan JOIN instances ON id = instance
+        WHERE name = ? AND algorithm = 'exact'"""
+    roots = {"a.csv": ("dual ascent", 6, 7), "b.csv": ("branch-and-cut", 9, 3)}
+    changes = [("CREATE TABLE statistics (key, description)",)]
+    for name, facts in roots.items():
+        described = dict(zip(("engine", "root_bound", "subproblems"), facts, strict=True))
+        changes.append((stored, (json.dumps(described), name)))
+    write_report(restored(tmp_path, *changes))
+    text = re.sub(r"[ \\]+", " ", (tmp_path / "tables.md").read_text())
+    assert "| sites | 3 | 1 | dual ascent | 25.00 | 25.00 | 7 | 7 |" in text
+    assert "| sites | 3 | 1 | branch-and-cut | 10.00 | 10.00 | 3 | 3 |" in text
+
+
 def test_a_study_without_runs_has_a_report_and_loses_its_old_plots(tmp_path, capsys):
     (restored(tmp_path, ("DELETE FROM runs",)) / "plots").mkdir()
     for name in ("ratio-by-size.pdf", "mine.pdf"):

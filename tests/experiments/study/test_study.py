@@ -3,7 +3,7 @@
 import json
 import sqlite3
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import numba
 import numpy as np
@@ -14,6 +14,7 @@ from mincast import InputError
 from mincast.experiments.study import measure, store
 from mincast.network.instance import view
 from tests.experiments.studies import SMALL, query, run_text, skip_processes
+from tests.limits import file_size_limit
 
 FROM_FILE = 'algorithms = ["bip"]\n[[instances]]\nfiles = ["*.csv"]\n'
 
@@ -192,3 +193,20 @@ def test_a_database_that_is_not_ours_is_refused_and_left_alone(tmp_path, change,
     with pytest.raises(InputError, match=message), store.reading(path.parent):
         pass
     assert path.read_bytes() == before
+
+
+def test_a_database_that_fills_up_keeps_its_runs_and_tells_those_in_hand(tmp_path, monkeypatch):
+    skip_processes(monkeypatch)
+    with ExitStack() as stack:
+
+        def fill_the_disk(tally):
+            if tally.new:
+                stack.enter_context(file_size_limit(0))
+
+        with (
+            pytest.warns(mincast.InputWarning, match=r"was not saved: \w+, cost 0\.\d+") as told,
+            pytest.raises(mincast.InputError, match="cannot use the database"),
+        ):
+            run_text(tmp_path, SMALL, on_progress=fill_the_disk)
+    tally = run_text(tmp_path, SMALL)
+    assert (tally.reused, tally.new, len(told)) == (8, 4, 4)

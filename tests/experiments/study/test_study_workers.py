@@ -8,8 +8,9 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
-from mincast import SolverError
+from mincast import InputWarning, SolverError
 from mincast.cli.main import run
+from tests.clusters import local_cluster
 from tests.experiments.studies import (
     LONG,
     SMALL,
@@ -124,45 +125,55 @@ def test_workers_that_cannot_start_stop_the_study_and_fail_no_run(tmp_path, monk
 def test_a_dask_cluster_gives_the_same_runs_and_survives_the_loss_of_a_worker(
     tmp_path, monkeypatch, expected
 ):
-    distributed = pytest.importorskip("distributed")
-    (tmp_path / "elsewhere").mkdir()
     (tmp_path / "site.csv").write_text("id,x,y\n1,0,0\n2,3,4\n")
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(
-        n_workers=0, processes=True, scheduler_kwargs={"dashboard": False}, **loopback
-    ) as cluster:
-        address = cluster.scheduler_address
-        worker = ("-m", "dask", "worker", address, "--nthreads", 1, "--no-nanny", "--no-dashboard")
-        worker += ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0")
-        options = {"cwd": tmp_path / "elsewhere", "stderr": subprocess.DEVNULL}
-        with started(*worker, **options) as lost, started(*worker, **options) as kept:
-            wait_until(lambda: len(cluster.scheduler.workers) == 2)
-            orphans = []
+    with local_cluster(tmp_path) as cluster:
+        address, (lost, _), (kept, _) = cluster.address, cluster.add_worker(), cluster.add_worker()
+        orphans = []
 
-            def disturb(tally):
-                (tmp_path / "site.csv").unlink(missing_ok=True)  # no worker may need the files
-                (tmp_path / "mine.py").unlink(missing_ok=True)
-                if tally.new >= 30 and not orphans:
-                    orphans.extend(psutil.Process(lost.pid).children())
-                    if orphans:
-                        lost.kill()
+        def disturb(tally):
+            (tmp_path / "site.csv").unlink(missing_ok=True)  # no worker may need the files
+            (tmp_path / "mine.py").unlink(missing_ok=True)
+            if tally.new >= 30 and not orphans:
+                orphans.extend(psutil.Process(lost.pid).children())
+                if orphans:
+                    lost.kill()
 
-            make_fatal(monkeypatch, "uniform-12-1", "mst")
-            text = LONG + '[[instances]]\nfiles = ["site.csv"]'
-            tally = run_text(tmp_path, text, scheduler=address, on_progress=disturb)
-            assert (tally.new, tally.failed, lost.poll(), kept.poll()) == (153, 1, -9, None)
-            own = 'algorithms = ["mine", "mine-p"]\n[own]\nmine = "mine.py:loud"\n'
-            (tmp_path / "mine.py").write_text("def loud(instance): return [30, 0]")
-            (tmp_path / "site.csv").write_text("id,x,y\n1,0,0\n2,3,4\n")
-            own += '[[instances]]\nfiles = ["site.csv"]'
-            run_text(tmp_path, own, "own", scheduler=address, on_progress=disturb)
-            assert [row[5] for row in answers(tmp_path / "own")] == [30, 25, 25]
-            leftovers = [*orphans, *psutil.Process(kept.pid).children()]
-            wait_until(lambda: all(map(gone, leftovers)), seconds=30)
+        make_fatal(monkeypatch, "uniform-12-1", "mst")
+        text = LONG + '[[instances]]\nfiles = ["site.csv"]'
+        tally = run_text(tmp_path, text, scheduler=address, on_progress=disturb)
+        assert (tally.new, tally.failed, lost.poll(), kept.poll()) == (153, 1, -9, None)
+        own = 'algorithms = ["mine", "mine-p"]\n[own]\nmine = "mine.py:loud"\n'
+        (tmp_path / "mine.py").write_text("def loud(instance): return [30, 0]")
+        (tmp_path / "site.csv").write_text("id,x,y\n1,0,0\n2,3,4\n")
+        own += '[[instances]]\nfiles = ["site.csv"]'
+        run_text(tmp_path, own, "own", scheduler=address, on_progress=disturb)
+        assert [row[5] for row in answers(tmp_path / "own")] == [30, 25, 25]
+        leftovers = [*orphans, *psutil.Process(kept.pid).children()]
+        wait_until(lambda: all(map(gone, leftovers)), seconds=30)
     of_the_file = [row[5] for row in answers(tmp_path / "out") if row[0] == "site.csv"]
     assert of_the_file == [25, 25, 25]
     assert run_text(tmp_path, LONG).new == 0
     assert_same_but_for_the_fatal_run(tmp_path / "out", expected)
+
+
+def test_a_study_names_a_worker_without_mincast_and_goes_on_after_a_restart(tmp_path):
+    with local_cluster(tmp_path) as cluster:
+        _, unfit = cluster.add_worker("no mincast")
+        with pytest.raises(SolverError, match=f"mincast is not installed on {unfit}"):
+            run_text(tmp_path, SMALL, scheduler=cluster.address)
+        assert cluster.tasks_run_by(unfit) == 0
+        cluster.add_worker()
+        later = []
+
+        def restart(tally):
+            if tally.new and not later:
+                cluster.restart()
+                later.append(cluster.add_worker()[1])
+
+        with pytest.warns(InputWarning, match=f"get no work: mincast is not installed on {unfit}"):
+            tally = run_text(tmp_path, SMALL, scheduler=cluster.address, on_progress=restart)
+        assert (tally.new, tally.failed) == (12, 0)
+        assert cluster.tasks_run_by(*later) > 0
 
 
 @pytest.mark.parametrize(
