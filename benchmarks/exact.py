@@ -14,6 +14,7 @@ from pathlib import Path
 from mincast.network.verify import verify
 
 from . import exact_runs
+from .exact_command import Command
 from .exact_contender import Contender, check_out, short_hash
 from .exact_runs import Results, Run
 from .exact_sets import SETS, Case, cases
@@ -29,6 +30,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--first-seed", type=int, default=1000, help="(default: 1000; tuning used those below 100)")
     add("--threads", type=int, nargs="+", default=[1], help="one contender for each number")
     add("--against", metavar="COMMIT", help="also run this commit, on one thread")
+    add("--command", action="store_true", help="also time the whole command, in a new process")
     for peer in PEERS:
         add(f"--{peer}", dest=peer, type=Path, metavar="PROGRAM", help="also run this solver")
     add("--cache", type=Path, help="a folder that keeps COMMIT compiled for the next call")
@@ -54,7 +56,7 @@ def _start(
     return contenders
 
 
-def _run(case: Case, contender: Contender | Peer, time_limit: float) -> Run:
+def _run(case: Case, contender: Contender | Peer | Command, time_limit: float) -> Run:
     instance = case.build()
     answer = contender.solve(instance, time_limit)
     power = answer.pop("power")
@@ -80,8 +82,12 @@ def main(argv: Sequence[str] | None = None) -> None:
     commit = arguments.against and short_hash(arguments.against)
     threads = {commit: 1} if commit else {}
     threads |= {f"{count} thread{'s' * (count > 1)}": count for count in arguments.threads}
-    peers = {name: Peer(name, path) for name in PEERS if (path := getattr(arguments, name))}
-    names = [*peers, *threads]
+    programs: dict[str, Peer | Command] = {
+        name: Peer(name, path) for name in PEERS if (path := getattr(arguments, name))
+    }
+    if arguments.command:
+        programs[Command.name] = Command()
+    names = [*programs, *threads]
     runs = exact_runs.read_log(log) if log else []
     results: Results = {name: {contender: [] for contender in names} for name in sets}
     contenders: dict[str, Contender] = {}
@@ -93,7 +99,7 @@ def main(argv: Sequence[str] | None = None) -> None:
                 for contender in reversed(names) if turn % 2 else names:
                     if contender not in done:
                         contenders = contenders or _start(arguments, threads, commit, stack)
-                        done[contender] = _run(case, (contenders | peers)[contender], limit)
+                        done[contender] = _run(case, (contenders | programs)[contender], limit)
                         known.append(done[contender])
                         if log:
                             exact_runs.append(log, done[contender])

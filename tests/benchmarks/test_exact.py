@@ -4,7 +4,9 @@ import subprocess
 import networkx as nx
 import pytest
 
+import mincast
 from benchmarks import exact, exact_runs
+from benchmarks.exact_command import Command
 from benchmarks.exact_contender import check_out
 from benchmarks.exact_runs import Run
 from benchmarks.exact_sets import SETS, cases
@@ -69,6 +71,15 @@ def test_the_steiner_problem_for_the_peers_has_the_same_optimum(kind):
             far[problem.root][v] + sum(far[v][t] for t in problem.terminals) for v in graph
         )
         assert abs(weight * problem.unit - optimum(instance)) <= problem.error
+
+
+def test_the_command_solves_the_instance_that_the_other_contenders_get():
+    command = Command()
+    for family in ("uniform", "directed"):
+        instance = mincast.generate(family, 8).replace(source=3, targets=[1, 6])
+        answer = command.solve(instance, 60)
+        assert (answer["status"], answer["cost"]) == ("optimal", pytest.approx(optimum(instance)))
+        assert mincast.verify(instance, answer["power"]).cost == pytest.approx(answer["cost"])
 
 
 def test_another_file_is_not_taken_for_a_log(tmp_path):
