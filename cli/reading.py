@@ -106,7 +106,7 @@ class Reader:
         _file(None, "Whether a listed link works one way only.", "--directed/--undirected"),
     ] = None
     sheet: Annotated[str | None, _file("NAME", "The sheet of a workbook, or an array.")] = None
-    encoding: Annotated[str | None, _file("NAME", "The text encoding, such as cp1250.")] = None
+    encoding: Annotated[str | None, _file("NAME", "Such as cp1250. Default: detected.")] = None
     decimal: Annotated[str | None, _file("point|comma", "The decimal mark in a table.")] = None
 
     @property

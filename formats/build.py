@@ -30,6 +30,15 @@ EVERY_OTHER = "*"
 
 _PATH_LOSS = ("frequency", "reference_loss")
 _HIGHEST_LEVEL = 40  # dBm
+_WHY_UNUSED = {
+    "tx_power": "the file has no rssi",
+    "directed": "the file has no links whose direction is in doubt",
+    "zeros": "the file lists no costs that could be missing",
+    "drop_unplaced": "no positions are read that could be missing",
+    "encoding": "the input is not text",
+    "sheet": "the file has no sheets or arrays",
+    **dict.fromkeys(("columns", "units", "totals", "decimal"), "the file is not a table"),
+}
 
 
 def build(
@@ -49,11 +58,8 @@ def build(
     kappa = kappa or (2.0 if is_placed else None)
     _note_unused(document, options, with_path_loss, by_distance)
     unit = MILLIWATT if with_path_loss else _unit_of_costs(content, kappa)
-    if (
-        unit is None
-        and not by_distance
-        and any(kind_of(u) == "power" for _, u in content.per_node.values())
-    ):
+    has_powers = any(kind_of(own) == "power" for _, own in content.per_node.values())
+    if unit is None and has_powers and not by_distance:
         unit = MILLIWATT
     for name in ("levels", "max_power", "overhead"):
         options[name] = _in_unit(options.get(name), name, unit)
@@ -113,6 +119,8 @@ def _as_in_file(problem: Mapping[str, Any], labels: Labels) -> dict[str, Any]:
 
 def _in_metres(document: Document, content: Content) -> Content:
     given, unit = content.costs, content.unit
+    if not unit and document.option("units"):  # a format that names no units, such as TSPLIB
+        unit = document.options.unit_of.get("", "")
     if not unit and "units" in document.unapplied:
         named = document.stated.get("maybe units") or document.stated["units"]
         choices = f"--units {named} or --units m" if named in UNITS else "--units"
@@ -155,15 +163,19 @@ def _with_path_loss(
 def _note_unused(
     document: Document, options: dict[str, Any], with_path_loss: bool, by_distance: bool
 ) -> None:
-    """Signals have used up their settings. Any other input has no use for them."""
+    """Warn of each option that the input has no use for."""
     for name in _PATH_LOSS if with_path_loss or not by_distance else ():
         document.unapplied.pop(name, None)
     sensitivity = None if with_path_loss else options.pop("sensitivity", None)
     if sensitivity is not None and "sensitivity" not in document.applied:
         why = "without --frequency or --reference-loss" if by_distance else "on listed costs"
         document.warn(f"--sensitivity has no effect {why}")
-    if document.options.tx_power is not None and "tx_power" not in document.applied:
-        document.warn("--tx-power has no effect, since the file has no rssi")
+    for name, why in _WHY_UNUSED.items():
+        value = getattr(document.options, name)
+        flag = "undirected" if value is False else name.replace("_", "-")
+        is_given = value is not None and (name, value) != ("drop_unplaced", False)
+        if is_given and name not in document.applied:
+            document.warn(f"--{flag} has no effect, since {why}")
 
 
 def _unit_of_costs(content: Content, kappa: float | None) -> str | None:

@@ -53,19 +53,16 @@ FORMATS = {
 }
 """Contents are tested in this order. Whatever nothing claims is a table."""
 
-_OTHER_NAMES = dict.fromkeys(("csv", "tsv", "txt", "iotlab"), "table") | dict.fromkeys(
-    ("netjson", "meshviewer"), "node-link"
-)
+_OTHER_NAMES = {"table": ("csv", "tsv", "txt", "iotlab"), "node-link": ("netjson", "meshviewer")}
 
 
 def named(name: str) -> Format:
     """A format by its name, or by a file extension that it has."""
     key = str(name).lower().lstrip(".").replace("_", "-")
     for known, format in FORMATS.items():
-        if key.replace("-", "") == known.replace("-", "") or f".{key}" in format.suffixes:
+        names = (known.replace("-", ""), *_OTHER_NAMES.get(known, ()))
+        if key.replace("-", "") in names or f".{key}" in format.suffixes:
             return format
-    if key in _OTHER_NAMES:
-        return FORMATS[_OTHER_NAMES[key]]
     raise InputError(f'unknown format "{name}"; the formats are {", ".join(sorted(FORMATS))}.')
 
 

@@ -84,7 +84,7 @@ def read(
     sheet
         The name of a workbook's sheet, or of an array in a ``.mat`` or ``.npz`` file.
     encoding
-        The text encoding, such as ``"cp1250"``.
+        The text encoding, such as ``"cp1250"``. By default it is detected.
     decimal
         The decimal mark of a table's numbers.
     """

@@ -8,8 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from charset_normalizer import from_bytes
-
+from ...formats.parsing.decoding import decoded, encoding_of
 from ...heuristics.table import NAMES, lookup
 from ...network.generators import check_family
 from ...runtime.arguments import real_number, whole_number
@@ -135,14 +134,10 @@ def _read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"cannot read: {(error.strerror or str(error)).lower()}.") from None
     try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
         # What editors on Windows write; a wider guess would garble the few accents in a title.
-        guess = from_bytes(content, cp_isolation=["utf_16", "utf_32", "cp1252"]).best()
-        if guess is None:
-            raise InputError("this is not a text file; save the study as UTF-8.") from None
-        text = str(guess)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        return decoded(content, encoding_of(content, ["cp1252"]))
+    except InputError:
+        raise InputError("this is not a text file; save the study as UTF-8.") from None
 
 
 def _check_keys(table: Settings, known: Collection[str]) -> None:

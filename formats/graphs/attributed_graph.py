@@ -8,7 +8,7 @@ import numpy as np
 from ...network.arrays import Floats, Ints
 from ...network.geometry import Geometry
 from ...network.radio import Radio
-from ..parsing.content import Content, LinkList, Positions, labelled
+from ..parsing.content import Content, LinkList, Positions, labelled, require_present
 from ..parsing.document import Document
 from ..parsing.faults import Fault, Places, listing, quoted
 from ..parsing.headings import AXES, DEGREES, MEASURES
@@ -16,7 +16,7 @@ from ..parsing.link_costs import SIGNALS, Measured, in_dbm, measured_links, orie
 from ..parsing.roles import Roles, chosen_roles, claims, role_named, roles_by_name
 from ..parsing.statements import state
 from ..tables.column_roles import LINK_ROLES, node_roles, with_one_measure
-from ..tables.coordinates import placed, positions_of
+from ..tables.coordinates import located
 from ..tables.data_rows import Body, Cells
 from ..tables.links import link_costs
 from ..tables.positions import node_cells, with_node_columns
@@ -27,7 +27,7 @@ from ..tables.records import as_table
 class Items:
     """Nodes or edges: the attributes of each, as text, and where each stands."""
 
-    attributes: Sequence[Mapping[str, str]]
+    attributes: Sequence[dict[str, str]]
     places: Places
 
 
@@ -52,65 +52,61 @@ def content(document: Document, title: str, graph: Graph) -> Content:
     labelled(graph.ids, graph.nodes.places)
     for name, value in graph.own.items():
         state(document, name, value)
-    nodes, edges = (
-        as_table(document, items.attributes, items.places) for items in (graph.nodes, graph.edges)
-    )
+    nodes = as_table(document, graph.nodes.attributes, graph.nodes.places)
+    edges = as_table(document, graph.edges.attributes, graph.edges.places)
     on_nodes, on_edges = _chosen(document, nodes, edges)
     by_position = bool(on_nodes.keys() & {*AXES, *DEGREES})
     weighted = not by_position and bool((on_edges.keys() | claims(edges.names)) & set(MEASURES))
     roles = on_nodes if weighted else node_roles(nodes, on_nodes, drawn=True)
     cells = node_cells(nodes, roles)
-    located, unit = None, ""
+    positions, unit = None, ""
     if roles.keys() & {*AXES, *DEGREES}:
-        cells = placed(cells)
-        located, unit = positions_of(cells, roles)
+        cells, positions, unit = located(cells, roles)
     kept = np.arange(len(graph.ids)) if cells.rows is None else cells.rows
     ids = cells.words[roles["id"]] if "id" in roles else [graph.ids[k] for k in kept.tolist()]
     labels = labelled(ids, cells.place)
-    if located and (by_position or not graph.ends):
-        return with_node_columns(Content(title, labels, located, unit=unit), cells, roles)
+    if positions and (by_position or not graph.ends):
+        return with_node_columns(Content(title, labels, positions, unit=unit), cells, roles)
     edge, tail, head = _directed_links(graph, kept)
-    lengths = bool(located)
-    if located:
-        links = _lengths(edges, located, tail, head)
+    lengths = bool(positions)
+    if positions:
+        links = _lengths(edges, positions, tail, head)
     elif graph.ends:
         named = roles_by_name(edges.names, LINK_ROLES[2:], on_edges)
         on_edges = with_one_measure(named, on_edges, edges.names)
         links, unit = _weights(edges.read([], on_edges).take(edge), tail, head, nodes)
         lengths = "distance" in on_edges
+    elif len(ids) > 1:
+        raise Fault(
+            "the nodes have no positions and no links; name the coordinates with --columns."
+        )
     else:
         links = LinkList(tail, head, np.empty(0))
-    links = oriented(document, links, directed=not graph.mirrored)
+    if any(graph.one_way) or not document.options.directed:  # no flag gives an edge a direction
+        links = oriented(document, links, directed=not graph.mirrored)
     found = Content(
-        title, labels, links, kappa=2.0 if located else None, unit=unit, lengths=lengths
+        title, labels, links, kappa=2.0 if positions else None, unit=unit, lengths=lengths
     )
     return with_node_columns(found, cells, roles)
 
 
 def _chosen(document: Document, nodes: Body, edges: Body) -> tuple[Roles, Roles]:
     """The roles that the user gives to attributes of the nodes, and to those of the edges."""
-    columns = document.options.columns or ()
+    columns = document.option("columns") or ()
     if not all("=" in item for item in columns):
         raise Fault("for a graph, --columns takes pairs, as in --columns cost=NAME.")
-    on_edges = [
-        item for item in columns if role_named(item.partition("=")[0].strip()) in LINK_ROLES
-    ]
+    on_edges = [item for item in columns if role_named(item) in LINK_ROLES]
     on_nodes = [item for item in columns if item not in on_edges]
-    return chosen_roles(on_nodes, nodes.names, nodes.width), chosen_roles(
-        on_edges, edges.names, edges.width
-    )
+    return chosen_roles(on_nodes, nodes.names), chosen_roles(on_edges, edges.names)
 
 
 def _directed_links(graph: Graph, kept: Ints) -> tuple[Ints, Ints, Ints]:
     """The edge, the tail and the head of each link between nodes that are kept."""
     position = dict.fromkeys(graph.ids, -1) | {graph.ids[k]: i for i, k in enumerate(kept.tolist())}
     for index, ends in enumerate(graph.ends):
-        for end in ends:
-            if end not in position:
-                cause = (
-                    f"there is no node {quoted(end)}" if end else "an end of the link is missing"
-                )
-                raise Fault(f"{cause}.", graph.edges.places(index))
+        for end in (end for end in ends if end not in position):
+            cause = f"there is no node {quoted(end)}" if end else "an end of the link is missing"
+            raise Fault(f"{cause}.", graph.edges.places(index))
     tail, head = (np.array([position[ends[k]] for ends in graph.ends], np.int64) for k in (0, 1))
     back = np.flatnonzero(np.logical_not(graph.one_way))
     edge = np.append(np.arange(len(tail)), back)
@@ -119,13 +115,13 @@ def _directed_links(graph: Graph, kept: Ints) -> tuple[Ints, Ints, Ints]:
     return edge[present], tail[present], head[present]
 
 
-def _lengths(edges: Body, located: Positions, tail: Ints, head: Ints) -> LinkList:
+def _lengths(edges: Body, positions: Positions, tail: Ints, head: Ints) -> LinkList:
     unused = [name for k, name in enumerate(edges.names) if edges.is_numeric(k)]
     edges.document.notes.append(
         "costs from the lengths of the edges" + f" (not {listing(unused, 4)})" * bool(unused)
     )
     with np.errstate(over="ignore"):
-        lengths = Geometry(located.points, 1.0, Radio(), located.sphere).cost(tail, head)
+        lengths = Geometry(positions.points, 1.0, Radio(), positions.sphere).cost(tail, head)
     # Parallel edges are equally long, so there is nothing to warn of.
     _, first = np.unique(np.column_stack((tail, head)), axis=0, return_index=True)
     measured = Measured("cost", lengths[first], "none")
@@ -146,8 +142,7 @@ def _weights(cells: Cells, tail: Ints, head: Ints, nodes: Body) -> tuple[LinkLis
 def _of_nodes(nodes: Body, role: str) -> Floats | None:
     """A setting of each node's radio, in dBm."""
     roles = roles_by_name(nodes.names, [role], {})
-    if not roles:
+    if not roles or not (cells := nodes.read([], roles)).roles:
         return None
-    cells = nodes.read([], roles)
-    cells.numbers[role].require_all(role, cells.place)
+    require_present(cells.numbers[role].values, role, cells.place)
     return in_dbm(*cells.quantity(role), role, cells.place)

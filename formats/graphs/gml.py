@@ -54,7 +54,7 @@ def read(document: Document) -> Content:
     labels = [node.get("label", "") for node in nodes.attributes]
     distinct = all(labels) and len(set(labels)) == len(labels) == len(set(ids))
     name = dict(zip(ids, labels, strict=True)) if distinct else {}
-    ends = [(edge.get("source", ""), edge.get("target", "")) for edge in edges.attributes]
+    ends = [(edge.pop("source", ""), edge.pop("target", "")) for edge in edges.attributes]
     for index, pair in enumerate(ends):
         if missing := next((end for end in pair if name and end and end not in name), None):
             raise Fault(f"there is no node {quoted(missing)}.", edges.places(index))
@@ -64,13 +64,7 @@ def read(document: Document) -> Content:
         nodes=nodes,
         ends=[(name.get(tail, tail), name.get(head, head)) for tail, head in ends],
         one_way=[directed] * len(ends),
-        edges=attributed_graph.Items(
-            [
-                {k: v for k, v in e.items() if k not in ("source", "target")}
-                for e in edges.attributes
-            ],
-            edges.places,
-        ),
+        edges=edges,
         own=own_attributes(own),
     )
     return attributed_graph.content(document, "GML", found)
@@ -96,9 +90,8 @@ def _parse(text: str) -> _Block:
             key = word
         else:
             block = _Block(line, []) if word == "[" else None
-            stack[-1].pairs.append(
-                (key, block or (Stored(word) if word else html.unescape(string)))
-            )
+            value = block or (Stored(word) if word else html.unescape(string))
+            stack[-1].pairs.append((key, value))
             stack += [block] if block else []
             nodes, key = nodes + (key == "node"), None
             check_node_count(nodes, line)

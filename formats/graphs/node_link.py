@@ -33,20 +33,15 @@ def read(document: Document) -> Content:
     if not isinstance(top, dict) or "nodes" not in top:
         if isinstance(top, dict) and "features" in top:
             return geojson.content(document, parsed)
-        if isinstance(top, dict) and "items" in top:
-            return json_records.read(document)
-        raise Fault('this JSON has no "nodes", so it is not a node-link graph.')
+        return json_records.read(document)
     keyed = top["nodes"] if isinstance(top["nodes"], dict) else {}  # an older meshviewer's
     nodes = _objects({"nodes": list(keyed.values())} if keyed else top, "nodes")
     edges = _objects(top, "links" if "links" in top else "edges")
     attributes = list(map(flattened, nodes))
     key = next((k for k in ("id", "node_id") if any(k in node for node in attributes)), "")
     # Without ids, links go by position.
-    ids = (
-        [node.pop(key, "") for node in attributes]
-        if key
-        else list(keyed or map(str, range(len(nodes))))
-    )
+    implied = list(keyed or map(str, range(len(nodes))))
+    ids = [node.pop(key, "") for node in attributes] if key else implied
     title = "meshviewer" if key == "node_id" else "node-link JSON"
     title = "NetJSON" if top.get("type") == "NetworkGraph" else title
     directed = top.get("directed")

@@ -75,7 +75,7 @@ def content(
     costs = np.concatenate([values for values, _ in runs]).reshape(size, size)
     np.fill_diagonal(costs, np.inf)
     checked_costs(costs, place)
-    if document.options.zeros != "free":
+    if document.option("zeros") != "free":
         costs[costs == 0] = np.inf
     source = max_power = None
     if start := given.get("initialnode"):

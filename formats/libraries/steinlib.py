@@ -40,7 +40,8 @@ def read(document: Document) -> Content:
         for line, (count,) in records[name]:
             if whole(count, name.title(), line) != len(listed):
                 raise Fault(f"{count} {name} are announced, but {len(listed)} follow.", line)
-    edges, arcs = _links(records["e"], size).both_ways(), _links(records["a"], size)
+    reverses = [(line, [head, tail, weight]) for line, (tail, head, weight) in records["e"]]
+    links = _links(records["e"] + reverses + records["a"], size)
     terminals = [str(_node(words[0], size, line)) for line, words in terminal_lines]
     roots = [str(_node(w[0], size, line)) for line, w in records["root"] + records["rootp"]]
     if records["tp"]:
@@ -48,11 +49,7 @@ def read(document: Document) -> Content:
     return Content(
         "SteinLib",
         numbered(size, 1),
-        LinkList(
-            np.append(edges.tail, arcs.tail),
-            np.append(edges.head, arcs.head),
-            np.append(edges.cost, arcs.cost),
-        ),
+        links,
         source=next(iter(roots + terminals), None),
         targets=roots + terminals if terminals else None,
     )

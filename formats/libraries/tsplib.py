@@ -27,18 +27,7 @@ _KEYWORD = re.compile(
 )
 _EUCLIDEAN = ("EUC_2D", "EUC_3D", "CEIL_2D", "ATT")
 _OTHER_METRICS = ("MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D")
-# Whether the values fill the upper triangle row by row, and whether the diagonal is among them.
-# By symmetry, one triangle by columns is the other by rows.
-_TRIANGLES = {
-    "UPPER_ROW": (True, False),
-    "LOWER_COL": (True, False),
-    "UPPER_DIAG_ROW": (True, True),
-    "LOWER_DIAG_COL": (True, True),
-    "LOWER_ROW": (False, False),
-    "UPPER_COL": (False, False),
-    "LOWER_DIAG_ROW": (False, True),
-    "UPPER_DIAG_COL": (False, True),
-}
+_LAYOUT = re.compile(r"FULL_MATRIX|(?P<side>UPPER|LOWER)(?P<diagonal>_DIAG)?_(?P<by>ROW|COL)")
 
 
 class _Entry(NamedTuple):
@@ -66,7 +55,7 @@ def read(document: Document) -> Content:
     metric = metric.upper()
     if metric == "EXPLICIT" or (not metric and "EDGE_WEIGHT_SECTION" in entries):
         layout, matrix = _weights(entries, size)
-        if document.options.zeros == "missing":
+        if document.option("zeros") == "missing":
             matrix.costs[matrix.costs == 0] = np.inf
         return Content(f"TSPLIB {layout}", numbered(size, 1), matrix)
     if metric not in ("", "GEO", "GEOM", *_EUCLIDEAN, *_OTHER_METRICS):
@@ -133,13 +122,15 @@ def _weights(entries: dict[str, _Entry], size: int) -> tuple[str, Matrix]:
     check_table_size(size)
     layout, line = entries.get("EDGE_WEIGHT_FORMAT", _ABSENT)
     layout = layout.upper()
-    if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
-        known = ", ".join(("FULL_MATRIX", *_TRIANGLES))
-        raise Fault(f"EDGE_WEIGHT_FORMAT is {quoted(layout)}, but must be one of {known}.", line)
+    if not (parts := _LAYOUT.fullmatch(layout)):
+        known = "FULL_MATRIX, or a triangle such as UPPER_ROW or LOWER_DIAG_COL"
+        raise Fault(f"EDGE_WEIGHT_FORMAT is {quoted(layout)}, but must be {known}.", line)
     text, first = _section(entries, "EDGE_WEIGHT_SECTION")
     values, places = run_of_floats(text, first, "a weight")
     full = layout == "FULL_MATRIX"
-    upper, diagonal = _TRIANGLES.get(layout, (True, True))
+    diagonal = full or bool(parts["diagonal"])
+    # By symmetry, one triangle by columns is the other by rows.
+    upper = (parts["side"] == "UPPER") == (parts["by"] == "ROW")
     needed = size * size if full else size * (size + (1 if diagonal else -1)) // 2
     if len(values) != needed:
         raise Fault(

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from ...network.coordinate_system import system_named
 from ..parsing.content import Content
-from ..parsing.degrees import coordinate_system
 from ..parsing.document import Document
 from ..parsing.faults import Fault, quoted
 from ..parsing.markup import Json, parse_json
+from ..parsing.notation import rough_value
 from ..parsing.statements import state
 from ..tables.records import as_text, flattened, own_attributes
 from . import points
@@ -35,32 +36,36 @@ def content(document: Document, parsed: Json) -> Content:
     features = top.get("features", [top]) if isinstance(top, dict) else None
     if not isinstance(features, list) or not all(isinstance(item, dict) for item in features):
         raise Fault('this JSON has no list of "features".')
-    for name, value in own_attributes({k: v for k, v in top.items() if k != "features"}).items():
+    own = own_attributes({k: v for k, v in top.items() if k != "features"})
+    for name, value in own.items():
         state(document, name, value)
     found, skipped = [], Counter[str]()
     for feature in features:
         properties = feature.get("properties")
         attributes = flattened(properties) if isinstance(properties, dict) else {}
         if "id" in feature:
-            attributes.setdefault(
-                "feature_id" if "id" in attributes else "id", as_text(feature["id"])
-            )
+            key = "feature_id" if "id" in attributes else "id"
+            attributes.setdefault(key, as_text(feature["id"]))
         place = partial(parsed.line_of, feature)
-        geometry = feature.get(
-            "geometry", feature if "type" in feature and feature["type"] != "Feature" else None
-        )
+        is_geometry = feature.get("type", "Feature") != "Feature"
+        geometry = feature.get("geometry", feature if is_geometry else None)
         for point in _points(geometry, skipped):
             if not isinstance(point, list) or any(isinstance(x, list | dict) for x in point):
                 raise Fault("the coordinates of a point must be a list of numbers.", place)
             found.append(points.Point(place, list(map(as_text, point)), attributes))
+    may_be_degrees = not any(abs(rough_value(x)) > 360 for p in found for x in p.coordinates[:2])
+    if may_be_degrees:  # RFC 7946: a foreign member does not change what the coordinates mean
+        document.stated.pop("units", None)
+        document.stated["crs"] = own.get("crs", "")
     crs = document.stated.get("crs")
-    system = "geographic" if crs is None else coordinate_system(crs)
-    if system is None and not document.options.columns:
+    system = system_named(crs) if crs else None
+    if crs and may_be_degrees and not (system or document.options.columns):
         raise Fault(
             f"the coordinate system {quoted(crs)} is unknown; give --columns lon=x,lat=y for "
             "degrees, or --columns x=x,y=y for a plane."
         )
-    return points.content(document, "GeoJSON", found, skipped, system == "geographic")
+    geographic = not crs or bool(system and system.is_geographic)
+    return points.content(document, "GeoJSON", found, skipped, geographic)
 
 
 def _points(geometry: Any, skipped: Counter[str]) -> Iterator[object]:

@@ -28,6 +28,7 @@ def read(document: Document) -> Content:
 
 
 def _point(element: Element) -> points.Point:
-    attributes = {part.tag: text for part in element.iter() if (text := (part.text or "").strip())}
+    parts = [*element.iter(), *reversed(element)]  # the point's own elements have the last word
+    attributes = {part.tag: text for part in parts if (text := (part.text or "").strip())}
     coordinates = [element.get(axis, "").strip() for axis in ("lon", "lat")]
     return points.Point(line_of(element), coordinates, attributes)

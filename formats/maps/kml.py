@@ -52,18 +52,20 @@ def _coordinates(point: Element) -> list[str]:
 
 
 def _attributes(mark: Element) -> dict[str, str]:
-    named = {tag: text for tag in ("name", "description") if (text := mark.findtext(tag))}
-    named |= {data.get("name", ""): data.findtext("value", "") for data in mark.iter("Data")}
+    """Extended data do not replace the placemark's own name."""
+    own = {tag: text for tag in ("name", "description") if (text := mark.findtext(tag))}
+    named = own | {data.get("name", ""): data.findtext("value", "") for data in mark.iter("Data")}
     named |= {data.get("name", ""): data.text or "" for data in mark.iter("SimpleData")}
-    return {name: text.strip() for name, text in named.items()}
+    return {name: text.strip() for name, text in (named | own).items()}
 
 
 def _unpacked(data: bytes) -> bytes:
-    """The first KML file, or enough of it to pass the limit."""
+    """The KML file at the archive's root, or enough of it to pass the limit."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            name = next(name for name in archive.namelist() if name.lower().endswith(".kml"))
+            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+            name = min(names, key=lambda name: (len(re.split(r"[/\\]", name)), name != "doc.kml"))
             with archive.open(name) as stream:
                 return stream.read(LIMITS.tree_bytes + 1)
-    except (StopIteration, *ARCHIVE_ERRORS):
+    except ARCHIVE_ERRORS:
         raise Fault("the KMZ archive is damaged or cut short.") from None

@@ -34,27 +34,21 @@ def content(
         raise Fault(f"the map has no points{others and ', only '}{others}.")
     if others:
         document.warn(f"{others} skipped")
-    columns = document.options.columns or ()
+    columns = document.option("columns") or ()
     if not all("=" in item for item in columns):
         raise Fault("for a map, --columns takes pairs, as in --columns id=NAME.")
     axes: Sequence[str] = ("longitude", "latitude", "altitude") if geographic else AXES
-    if len(points[0].coordinates) < 3 or all(
-        set(p.coordinates[2:]) <= {"0", "0.0"} for p in points
-    ):
+    is_flat = all(set(p.coordinates[2:]) <= {"0", "0.0"} for p in points)
+    if is_flat or len(points[0].coordinates) < 3:
         axes = axes[:2]
+    blank = dict.fromkeys(axes, "")  # the coordinates come first, and no attribute stands in
     records = [
-        dict.fromkeys(axes, "")
-        | _without(p.attributes, axes)
-        | dict(zip(axes, p.coordinates, strict=False))
+        {**blank, **p.attributes, **blank, **dict(zip(axes, p.coordinates, strict=False))}
         for p in points
     ]
     body = as_table(document, records, lambda index: points[index].place)
-    roles = chosen_roles(columns, body.names, body.width)
+    roles = chosen_roles(columns, body.names)
     if not roles.keys() & {*AXES, *DEGREES}:
         roles |= {str(heading(axis).role): k for k, axis in enumerate(axes) if axis != "altitude"}
     # Names on a map are often missing or repeated, so one is the id only if it is fit to be.
     return positions.read(body, roles, title, claims(body.names).get("id", [None])[0])
-
-
-def _without(attributes: Mapping[str, str], names: Sequence[str]) -> dict[str, str]:
-    return {name: value for name, value in attributes.items() if name not in names}

@@ -13,8 +13,6 @@ from .faults import Fault, Place, Places, in_words, quoted
 from .limits import LIMITS
 
 _FLOAT_ID = re.compile(r"[0-9]++[.,](?:0++|[0-9]++[eE]\+[0-9]++)")
-_WORD = 8
-_LAST_BYTES = np.array([256**count - 1 for count in range(_WORD)] + [-1])
 
 
 class Positions(NamedTuple):
@@ -36,11 +34,6 @@ class LinkList(NamedTuple):
     tail: Ints
     head: Ints
     cost: Floats
-
-    def both_ways(self) -> "LinkList":
-        """Add the reverse of every link."""
-        tail, head, cost = self
-        return LinkList(np.append(tail, head), np.append(head, tail), np.append(cost, cost))
 
 
 @dataclass(frozen=True)
@@ -97,45 +90,25 @@ def numbered(size: int, first: int) -> Labels:
     return _DistinctLabels(map(str, range(first, first + size)))
 
 
-def labelled(ids: Sequence[str], places: Places) -> Labels:
+def labelled(ids: Sequence[str], places: Places, advice: str = "") -> Labels:
     """Check the ids that a file gives."""
     check_node_count(len(ids))
     if not all(ids):
-        raise Fault("the id is missing.", places(ids.index("")))
+        raise Fault(f"the id is missing.{advice}", places(ids.index("")))
     if _may_repeat(ids):
         first: dict[str, int] = {}
         for index, label in enumerate(ids):
             if first.setdefault(label, index) != index:
                 earlier = in_words(places(first[label]))
-                raise Fault(
-                    f"the id {quoted(label)} is repeated; {earlier} has it too.", places(index)
-                )
+                cause = f"the id {quoted(label)} is repeated; {earlier} has it too."
+                raise Fault(cause + advice, places(index))
     return _DistinctLabels(ids)
 
 
 def _may_repeat(ids: Sequence[str]) -> bool:
     """False only if the ids are distinct. Several times as fast as building a set."""
-    keys = _packed(ids)
-    if keys is None:
-        keys = np.fromiter(map(hash, ids), np.int64, len(ids))
-    if (keys[1:] > keys[:-1]).all():
-        return False
-    keys.sort()
+    keys = np.sort(np.fromiter(map(hash, ids), np.int64, len(ids)))
     return bool((keys[1:] == keys[:-1]).any())
-
-
-def _packed(ids: Sequence[str]) -> Ints | None:
-    """The bytes of each id as one number, if all fit. Ids that count up give rising numbers."""
-    if not ids or len(ids[-1]) > _WORD:
-        return None
-    data = bytes(_WORD) + "\n".join(ids).encode(errors="replace") + b"\n"
-    ends = np.flatnonzero(np.frombuffer(data, np.uint8, offset=_WORD) == ord("\n"))
-    lengths = np.diff(ends, prepend=-1) - 1
-    if len(ends) != len(ids) or lengths.max() > _WORD:
-        return None
-    words_before = np.ndarray(len(data) - _WORD, ">i8", data, strides=(1,))
-    keys: Ints = words_before[ends] & _LAST_BYTES[lengths]
-    return keys
 
 
 def require(valid: Mask, values: Floats, name: str, fault: str, places: Places) -> None:
@@ -143,6 +116,12 @@ def require(valid: Mask, values: Floats, name: str, fault: str, places: Places) 
     if not valid.all():
         index = int(np.argmin(valid))
         raise Fault(f"{name} is {values.flat[index]:.12g}, which {fault}.", places(index))
+
+
+def require_present(values: Floats, name: str, places: Places) -> None:
+    """Name the first value that is nan, as that of an empty cell is."""
+    if (missing := np.isnan(values)).any():
+        raise Fault(f"{name} is missing.", places(int(np.argmax(missing))))
 
 
 def checked_costs(costs: Floats, places: Places, name: str = "the cost") -> Floats:

@@ -1,4 +1,4 @@
-"""Angles as navigators write them, and what the name of a coordinate system says."""
+"""Angles as navigators write them."""
 
 import re
 
@@ -17,14 +17,6 @@ _ANGLE = re.compile(
 )
 _SECONDS_LETTER = re.compile(r"(?<=\dm)(\s*+[\d.]++)s")  # in 60d10m25s, s is not south
 
-_EPSG = re.compile(
-    r"(?i)(?:epsg|esri|srid)\D{0,12}?(?:\d+\.[\d.]+:)?(?:/0/)?([1-9]\d{3,5})|^(\d{4,6})$"
-)
-_NOT_GEOGRAPHIC = (4087, 4088, 4328, 4647, 4839, 4896, 4936, 4978)
-_GEOGRAPHIC = (6318, 6319, 6365, 6668, 6706, 7843, 7844, 7912, 9057)
-_WORLD_MERCATOR = 3395
-_MERCATOR = (3857, 3785, 102100, 102113, 900913)
-
 
 def angle(cell: str) -> tuple[float, str] | None:
     """The degrees in ``59°54'36"N`` and the like; degN or degE if a letter shows the axis."""
@@ -41,21 +33,3 @@ def angle(cell: str) -> tuple[float, str] | None:
     value = sum(float(part) / 60**place for place, part in enumerate(parts))
     unit = "degN" if letter in "NS" else "degE" if letter in "EW" else "deg"
     return -value if sign == "-" or letter in "SW" else value, unit
-
-
-def coordinate_system(name: str) -> str | None:
-    """One of geographic, mercator (of web maps), projected and distorted, if the name shows it."""
-    found = _EPSG.search(name.strip())
-    code = int(found[1] or found[2]) if found else 0
-    if code == _WORLD_MERCATOR:
-        return "distorted"
-    if code in _MERCATOR or re.search(r"(?i)(?:pseudo|web).?mercator", name):
-        return "mercator"
-    if re.search(r"(?i)projc(?:r)?s\[|utm|proj=(?!longlat|latlong)| / ", name):
-        return "projected"
-    if code:
-        geographic = code in _GEOGRAPHIC or (4000 < code < 5000 and code not in _NOT_GEOGRAPHIC)
-        return "geographic" if geographic else "projected"
-    datums = r"wgs.?(?:19)?84|gcs_|crs.?8[34]|etrs.?89|nad.?(?:83|27)"
-    datums += "|geog(?:cs|crs|raphic)|longlat|latlong"
-    return "geographic" if re.search(datums, name, re.IGNORECASE) else None

@@ -3,17 +3,18 @@
 import gzip
 import io
 import os
+import re
 import sys
 import zipfile
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from .decoding import decode
-from .faults import Fault
-from .limits import LIMITS, megabytes
+from .decoding import as_typed, decoded, encoding_of
+from .faults import Fault, line_at
+from .limits import LIMITS, check_unpacked, megabytes
 from .options import Options
 
 ARCHIVE_ERRORS = (
@@ -28,6 +29,7 @@ ARCHIVE_ERRORS = (
 """What a damaged zip archive can raise."""
 
 _CHUNK = 1 << 24
+_SMALLER = "drop unused columns or rows, or pass arrays to Instance.from_points or from_matrix"
 _HEAD = 1 << 14
 _OTHER_PACKERS = {b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc": "7z"}
 
@@ -47,7 +49,7 @@ class Document:
     unapplied
         Warnings that hold unless the user gives the argument under whose name they stand.
     applied
-        Those of the `options` for signals that had an effect.
+        The names of those `options` that apply to this file.
     remarks
         Titles and comments of which nothing was understood.
     first_id
@@ -68,9 +70,14 @@ class Document:
     @property
     def directed(self) -> bool | None:
         """Whether links work one way only, by the user's word or else by the file's."""
-        if self.options.directed is not None:
+        if self.option("directed") is not None:
             return self.options.directed
         return {"directed": True, "undirected": False}.get(self.stated.get("direction", ""))
+
+    def option(self, name: str) -> Any:
+        """One of the `options`. If the user gives one that no reader asks for, that is said."""
+        self.applied.add(name)
+        return getattr(self.options, name)
 
     def warn(self, note: str) -> None:
         """Note a guess, or something that was skipped."""
@@ -83,11 +90,23 @@ class Document:
         self.unapplied[argument] = f"{note} (--{argument.replace('_', '-')})"
 
     @cached_property
+    def encoding(self) -> str:
+        """The user's, or else the one that is detected."""
+        encoding: str = self.option("encoding") or encoding_of(self.data)
+        if not self.options.encoding and not encoding.startswith(("ascii", "utf")):
+            if encoding.startswith("cp125") and re.search(rb"[\xc2\xc3][\xa0-\xbf]", self.data):
+                raise Fault("the file mixes UTF-8 with another encoding; give --encoding.")
+            self.warn(f"encoding taken as {encoding} (--encoding)")
+        return encoding
+
+    @cached_property
     def text(self) -> str:
         """The decoded content."""
-        text, code_page = decode(self.data, self.options.encoding)
-        if code_page:
-            self.warn(f"encoding taken as {code_page} (--encoding)")
+        text = decoded(self.data, self.encoding).removesuffix("\x1a")  # the end mark of DOS
+        if "\0" in text:
+            raise Fault("a NUL character; the file is damaged.", line_at(text, text.index("\0")))
+        # Files that were joined together have byte-order marks in the middle.
+        text = as_typed(text.replace("\ufeff", ""))
         if not text or text.isspace():
             raise Fault("the file is empty.")
         return text
@@ -138,7 +157,7 @@ def _file(path: Path, limit: int) -> bytes:
     with path.open("rb") as stream:
         size = os.fstat(stream.fileno()).st_size
         if size > limit:
-            raise _too_large("the file is", limit)
+            raise Fault(f"the file is above the limit of {megabytes(limit)}; {_SMALLER}.")
         return _stream(stream, limit, size + 1 if size else _CHUNK)
 
 
@@ -150,7 +169,7 @@ def _stream(stream: BinaryIO | gzip.GzipFile, limit: int, step: int = _CHUNK) ->
         if not (chunk := stream.read(_CHUNK)):
             return kept.getvalue()
         kept.write(chunk)
-    raise _too_large("the input is", limit)
+    raise Fault(f"the input is above the limit of {megabytes(limit)}; {_SMALLER}.")
 
 
 def _gunzip(data: bytes) -> bytes:
@@ -158,16 +177,8 @@ def _gunzip(data: bytes) -> bytes:
         # The size that a gzip file states may be false, so unpack once without keeping anything.
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
             while stream.read(_CHUNK):
-                if stream.tell() > LIMITS.unpacked_bytes:
-                    raise _too_large("unpacked, the file is", LIMITS.unpacked_bytes)
+                check_unpacked(stream.tell(), "the file")
             stream.seek(0)
             return _stream(stream, LIMITS.unpacked_bytes)
     except (OSError, EOFError, zlib.error):
         raise Fault("the gzip data is damaged or cut short.") from None
-
-
-def _too_large(what: str, limit: int) -> Fault:
-    return Fault(
-        f"{what} above the limit of {megabytes(limit)}; drop unused columns or rows, or pass "
-        "arrays to Instance.from_points or Instance.from_matrix."
-    )

@@ -27,6 +27,11 @@ def in_words(place: Place) -> str:
     return f"line {place}" if isinstance(place, int) else place or ""
 
 
+def some_places(places: Sequence[Place]) -> str:
+    """The first few, for a message."""
+    return ", ".join(map(in_words, places[:5])) + ", ..." * (len(places) > 5)
+
+
 def quoted(value: object, most: int = 40) -> str:
     """A value from the file, cut short."""
     text = str(value)

@@ -22,11 +22,11 @@ class Limits:
 LIMITS = Limits()
 
 
-def check_unpacked(size: int) -> None:
-    """Refuse arrays that would take more than the limit."""
+def check_unpacked(size: int, what: str = "the array") -> None:
+    """Refuse what would take more than the limit once it is unpacked."""
     if size > LIMITS.unpacked_bytes:
         limit = megabytes(LIMITS.unpacked_bytes)
-        raise Fault(f"unpacked, the arrays are above the limit of {limit}; save only one of them.")
+        raise Fault(f"unpacked, {what} is above the limit of {limit}; save only the table itself.")
 
 
 def megabytes(size: int) -> str:

@@ -12,7 +12,8 @@ from ...network.labels import Labels
 from ...network.units import DEFAULT_SENSITIVITY
 from .content import LinkList, check_node_count, checked_costs, labelled, plain_ids, require
 from .document import Document
-from .faults import Fault, Places, in_words
+from .faults import Fault, Places, in_words, quoted
+from .notation import ERROR_VALUE
 from .statements import stated_dbm
 from .units import UNITS, converted, from_decibels, kind_of
 
@@ -42,6 +43,9 @@ def number_the_ends(
     tails, heads = plain_ids(tails), plain_ids(heads)
     ids = list(dict.fromkeys(chain(others, chain.from_iterable(zip(tails, heads, strict=True)))))
     check_node_count(len(ids))
+    for error in filter(ERROR_VALUE.fullmatch, ids):
+        row = (tails if error in tails else heads).index(error)
+        raise Fault(f"an end of the link is {quoted(error)}.", places(row))
     if all(map(_INTEGER.fullmatch, ids)):
         ids.sort(key=int)
     position = {label: index for index, label in enumerate(ids)}.__getitem__
@@ -56,9 +60,8 @@ def measured_links(
     measure, values, unit = measured[:3]
     if measure in SIGNALS:
         return _from_signals(document, tail, head, measured, places), "mW"
-    missing = (values == 0) & (document.options.zeros == "missing")
+    missing = (values == 0) & (document.option("zeros") == "missing")
     if unit in UNITS and UNITS[unit].decibels:
-        require(~np.isnan(values), values, "the power", "is not a number", places)
         plain = "mW" if kind_of(unit) == "power" else "linear"
         document.notes.append(f"{unit} converted to {plain.replace('linear', 'plain ratios')}")
         values, unit = converted(values, unit, plain), plain
@@ -101,9 +104,8 @@ def _from_signals(
         note += f", measured at {_told(sent)} (--tx-power)"
     heard = (tail != head) & (loss != np.inf)
     heard &= ~_unheard(document, (written == 0) & heard, measure, places)
-    require(
-        np.isfinite(loss + sensitivity) | ~heard, written, measure, "is not a finite number", places
-    )
+    is_finite = np.isfinite(loss + sensitivity)
+    require(is_finite | ~heard, written, measure, "is not a finite number", places)
     require((loss >= 0) | ~heard, written, measure, "means that more arrives than is sent", places)
     if (absurd := heard & (loss > _MOST_LOSS)).any():
         where = in_words(places(int(np.argmax(absurd))))
@@ -114,9 +116,8 @@ def _from_signals(
     def mean(values: Floats) -> Floats:
         return np.bincount(group, np.where(heard, values, 0)) / np.maximum(count, 1)
 
-    needed = mean(loss) + (
-        mean(sensitivity) if isinstance(sensitivity, np.ndarray) else sensitivity
-    )
+    threshold = mean(sensitivity) if isinstance(sensitivity, np.ndarray) else sensitivity
+    needed = mean(loss) + threshold
     document.notes.append(note)
     if len(first) < len(tail):
         document.notes.append(f"means of {heard.sum():,} measurements")
@@ -125,8 +126,7 @@ def _from_signals(
 
 def _setting(document: Document, name: str, column: Floats | None, usual: float) -> Floats | float:
     """By the user's word, a column, the file's statement or the default, in that order."""
-    document.applied.add(name)
-    told: float | None = getattr(document.options, name)
+    told: float | None = document.option(name)
     if told is None and column is not None:
         return column
     told = stated_dbm(document, name) if told is None else told
@@ -139,7 +139,7 @@ def _told(dbm: Floats | float) -> str:
 
 def _unheard(document: Document, zero: Mask, measure: str, places: Places) -> Mask:
     """Loggers write 0 for a signal that did not arrive, which would be a nearly free link."""
-    if zero.any() and document.options.zeros is None:
+    if document.option("zeros") is None and zero.any():
         raise Fault(
             f"{measure} is 0, which may mean that nothing was heard; give --zeros missing, or "
             "--zeros free if it is a measured value.",

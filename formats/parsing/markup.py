@@ -13,7 +13,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from .content import check_node_count
-from .faults import Fault, Place, line_at
+from .faults import Fault, Place, line_at, quoted
 from .limits import LIMITS
 from .notation import Stored
 
@@ -128,7 +128,11 @@ def parse_json(text: str) -> Json:
     objects: list[object] = []
     having: Counter[str] = Counter()
 
-    def keep(found: dict[str, object]) -> object:
+    def keep(pairs: list[tuple[str, object]]) -> object:
+        found = dict(pairs)
+        for key, value in pairs if len(found) < len(pairs) else ():
+            if isinstance(value, dict | list) and value != found[key]:  # a node would be lost
+                raise Fault(f"the key {quoted(key)} is repeated.")
         objects.append(found)
         if "source" not in found and "from" not in found:
             for key in _NODE_KEYS.intersection(found):
@@ -138,7 +142,11 @@ def parse_json(text: str) -> Json:
 
     try:
         value = json.loads(
-            text, object_hook=keep, parse_int=Stored, parse_float=Stored, parse_constant=Stored
+            text,
+            object_pairs_hook=keep,
+            parse_int=Stored,
+            parse_float=Stored,
+            parse_constant=Stored,
         )
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at").lower()

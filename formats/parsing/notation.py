@@ -9,7 +9,7 @@ import numpy as np
 
 from ...network.arrays import Floats
 from .degrees import angle
-from .faults import Fault, quoted
+from .faults import Fault, Place, quoted
 from .units import unit_named
 from .values import plain_floats
 
@@ -19,6 +19,13 @@ _GROUPED = re.compile(rf"{_LEAD}([., '\u2019])\d{{3}}(?:\1\d{{3}})*+(?:(?!\1)[.,
 _PLAIN = re.compile(r"[+-]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][+-]?\d++)?")
 _WORDS = ("inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "nan")
 _WITH_UNIT = re.compile(r"([^\d]?[.,]?\d(?:[\d.,' \u2019\u202f]*\d)?(?:[eE][+-]?\d++)?)\s*+(\D++)")
+
+ERROR_VALUE = re.compile(r"#(?:N/A|[A-Z/0]++[!?]|formula with no stored value)")
+PAIR = re.compile(r"(?=.*\.)[(\[]?([-+]?[\d.]++)(?:\s*+[,;]\s*+|\s++)([-+]?[\d.]++)[)\]]?")
+WKT_POINT = re.compile(
+    r"(?i)(?:SRID=(?P<srid>\d++);\s*+)?(?:MULTI)?POINT\s*+(?P<axes>ZM|Z|M)?\s*+"
+    r"(?:EMPTY|\(++(?P<numbers>[^(),]++)\)++)"
+)
 
 
 class Stored(str):
@@ -100,7 +107,7 @@ class Notation(NamedTuple):
     point: bool | None
     comma: bool | None
 
-    def value(self, cell: str) -> float | None:
+    def value(self, cell: str, place: Place = None) -> float | None:
         """A cell's number, if it is one."""
         text = _tidy(cell)
         if isinstance(cell, Stored):
@@ -110,7 +117,8 @@ class Notation(NamedTuple):
             if decimal is None:
                 raise Fault(
                     f"the mark in {quoted(cell)} may be a decimal mark or set off thousands; "
-                    "give --decimal point or --decimal comma."
+                    "give --decimal point or --decimal comma.",
+                    place,
                 )
             text = text.replace(found[1], "." if decimal else "")
         elif found := _GROUPED.fullmatch(text):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...network.arrays import Floats, Mask
+from ...network.arrays import Floats
 from .degrees import angle
 from .document import Document
 from .faults import Fault, Place, Places, quoted
@@ -25,27 +25,18 @@ _KINDS = {
     **dict.fromkeys(("gain", "loss"), ("ratio",)),
     **dict.fromkeys(("cost", "max_power", "overhead"), _ANY_COST),
 }
-_ABSENT = ("", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "none", "null", "<na>")
+_ABSENT = ("", "-", "--", "\u2013", "\u2014", "na", "n/a", "none", "null", "<na>")
 
 
 class Numbers(NamedTuple):
-    """Values as they are written, with nan where a cell is `empty`.
-
-    `units` has each cell's own unit, or "". It and `empty` are None if no cell needs them.
-    """
+    """Values as they are written, with nan for none; and each cell's own unit, if any has one."""
 
     values: Floats
     units: NDArray[np.object_] | None = None
-    empty: Mask | None = None
 
     def take(self, index: Any) -> "Numbers":
         """Some of the values."""
-        units, empty = self.units, self.empty
-        return Numbers(
-            self.values[index],
-            None if units is None else units[index],
-            None if empty is None else empty[index],
-        )
+        return Numbers(self.values[index], None if self.units is None else self.units[index])
 
     def in_units(self, texts: Sequence[str]) -> "Numbers":
         """With a unit from elsewhere for each cell that has none of its own."""
@@ -54,11 +45,6 @@ class Numbers(NamedTuple):
         if self.units is not None:
             units = np.where(self.units == "", units, self.units)
         return self._replace(units=units) if any(units) else self
-
-    def require_all(self, role: str, places: Places, advice: str = "") -> None:
-        """Name the first empty cell."""
-        if self.empty is not None and self.empty.any():
-            raise Fault(f"{spoken(role)} is missing.{advice}", places(int(np.argmax(self.empty))))
 
 
 def spoken(role: str) -> str:
@@ -74,16 +60,10 @@ def takes_unit_of_row(role: str, kinds: set[str | None]) -> bool:
 def joined(parts: Sequence[Numbers]) -> Numbers:
     """One run of values after another."""
     values = np.concatenate([part.values for part in parts])
-    units = empty = None
-    if any(part.units is not None for part in parts):
-        units = np.concatenate(
-            [np.full(len(p.values), "", object) if p.units is None else p.units for p in parts]
-        )
-    if any(part.empty is not None for part in parts):
-        empty = np.concatenate(
-            [np.zeros(len(p.values), bool) if p.empty is None else p.empty for p in parts]
-        )
-    return Numbers(values, units, empty)
+    if all(part.units is None for part in parts):
+        return Numbers(values)
+    units = [np.full(len(p.values), "", object) if p.units is None else p.units for p in parts]
+    return Numbers(values, np.concatenate(units))
 
 
 def numbers_in(
@@ -93,17 +73,14 @@ def numbers_in(
     cells = as_shown(cells) if role in _KINDS else cells
     if (values := notation.quick_values(cells)) is not None:
         return Numbers(values)
-    empty = np.array([cell.lower() in _ABSENT for cell in cells])
-    known: dict[str, tuple[float, str]] = {}
-    for index in np.flatnonzero(~empty).tolist():
-        if (cell := cells[index]) not in known:
+    # A failed look-up is a node without a position, but no reason to lift a cap or to cut a link.
+    absent = (*_ABSENT, "#n/a") if role in (*AXES, *DEGREES) else _ABSENT
+    known = dict[str, tuple[float, str]]()
+    for index, cell in enumerate(cells):
+        if cell not in known and cell.lower() not in absent:
             known[cell] = _value(cell, role, name or spoken(role), places(index), notation)
     found, units = zip(*(known.get(cell, (np.nan, "")) for cell in cells), strict=True)
-    return Numbers(
-        np.array(found),
-        np.array(units, object) if any(units) else None,
-        empty if empty.any() else None,
-    )
+    return Numbers(np.array(found), np.array(units, object) if any(units) else None)
 
 
 def _value(cell: str, role: str, name: str, place: Place, notation: Notation) -> tuple[float, str]:
@@ -111,10 +88,7 @@ def _value(cell: str, role: str, name: str, place: Place, notation: Notation) ->
     may_be_angle = role in DEGREES or (role in AXES[:2] and (is_value(cell) or written.isalpha()))
     if may_be_angle and not is_number(cell) and (degrees := angle(cell)):
         return degrees
-    try:
-        value = notation.value(text)
-    except Fault as doubt:
-        raise Fault(str(doubt), place) from None
+    value = notation.value(text, place)
     unit = unit_in(written) if written else ""
     if value is None or (written and unit not in UNITS and not unit.replace(" ", "").isalpha()):
         raise not_a_number(cell, name, place)
@@ -128,8 +102,8 @@ def in_one_unit(
 
     `above` is the unit in the heading. A cell's own unit goes before it.
     """
-    values, units, _ = numbers
-    told = document.options.unit_of
+    values, units = numbers
+    told = document.options.unit_of if document.option("units") else {}
     stand_in = told.get(role) or (told.get("") if role in _MAIN_ROLES else None)
     above = told.get(role) or (above if above in UNITS else stand_in or above)
     bare = np.isfinite(values) & (values != 0) & (True if units is None else units == "")
@@ -138,9 +112,8 @@ def in_one_unit(
     own = {}
     for unit in filter(None, dict.fromkeys(units.ravel().tolist())):
         place = places(int(np.argmax(units == unit)))
-        own[unit] = _checked(
-            document, unit if unit in UNITS else stand_in or unit, role, place, True
-        )
+        meant = unit if unit in UNITS else stand_in or unit
+        own[unit] = _checked(document, meant, role, place, True)
     if bare.any() or above in UNITS:
         above = _checked(document, above or _stated(document, role), role, None, True)
     named = list(dict.fromkeys([above] * (above in UNITS) + list(own.values())))
@@ -157,12 +130,9 @@ def in_one_unit(
 
 def _settle_bare(document: Document, role: str, named: list[str], place: Place) -> None:
     if len({(UNITS[unit].size, UNITS[unit].decibels) for unit in named}) > 1:
-        raise Fault(
-            f"{spoken(role)} has no unit here, and {' or '.join(named)} elsewhere; give "
-            + " or ".join(f"--units {role}={unit}" for unit in named)
-            + ".",
-            place,
-        )
+        cause = f"{spoken(role)} has no unit here, and {' or '.join(named)} elsewhere"
+        choices = " or ".join(f"--units {role}={unit}" for unit in named)
+        raise Fault(f"{cause}; give {choices}.", place)
     if role not in DEGREES:
         document.warn(f"{role} taken to be in {named[0]} throughout (--units)")
 

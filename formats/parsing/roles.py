@@ -41,14 +41,16 @@ def _rivals(role: str, columns: list[int], names: Sequence[str]) -> Fault:
     return Fault(f"{' and '.join(map(quoted, rivals[:6]))} could each be {role}; give {advice}.")
 
 
-def role_named(word: str) -> str | None:
-    """The role that a user means by a word."""
+def role_named(item: str) -> str | None:
+    """The role that a user means by a word, or by a pair ``word=name``."""
+    word = item.partition("=")[0].strip()
     return word if word in ROLES else heading(word).role
 
 
-def chosen_roles(columns: Sequence[str], names: Sequence[str] | None, width: int) -> Roles:
+def chosen_roles(columns: Sequence[str], names: Sequence[str]) -> Roles:
     """Understand the ``columns`` option: roles in order, or pairs ``role=name``."""
     roles: Roles = {}
+    width = len(names)
     if len(columns) > width and not any("=" in item for item in columns):
         raise Fault(f"--columns lists {len(columns)} columns, but the table has {width}.")
     for place, item in enumerate(columns):
@@ -58,7 +60,7 @@ def chosen_roles(columns: Sequence[str], names: Sequence[str] | None, width: int
         role = role_named(word)
         if role is None:
             raise Fault(f"--columns has {quoted(word)}, but the roles are {_ROLE_LIST}.")
-        column = _column_named(name, names, width) if equals else place
+        column = _column_named(name, names) if equals else place
         if role in roles or column in roles.values() or column >= width:
             raise Fault(f"--columns has {quoted(item)}, whose role or column is not free.")
         roles[role] = column
@@ -68,13 +70,13 @@ def chosen_roles(columns: Sequence[str], names: Sequence[str] | None, width: int
 _ROLE_LIST = ", ".join(role for role in ROLES if not role.startswith(("lat_", "lon_")))
 
 
-def _column_named(name: str, names: Sequence[str] | None, width: int) -> int:
+def _column_named(name: str, names: Sequence[str]) -> int:
     name = as_typed(name)
     for spelling in (str, str.casefold):
-        for column, candidate in enumerate(names or ()):
+        for column, candidate in enumerate(names):
             if spelling(candidate) == spelling(name):
                 return column
-    if re.fullmatch(r"[0-9]{1,6}", name) and 1 <= int(name) <= width:
+    if re.fullmatch(r"[0-9]{1,6}", name) and 1 <= int(name) <= len(names):
         return int(name) - 1
-    known = listing(names) if names else f"1 to {width}"
+    known = listing(names) if any(names) else f"1 to {len(names)}"
     raise Fault(f"--columns names {quoted(name)}, but there are only {known}.")

@@ -11,8 +11,7 @@ from .document import Document
 from .faults import Fault, Place, quoted
 from .headings import heading
 from .notation import is_number, split_unit
-from .remarks import note_unapplied_remarks
-from .units import converted, kind_of, unit_in
+from .units import converted, kind_of, unit_in, unit_named
 from .values import number
 
 _KEYS = {
@@ -35,7 +34,13 @@ _KEYS = {
     "reference_loss": "referenceloss",
     "margin": "(?:fade)?margin",
 }
+SYSTEM_MENTION = re.compile(  # where a title or a heading names a coordinate system
+    r"(?i)(?<![a-z])(?:(?:epsg|esri|srid|wgs|etrs|nad|crs)\W*\d|gcs_|(?:web|pseudo).?mercator|"
+    r"geographic coordinates|(?:proj|geog)cr?s\[|\+proj=).*"
+)
 _LEFT_TO_THE_USER = tuple(_KEYS)[tuple(_KEYS).index("max_power") :]
+_SIGNAL = re.compile(r"(?i)(?<![a-z])(?:db[mw]?|attenuation|path.?loss|rssi)\b")
+_SENT = re.compile(r"(?i)(?=.*\d\s*(?:dbm|mw)\b).*\b(?:tx|transmit|sent)")
 _NAME = re.compile(r"([^(\[]*+)(?:[(\[](.*)[)\]])?")
 
 
@@ -48,6 +53,8 @@ def state(document: Document, name: str, value: str, place: Place = None) -> boo
         word, unit = str(named.role).replace("_", ""), named.unit
     key = next((key for key, names in _KEYS.items() if re.fullmatch(names, word)), None)
     if key is None or not (value or key == "targets"):
+        return False
+    if word == "datum" and not value[0].isalpha():  # in German, a date
         return False
     if key == "source" and "://" in value:  # where the data came from
         return True
@@ -62,10 +69,8 @@ def state(document: Document, name: str, value: str, place: Place = None) -> boo
     if key == "rows":
         value = value.split(",")[0]
     value = f"{value} {unit}" if unit and key in ("tx_power", "sensitivity") else value
-    if key == "source" and key in document.stated:  # one of them may be a credit
+    if key in ("source", "crs") and key in document.stated:  # one may be a credit, or a datum
         document.stated[key] += f"\n{value}"
-    elif key == "crs" and key in document.stated:  # a datum and a projection, say
-        document.stated[key] += f" {value}"
     elif document.stated.setdefault(key, value) != value and key not in ("units", "target", "rows"):
         earlier = quoted(document.stated[key])
         raise Fault(f"{key} is given as {quoted(value)}, but earlier as {earlier}.", place)
@@ -87,7 +92,7 @@ def stated_dbm(document: Document, key: str) -> float | None:
 def with_stated(document: Document, content: Content) -> Content:
     """Add the source, the targets and the exponent that the file states."""
     stated, labels = document.stated, content.labels.all
-    note_unapplied_remarks(document, content)
+    _note_unapplied_remarks(document, content)
     for name in stated["source"].split("\n") if "source" in stated else ():
         source = name if name in labels else name.strip("\"'")
         if source not in labels:
@@ -116,6 +121,24 @@ def with_stated(document: Document, content: Content) -> Content:
         return content
     text = re.sub(r"\s+[(#].*", "", stated["kappa"]).replace(",", ".")
     return replace(content, kappa=real_number(number(text, "kappa", None), "kappa", positive=True))
+
+
+def _note_unapplied_remarks(document: Document, content: Content) -> None:
+    """Warn where a title or a comment names a unit that the values were not read in."""
+    for remark in document.remarks:
+        if isinstance(content.costs, Positions) or content.lengths:
+            words = re.findall(r"[^\W\d_]+", remark)
+            units = {unit_named(word) for word in words if word.lower() != "in"}
+            lengths = {unit for unit in units if unit and kind_of(unit) == "length"}
+            argument = "units" if (others := lengths - {"m", content.unit}) else None
+            if others:
+                document.stated.setdefault("maybe units", min(others))
+        elif "tx_power" in document.applied and "tx_power" not in document.stated:
+            argument = "tx_power" if _SENT.match(remark) else None
+        else:
+            argument = "units" if not content.unit and _SIGNAL.search(remark) else None
+        if argument:
+            document.leave_out(argument, f"the remark {quoted(remark)} is not applied")
 
 
 def _likely_source(document: Document, content: Content) -> object:

@@ -41,7 +41,7 @@ def read(document: Document) -> Content:
     lines = list(islice(data, LIMITS.nodes + 1))
     labels = numbered(len(lines), 0)
     tracks = [_track(line, text) for line, text in lines]
-    if columns := document.options.columns:
+    if columns := document.option("columns"):
         stride = len(columns)
         if stride not in (3, 4):
             raise Fault("for BonnMotion, give --columns time,x,y or --columns time,x,y,z.")

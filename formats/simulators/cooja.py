@@ -36,7 +36,7 @@ def read(document: Document) -> Content:
     medium = root.find("simulation/radiomedium")
     if medium is not None:
         _note_radio(document, medium)
-    edges = [] if medium is None or document.options.columns else medium.findall("edge")
+    edges = [] if medium is None or document.option("columns") else medium.findall("edge")
     if not edges:
         return Content("Cooja simulation", labels, positions, unit="m")
     nodes = [dict(zip("xyz", map(repr, point), strict=False)) for point in points.tolist()]

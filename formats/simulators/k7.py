@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..parsing.content import Content, check_node_count
+from ..parsing.content import Content, check_node_count, require_present
 from ..parsing.document import Document
 from ..parsing.faults import Fault, counted, in_words
 from ..parsing.link_costs import number_the_ends, oriented
@@ -36,7 +36,7 @@ def read(document: Document) -> Content:
         raise Fault(f"the header must have the columns {', '.join(_NEEDED)}.", first + 1)
     source, end, strength, pdr = map(names.index, _NEEDED)
     cells = body.read([source, end], {"pdr": pdr, "rssi": strength})
-    cells.numbers["pdr"].require_all("pdr", cells.place)
+    require_present(cells.numbers["pdr"].values, "pdr", cells.place)
     tails, heads = cells.words[source], cells.words[end]
     seen = [label for label in dict.fromkeys(tails + heads) if label]
     # The format allows an empty end, for a value that is about no link in particular.
@@ -51,12 +51,8 @@ def read(document: Document) -> Content:
     check_node_count(count, first)
     everyone = list(map(str, range(count)))
     # A node that was never heard has no row, but it is still part of the network.
-    labels, tail, head = number_the_ends(
-        cells.words[source],
-        cells.words[end],
-        cells.place,
-        everyone if set(seen) <= set(everyone) else seen,
-    )
+    nodes = everyone if set(seen) <= set(everyone) else seen
+    labels, tail, head = number_the_ends(cells.words[source], cells.words[end], cells.place, nodes)
     for name, value in about.items():
         state(document, name, as_text(value), first)
     links, unit = link_costs(cells, tail, head)

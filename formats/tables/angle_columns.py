@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...network.arrays import Floats
-from ..parsing.content import require
+from ..parsing.content import require, require_present
 from ..parsing.faults import Fault, quoted
 from ..parsing.headings import DEGREES, angle_part, heading
 from ..parsing.notation import rough_value
@@ -74,8 +74,8 @@ def with_parts(cells: Cells, roles: Roles, axis: str, degrees: Floats) -> Floats
     size, negative = np.abs(degrees), np.signbit(degrees)
     for role, share in ((minutes, 60), (seconds, 3600)):
         if role in roles:
-            cells.numbers[role].require_all(role, cells.place)
             part = cells.numbers[role].values
+            require_present(part, role, cells.place)
             require(np.abs(part) <= 60, part, role, "is not from 0 to 60", cells.place)
             size, negative = size + np.abs(part) / share, negative | (part < 0)
     for row, letter in enumerate(cells.words[roles[side]] if side in roles else ()):

@@ -45,13 +45,12 @@ def chosen_array(document: Document, kind: str | None) -> Body:
         if array.size == 1 and name and state(document, name, cell_text(array.item())):
             del arrays[name]
     vectors = {name: a.ravel() for name, a in arrays.items() if a.size == max(a.shape, default=0)}
-    wanted = document.options.sheet
+    wanted = document.option("sheet")
     if wanted is None and names_roles(list(vectors)):
         size = max(len(vector) for name, vector in vectors.items() if heading(name).role)
         return _columns(document, {n: v for n, v in vectors.items() if len(v) == size})
-    tables = [name for name, a in arrays.items() if a.size > 1 and a.dtype.kind != "U"] or list(
-        arrays
-    )
+    tables = [name for name, a in arrays.items() if a.size > 1 and a.dtype.kind != "U"]
+    tables = tables or list(arrays)
     if wanted is None and len(tables) == 1:
         wanted = tables[0]
     if wanted not in arrays:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..parsing.notation import is_number, rough_value
+from ..parsing.notation import ERROR_VALUE, is_number, rough_value
 
 _NO_LINK = ("-", "--", "\u2013", "\u2014", "\u221e", "inf", "+inf", "infinity")
 _ABSENT = ("", "nan", "na", "n/a", "none", "null", "x")
@@ -38,7 +38,7 @@ def counts(cells: Sequence[str]) -> bool:
 
 def has_filler_diagonal(rows: Sequence[Sequence[str]]) -> bool:
     """Whether the diagonal is all 0 or no link, or all one value that is the table's largest."""
-    diagonal = [cells[k] if k < len(cells) else "" for k, cells in enumerate(rows)]
+    diagonal = [ERROR_VALUE.sub("", "".join(cells[k : k + 1])) for k, cells in enumerate(rows)]
     if all(is_no_link(cell) or is_absent(cell) or rough_value(cell) == 0 for cell in diagonal):
         return True
     filler = rough_value(diagonal[0])

@@ -20,7 +20,7 @@ def table_roles(body: Body, kind: str | None) -> Roles:
     """`kind` is positions or links, if the user has said."""
     columns, names = body.document.options.columns, body.names
     named = body.header is not None and not counts([name for name in names if name])
-    chosen = chosen_roles(columns, names if body.header else None, body.width) if columns else {}
+    chosen = chosen_roles(columns, names) if columns else {}
     if not columns and not named:
         return guess_roles(body, kind)
     # A list in order is complete; pairs such as cost=etx leave the rest to the header.

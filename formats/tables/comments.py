@@ -2,15 +2,14 @@
 
 import re
 
-from ..parsing.degrees import coordinate_system
 from ..parsing.document import Document
-from ..parsing.faults import Place, counted, in_words
+from ..parsing.faults import Place, counted, some_places
 from ..parsing.headings import MEASURES, heading
 from ..parsing.notation import is_value
-from ..parsing.statements import state
+from ..parsing.statements import SYSTEM_MENTION, state
 from ..parsing.units import UNITS, unit_in
 from .data_rows import Body
-from .grid import Row
+from .grid import Comment, Row
 
 _PADDING = " \t,;|"
 _NAMED = re.compile(r"([^:=]{1,40})[:=](.*)|(?i:(kappa))\s+(\d.*)")
@@ -19,28 +18,23 @@ _SUBJECT = re.compile(
     r"(?i)(?:all |the |node )?(values|coordinates|positions|path ?loss|signal strength|\w+)\b"
     r"[^(\[]*?(?:\bin\b|[(\[])(.*)"
 )
+_BEFORE_SYSTEM = re.compile(r"(?i)^(?:all |the |node )?(?:coordinates|positions)\b.*?(?:\bin |\()")
 _LONGEST = 200
 
 
 def read_remarks(body: Body) -> None:
     """Keep what is stated in the document, and warn of skipped rows that could be data."""
     comments = [c for c in body.grid.comments() if not body.units or c.place != body.units.place]
+    remarks = [*comments, *(Comment(row.place, _as_line(row), row.cells) for row in body.titles)]
     skipped = [
         place
-        for (place, text), is_row in (
-            *(((place, text), _could_be_data(body, cells)) for place, text, cells in comments),
-            *(((row.place, _as_line(row)), _could_be_data(body, row.cells)) for row in body.titles),
-        )
-        if not _read_remark(body.document, text, place) and is_row
+        for place, text, cells in remarks
+        if not _read_remark(body.document, text, place) and _could_be_data(body, cells)
     ]
     if skipped:
-        places = ", ".join(map(in_words, skipped[:5])) + ", ..." * (len(skipped) > 5)
-        body.document.warn(
-            f"1 row skipped as a comment or title, though like data ({places})"
-            if len(skipped) == 1
-            else f"{counted(len(skipped), 'row')} skipped as comments or titles, though like "
-            f"data ({places})"
-        )
+        what = "a comment or title" if len(skipped) == 1 else "comments or titles"
+        rows, places = counted(len(skipped), "row"), some_places(skipped)
+        body.document.warn(f"{rows} skipped as {what}, though like data ({places})")
 
 
 def _as_line(title: Row) -> str:
@@ -69,6 +63,11 @@ def _read_remark(document: Document, text: str, place: Place) -> bool:
         if found := _NAMED.fullmatch(part):
             name, value = (group for group in found.groups() if group is not None)
             stated |= state(document, name, value.strip(_PADDING), place)
+    system = _BEFORE_SYSTEM.sub("", text)
+    # A sentence may be about something else, such as the origin of a local plane.
+    is_name = len(system.split()) < (3 if system == text else 4) or re.search(r"^\+|\[| / ", system)
+    if is_name and not stated and SYSTEM_MENTION.fullmatch(system):
+        document.stated.setdefault("crs", system.rstrip(".)"))
     if not stated and len(text) <= _LONGEST:
         _read_caption(document, text)
     return stated
@@ -80,12 +79,6 @@ def _read_caption(document: Document, text: str) -> None:
     subject, rest = (found[1].lower(), found[2].strip(" .)]")) if found else ("", "")
     if len(words := text.split()) == 2 and words[0].lower() == "source":
         document.stated["maybe source"] = words[1]
-    if (
-        re.fullmatch(r"(?i)\w+ ?\d+|\+proj=.*", text)
-        and coordinate_system(text) == "geographic"
-        and not text.isdecimal()
-    ):
-        document.stated.setdefault("crs", text)
     role, unit = heading(subject).role, unit_in(rest)
     if heading(text).role in MEASURES:
         role, _, unit = heading(text)
@@ -95,9 +88,3 @@ def _read_caption(document: Document, text: str) -> None:
         document.stated.setdefault("units", unit)
     else:
         document.remarks.append(text)
-    if (
-        subject in ("coordinates", "positions")
-        and len(rest.split()) < 4
-        and coordinate_system(rest)
-    ):
-        document.stated.setdefault("crs", rest)

@@ -88,7 +88,7 @@ class Body:
     def notation(self, columns: Sequence[int]) -> Notation:
         """How the numbers in some columns are written."""
         cells = (cell for column in columns for cell in self.column(column))
-        return find_notation(cells, self.grid.separator, self.document.options.decimal)
+        return find_notation(cells, self.grid.separator, self.document.option("decimal"))
 
     def read(self, texts: Sequence[int], numbers: Roles, optional: Sequence[int] = ()) -> "Cells":
         """Some columns as text, and others as numbers. A row may end before `optional` texts."""
@@ -98,7 +98,13 @@ class Body:
             role: cells.numbers[role].in_units(cells.words[column])
             for role, column in unit_columns.items()
         }
-        return replace(cells, numbers={**cells.numbers, **with_units})
+        kept = dict(numbers)
+        for role in numbers.keys() & ("z", "tx_power", "sensitivity"):  # which are optional
+            if np.isnan(cells.numbers[role].values).all():
+                self.document.notes.append(f"the column of {role} is empty")
+                del kept[role]
+        values = {role: with_units.get(role, cells.numbers[role]) for role in kept}
+        return replace(cells, roles=kept, numbers=values)
 
     def _unit_columns(self, numbers: Roles) -> Roles:
         """For some roles, a column such as "unit" or "x unit" that has the unit of each row."""
@@ -107,11 +113,10 @@ class Body:
             if named := _UNIT_COLUMN.fullmatch(name):
                 kinds = {kind_of(unit_in(cell)) for cell in self.column(column) if cell}
                 for role in numbers:
+                    is_bare = not (named[1] or self.unit(numbers[role]))
                     if named[1] and heading(named[1]).role == role:
                         found[role] = column
-                    elif not (named[1] or self.unit(numbers[role])) and takes_unit_of_row(
-                        role, kinds
-                    ):
+                    elif is_bare and takes_unit_of_row(role, kinds):
                         found.setdefault(role, column)
         return found
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..parsing.decoding import as_typed
 from ..parsing.faults import Fault, Place
 from ..parsing.limits import LIMITS
-from ..parsing.notation import Stored, is_number, is_value
+from ..parsing.notation import PAIR, WKT_POINT, Stored, is_number, is_value
 from ..parsing.roles import claims
 from .spaced_units import with_units_joined
 
@@ -23,7 +23,9 @@ COMMENT_MARKS: tuple[str, ...] = ("#", "%", "//", "```")
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
-_WORD = re.compile(r'"([^"]*+)"(?!\S)|(\S++(?:[ \t]++[(\[][^\s()\[\]\d]++[)\]])?)')
+_WORD = re.compile(
+    r'"([^"]*+)"(?!\S)|(\S*POINT[ ZM]*+\([^)]*+\)++|\S++(?:[ \t]++[(\[][^\s()\[\]\d]++[)\]])?)'
+)
 _REMARK = re.compile(r"(?<=\d)[ \t]++#(?:\s.*|[^,;|\t\d]*+)$")
 _BLOCK = 1 << 16
 _MOST_COMMENTS = 10_000
@@ -153,7 +155,7 @@ def text_grid(text: str, decimal: str | None, first_line: int = 1) -> TextGrid:
 def _sample(text: str, first_line: int, marks: tuple[str, ...]) -> list[str]:
     lines = (line for _, line in islice(numbered_lines(text), first_line - 1, None))
     kept = (line for line in lines if line.strip() and not line.lstrip().startswith(marks))
-    return [line[:_SAMPLE_CHARS] for line in islice(kept, _SAMPLE_LINES)]
+    return [WKT_POINT.sub("0", line[:_SAMPLE_CHARS]) for line in islice(kept, _SAMPLE_LINES)]
 
 
 def _separator(lines: list[str], decimal: str | None) -> str:
@@ -164,7 +166,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
             continue
         rows = [_try_split(line, separator) for line in lines if separator in line]
         split = [cell for row in rows if len(row) > 1 for cell in row]
-        count = sum(map(is_value, split))
+        count = sum(2 if PAIR.fullmatch(cell) else is_value(cell) for cell in split)
         if rows and len(claims(rows[0][:_SAMPLE_LINES])) > 1 and len(rows) == len(lines):
             aligned = separator == "\t" and any(len(row) > len(rows[0]) for row in rows)
             if not aligned:

@@ -1,12 +1,16 @@
 """What the columns of a table without a header are, where the values leave no real doubt."""
 
+import re
 from itertools import pairwise
+
+import numpy as np
 
 from ..parsing.faults import Fault, in_words, quoted
 from ..parsing.headings import AXES, DEGREES
 from ..parsing.notation import is_value, rough_value
 from ..parsing.roles import Roles
 from .column_patterns import counts, whole_values
+from .coordinates import like_degrees
 from .data_rows import Body
 
 _ENOUGH_ROWS = 8  # fewer rising whole numbers could be coordinates by chance
@@ -33,6 +37,8 @@ def guess_roles(body: Body, kind: str | None) -> Roles:
             body.sample[0].place,
         )
     readings = _position_readings(body, text[0]) + readings
+    if "z" in readings[0] and _ends_in_degrees(body):
+        readings += [(*readings[0][:-3], "-", *pair) for pair in (DEGREES, DEGREES[::-1])]
     if len(readings) == 1:
         return _guessed(body, readings[0])
     readings = _every_reading(body, readings, kind)
@@ -41,6 +47,13 @@ def guess_roles(body: Body, kind: str | None) -> Roles:
         f"there is no header, and the columns can be read in {len(readings)} ways"
         f"{_repeat(body) if readings[0][0] == 'id' else ''}; give {choices}."
     )
+
+
+def _ends_in_degrees(body: Body) -> bool:
+    """Whether the last two columns look like degrees, with the decimals that those need."""
+    columns = [body.column(column) for column in range(body.width)[-2:]]
+    is_fine = all(re.search(r"[.,]\d\d+[1-9]", " ".join(cells)) for cells in columns)
+    return is_fine and like_degrees(np.array([list(map(rough_value, c)) for c in columns]).T)
 
 
 def _every_reading(
@@ -57,18 +70,14 @@ def _every_reading(
     if body.width == 3 and kind != "positions" and _pairs(body):
         values = [rough_value(c[2]) for _, c in body.sample if len(c) > 2 and c[0] != c[1]]
         readings += [_LINKS] * all(value >= 0 for value in values)
-        readings += [
-            ("from", "to", m)
-            for m in ("gain", "rssi")
-            if all(v <= 0 for v in values) and any(values)
-        ]
+        if any(values) and all(value <= 0 for value in values):
+            readings += [("from", "to", "gain"), ("from", "to", "rssi")]
     return list(dict.fromkeys(readings))
 
 
 def _guessed(body: Body, roles: tuple[str, ...]) -> Roles:
-    body.document.warn(
-        f"there is no header, so the columns are taken as {','.join(roles)} (--columns)"
-    )
+    listed = ",".join(roles)
+    body.document.warn(f"there is no header, so the columns are taken as {listed} (--columns)")
     return {role: column for column, role in enumerate(roles)}
 
 

@@ -37,7 +37,7 @@ def find_body(document: Document, grid: Grid) -> Body:
         top = _first_table_row(grid, rows)
     if top:
         document.notes.append(f"table starts at {in_words(rows[top].place)}")
-    margin = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in rows[top:])
+    margin = min(next((k for k, cell in enumerate(cells) if cell), 0) for _, cells in rows[top:])
     titles, rows = rows[:top], [Row(place, cells[margin:]) for place, cells in rows[top:]]
     body = Body(document, grid, top, margin, _usual_width(rows), rows, titles=titles)
     body = _below_header(body) if named or _is_header(body) else _with_commented_header(body)

@@ -4,12 +4,15 @@ import re
 from collections.abc import Hashable, Mapping
 from unicodedata import normalize
 
+import numpy as np
+
 from ...network.arrays import Floats, Ints
 from ...network.labels import Labels
-from ..parsing.content import Content, LinkList
+from ..parsing.content import Content, LinkList, require_present
 from ..parsing.faults import Fault, quoted
 from ..parsing.headings import MEASURES
 from ..parsing.link_costs import Measured, in_dbm, measured_links, number_the_ends, oriented
+from ..parsing.quantities import spoken
 from ..parsing.roles import Roles
 from . import totals
 from .column_roles import columns_note
@@ -36,7 +39,7 @@ def link_costs(
 ) -> tuple[LinkList, str]:
     """The link of each row, and the unit of the costs. `of_ends` stands in for columns."""
     for role, numbers in cells.numbers.items():
-        numbers.require_all(role, cells.place)
+        require_present(np.where(tail == head, 0, numbers.values), spoken(role), cells.place)
     measure = next(role for role in MEASURES if role in cells.roles)
     if measure == "rssi" and "tx_power" not in cells.roles:
         _note_unused_powers(cells)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import struct
 import zlib
 from typing import Any
@@ -12,14 +13,7 @@ from numpy.typing import NDArray
 from ..parsing.faults import Fault
 from ..parsing.limits import LIMITS, check_unpacked
 
-_WANTED = (
-    "double",
-    "single",
-    "sparse",
-    "struct",
-    "char",
-    *(f"{u}int{8 << k}" for u in ("", "u") for k in range(4)),
-)
+_WANTED = re.compile(r"double|single|sparse|struct|char|u?int\d+")
 _HEADER = 128
 _ARRAY, _PACKED = 14, 15
 _PLAIN_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
@@ -35,7 +29,7 @@ def arrays(data: bytes) -> dict[str, NDArray[Any]]:
         raise Fault("this MAT-file is of version 7.3; save it again with the option -v7.")
     _check(memoryview(data)[_HEADER:], "<" if data[126:128] == b"IM" else ">", 0)
     stream: Any = io.BytesIO(data)  # the stubs know only paths
-    shapes = {name: shape for name, shape, kind in whosmat(stream) if kind in _WANTED}
+    shapes = {name: shape for name, shape, kind in whosmat(stream) if _WANTED.fullmatch(kind)}
     check_unpacked(8 * sum(map(math.prod, shapes.values())))
     # With spmatrix, SciPy 1.15 would convert a sparse matrix before it has been checked.
     options: dict[str, Any] = {"simplify_cells": True, "spmatrix": False}

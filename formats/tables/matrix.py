@@ -12,7 +12,7 @@ from ..parsing.document import Document
 from ..parsing.faults import Fault, Place, quoted
 from ..parsing.headings import MEASURES, heading
 from ..parsing.link_costs import SIGNALS, Measured, cost_unit, measured_links
-from ..parsing.notation import Notation, as_shown, is_number, is_value
+from ..parsing.notation import ERROR_VALUE, Notation, as_shown, is_number, is_value
 from ..parsing.quantities import Numbers, in_one_unit, joined, numbers_in
 from ..parsing.roles import role_named
 from ..parsing.units import UNITS
@@ -69,9 +69,8 @@ def recognise(body: Body) -> bool:
 
 
 def _is_symmetric(rows: Sequence[Sequence[str]]) -> bool:
-    return [tuple(cells[: len(rows)]) for cells in rows] == list(zip(*rows, strict=False))[
-        : len(rows)
-    ]
+    columns = list(zip(*rows, strict=False))
+    return [tuple(cells[: len(rows)]) for cells in rows] == columns[: len(rows)]
 
 
 def read(body: Body) -> Content:
@@ -114,7 +113,7 @@ def _measure(document: Document, corner: str, numbers: Numbers) -> tuple[str, st
     corner = _corner(corner)[1]
     role, _, unit = heading(corner)
     for item in document.options.columns or ():
-        if (chosen := role_named(item.partition("=")[0].strip())) in MEASURES:
+        if (chosen := role_named(item)) in MEASURES:
             return str(chosen), unit
     if role in MEASURES or role == "tx_power":
         return role if role in MEASURES else "cost", unit
@@ -150,9 +149,8 @@ def _labels(
     body: Body, top: list[str], side: list[str], places: list[Place]
 ) -> tuple[Labels, list[int] | None]:
     """The ids; and the columns in the order of the rows, where both have labels."""
-    above = (
-        labelled(list(map(str, top)), lambda _: body.header and body.header.place) if top else None
-    )
+    header = body.header and body.header.place
+    above = labelled(list(map(str, top)), lambda _: header) if top else None
     if side:
         labels = labelled(side, places.__getitem__)
         return labels, _column_order(above.all, labels.all, places) if above else None
@@ -179,8 +177,9 @@ def _rows(body: Body, side: bool) -> tuple[list[str], list[Place], Numbers]:
         places += (f"row {number + 1}" for number in range(body.height))
         values, units = body.grid.values.astype(float), None
     else:
-        notation, rows = body.notation(range(side, min(body.width, 50))), []
+        notation, rows = body.notation(range(side, min(body.width, 50))), list[Numbers]()
         below_header = [body.unit_below(side + column) for column in range(width)]
+        column_of = {name: column for column, name in enumerate(body.names[side:])}
         for place, cells in body.rows():
             if len(cells) < body.width or any(cells[side + width :]):
                 raise Fault(
@@ -188,7 +187,11 @@ def _rows(body: Body, side: bool) -> tuple[list[str], list[Place], Numbers]:
                 )
             names.append(str(cells[0]))
             places.append(place)
-            row = _row([*cells[side:], ""][:width], place, notation)
+            costs = [*cells[side:], ""][:width]
+            own = column_of.get(names[-1], width) if side and body.header else len(rows)
+            if own < width and ERROR_VALUE.fullmatch(costs[own]):
+                costs[own] = ""  # the diagonal is ignored
+            row = _row(costs, place, notation)
             rows.append(row.in_units(below_header) if any(below_header) else row)
         found = joined(rows)
         values = found.values.reshape(-1, width)

@@ -10,7 +10,7 @@ from ..parsing.faults import Fault, Place
 
 def settle_gaps(document: Document, costs: Floats, places: list[Place], decibels: bool) -> None:
     """Write inf, in place, wherever there is no link. The diagonal is nan."""
-    options, size = document.options, len(costs)
+    zeros, size = document.option("zeros"), len(costs)
     if not decibels:
         checked_costs(np.nan_to_num(costs, posinf=np.inf), lambda k: places[k // size], "a cost")
     empty = np.isnan(costs)
@@ -27,7 +27,7 @@ def settle_gaps(document: Document, costs: Floats, places: list[Place], decibels
             )
         document.warn("empty cells are missing links")
     zero = costs == 0
-    if zero.any() and options.zeros is None:
+    if zero.any() and zeros is None:
         if decibels or not (np.isinf(costs).any() or (empty.any() and not half_empty)):
             other = "a value to use as it is" if decibels else "a free one"
             raise Fault(
@@ -36,7 +36,7 @@ def settle_gaps(document: Document, costs: Floats, places: list[Place], decibels
                 places[int(np.argmax(zero.any(axis=1)))],
             )
         document.warn("zeros are free links, since missing ones are marked (--zeros)")
-    costs[np.isnan(costs) | (zero & (options.zeros == "missing"))] = np.inf
+    costs[np.isnan(costs) | (zero & (zeros == "missing"))] = np.inf
     absent, directed = costs == np.inf, document.directed
     one_sided = absent[below].all() != absent[below.T].all()
     if directed is None and one_sided and (half_empty or zero.any()):  # inf leaves no doubt

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ...network.arrays import Ints
 from ..parsing.content import check_node_count
-from ..parsing.decoding import text_blocks
+from ..parsing.decoding import opened
 from ..parsing.document import Document
 from ..parsing.faults import Fault
 from ..parsing.limits import LIMITS
@@ -17,7 +18,7 @@ from .data_rows import Body
 from .grid import TextGrid, text_grid
 from .layout import find_body
 
-_BLOCK_BYTES = 1 << 20
+_BLOCK_CHARS = 1 << 20
 _SLACK = 1000  # titles and totals are no nodes; so close to the limit, the reader decides
 
 
@@ -25,14 +26,18 @@ def opening(document: Document) -> Document | None:
     """The first lines on their own, if there are enough lines to pass the limit."""
     if arrays.recognise(document) or workbook.recognise(document):
         return None
-    data = document.data
-    if 2 * _lines(data) <= LIMITS.nodes:  # a line has at most two ends of a link
+    if 2 * _lines(document.data) <= LIMITS.nodes:  # a line has at most two ends of a link
         return None
-    try:
-        text = next(text_blocks(data, document.options.encoding, _BLOCK_BYTES))
-    except (LookupError, ValueError, TypeError):  # an unknown encoding, which is reported later
-        return None
-    return Document(text.encode(), document.suffix, replace(document.options, encoding=None))
+    text = next(_blocks(document), "").rpartition("\n")[0]
+    return Document(text.encode(), document.suffix, replace(document.options, encoding="utf-8"))
+
+
+def _blocks(document: Document) -> Iterator[str]:
+    """Whole lines. Bytes that cannot be decoded are left for the reader to report."""
+    stream = opened(document.data, document.encoding, errors="replace")
+    with suppress(UnicodeError):
+        while block := stream.read(_BLOCK_CHARS):
+            yield block + stream.readline()
 
 
 def check(document: Document, first_lines: Document, kind: str | None) -> None:
@@ -45,27 +50,19 @@ def check(document: Document, first_lines: Document, kind: str | None) -> None:
     if roles is None or ("from" in roles) != ("to" in roles):
         return
     assert isinstance(body.grid, TextGrid)
-    blocks = (
-        replace(body.grid, text=text, first_line=1)
-        for text in text_blocks(document.data, document.options.encoding, _BLOCK_BYTES)
-    )
+    blocks = (replace(body.grid, text=text, first_line=1) for text in _blocks(document))
     if "from" in roles:
         counts = _distinct_ends(blocks, body, [roles[end] + body.margin for end in ("from", "to")])
     else:
         counts = _rows(blocks if _lines(document.data) > LIMITS.nodes else ())
-    for count in _until_a_fault(counts):
-        check_node_count(count - min(_SLACK, LIMITS.nodes))
+    slack, count = min(_SLACK, LIMITS.nodes), 0
+    with suppress(Fault):
+        count = next((count for count in counts if count - slack > LIMITS.nodes), 0)
+    check_node_count(count - slack)
 
 
 def _lines(data: bytes) -> int:
     return data.count(b"\n") or data.count(b"\r")
-
-
-def _until_a_fault(counts: Iterator[int]) -> Iterator[int]:
-    try:
-        yield from counts
-    except Fault:
-        return
 
 
 def _rows(blocks: Iterable[TextGrid]) -> Iterator[int]:

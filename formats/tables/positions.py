@@ -15,7 +15,7 @@ from ..parsing.units import UNITS
 from . import totals
 from .column_patterns import counts
 from .column_roles import INDEX_NAME, columns_note
-from .coordinates import axes_of, placed, positions_of
+from .coordinates import SYSTEM_COLUMN, axes_of, located
 from .data_rows import Body, Cells
 
 _ID_NAME = re.compile(r".*(?:(?i:[\W_]id)|[a-z]I[Dd])|(?i:id[\W_].*|fid|objectid|deveui|serial)")
@@ -31,20 +31,20 @@ def read(body: Body, roles: Roles, title: str = "", weak_id: int | None = None) 
     With a `title`, the rows are a map's points and so no totals. `weak_id` is a column that
     holds the ids if its values are distinct.
     """
-    axes = axes_of(roles)
+    axes_of(roles)
     guesses = [] if "id" in roles else [weak_id] * (weak_id is not None) + _id_guesses(body, roles)
     cells = node_cells(body, roles, [guess for guess in guesses if guess is not None])
+    axes = axes_of(cells.roles)
     if not title:
         values = np.column_stack([cells.numbers[axis].values for axis in axes])
         rows = totals.rows_of_data(body.document, _row_labels(cells, roles), values, cells.place)
         cells = cells if rows is None else cells.take(rows)
-    cells = placed(cells)
+    cells, positions, unit = located(cells, roles)
     for column in guesses:
         if column is not None and "id" not in roles and _are_ids(cells, column, column == weak_id):
             roles = {"id": column, **roles}
     body.document.notes.insert(0, columns_note(body, roles))
-    labels = _labels(cells, roles, len(cells.numbers[axes[0]].values))
-    positions, unit = positions_of(cells, roles)
+    labels = _labels(cells, roles, len(positions.points))
     if axes == AXES[:2] and positions.sphere is None and not body.document.options.columns:
         _note_unused_height(body, roles)
     found = Content(title or "position table", labels, positions, unit=unit)
@@ -55,6 +55,7 @@ def node_cells(body: Body, roles: Roles, needed: Sequence[int] = ()) -> Cells:
     """Read the columns with roles, those that are `needed`, and the others if there is room."""
     texts = {role: k for role, k in roles.items() if role == "id" or role.endswith("_side")}
     others = [k for k in range(body.width) if k not in roles.values()]
+    needed = [*needed, *(k for k in others if SYSTEM_COLUMN.fullmatch(body.names[k]))]
     if len(body.document.data) > _MOST_BYTES_KEPT and set(others) - set(needed):
         body.document.notes.append("the file is too large to keep its other columns")
         others = list(dict.fromkeys(needed))
@@ -84,7 +85,11 @@ def with_node_columns(content: Content, cells: Cells, roles: Roles) -> Content:
 
 def _labels(cells: Cells, roles: Roles, size: int) -> Labels:
     if "id" in roles:
-        return labelled(plain_ids(cells.words[roles["id"]]), cells.place)
+        role_of = {column: role for role, column in roles.items() if role != "id"}
+        others = ",".join(role_of.get(column, "-") for column in range(max(role_of) + 1))
+        is_table = not cells.body.document.options.columns  # on a map, only the user names ids
+        advice = f" To number the nodes instead, give --columns={others}." * is_table
+        return labelled(plain_ids(cells.words[roles["id"]]), cells.place, advice)
     document = cells.body.document
     document.notes.append(f"nodes numbered from {document.first_id}")
     return numbered(size, document.first_id)

@@ -1,5 +1,6 @@
 """Things with named attributes, such as a graph's nodes or a map's points, as a table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -9,27 +10,12 @@ from ..parsing.headings import AXES
 from ..parsing.limits import LIMITS
 from .data_rows import SAMPLE_ROWS, Body
 from .grid import CellGrid, Row
+from .point_cells import with_points_split
 
 # Objects whose members describe the thing itself.
-_GROUPS = frozenset(
-    [
-        "properties",
-        "attributes",
-        "attrs",
-        "data",
-        "nodeinfo",
-        "location",
-        "loc",
-        "position",
-        "pos",
-        "coords",
-        "coordinates",
-        "geo",
-        "gps",
-        "geometry",
-        "graphics",
-        "center",
-    ]
+_GROUP = re.compile(
+    "(?i)properties|attributes|attrs|data|nodeinfo|graphics|center|"
+    "location|loc|position|pos|coords|coordinates|geo|gps|geometry"
 )
 
 
@@ -45,6 +31,8 @@ def as_table(document: Document, records: Sequence[Mapping[str, str]], places: P
         Row(partial(places, index), [record.get(name, "") for name in names])
         for index, record in enumerate(records)
     ]
+    if names:
+        (_, names), *rows = with_points_split(document, CellGrid([Row(None, names), *rows])).rows()
     return Body(document, CellGrid(rows), 0, 0, len(names), rows[:SAMPLE_ROWS], Row(None, names))
 
 
@@ -53,11 +41,11 @@ def flattened(item: Mapping[str, object]) -> dict[str, str]:
     own, nested = dict[str, str](), dict[str, str]()
     for name, value in item.items():
         if isinstance(value, dict):
-            if name.lower() in _GROUPS:
+            if _GROUP.fullmatch(name):
                 nested |= _point(value) or flattened(value)
         elif name in ("pos", "position") and isinstance(value, list) and len(value) <= len(AXES):
             nested |= dict(zip(AXES, map(as_text, value), strict=False))
-        elif value is not None or name.lower() not in _GROUPS:
+        elif value is not None or not _GROUP.fullmatch(name):
             own[name] = as_text(value)
     return own | {name: text for name, text in nested.items() if not own.get(name)}
 
@@ -67,7 +55,7 @@ def own_attributes(item: Mapping[str, object]) -> dict[str, str]:
     found = {}
     for name, value in item.items():
         if isinstance(value, dict) and name == "crs":  # its name or code is somewhere inside
-            found[name] = " ".join(flattened(value).values())
+            found[name] = flattened(value).get("name") or " ".join(flattened(value).values())
         elif isinstance(value, list):
             found[name] = "\n".join(map(as_text, value))
         elif not isinstance(value, dict):

@@ -12,19 +12,12 @@ def with_units_joined(words: list[str]) -> list[str]:
     cells = words[:1]
     for word in words[1:]:
         number = cells[-1].removesuffix("°")
-        if (
-            is_number(number)
-            and not is_number(word)
-            and (word in ("N", "S", "E") or _is_unit(word))
-        ):
+        follows_a_number = is_number(number) and not is_number(word)
+        if follows_a_number and (word in ("N", "S", "E") or unit_named(word) not in (None, "none")):
             cells[-1] += f" {word}"
         else:
             cells.append(word)
     return cells
-
-
-def _is_unit(word: str) -> bool:
-    return unit_named(word) not in (None, "none")
 
 
 def has_spaced_units(rows: list[list[str]], columns: Sequence[str]) -> bool:

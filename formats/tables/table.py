@@ -10,6 +10,7 @@ from .comments import read_remarks
 from .data_rows import Body
 from .grid import Grid, text_grid
 from .layout import find_body
+from .point_cells import with_points_split
 
 
 def read(document: Document, kind: str | None = None) -> Content:
@@ -23,11 +24,12 @@ def read(document: Document, kind: str | None = None) -> Content:
 
 def read_grid(document: Document, grid: Grid, kind: str | None = None) -> Content:
     """Read rows of cells, wherever they came from."""
-    return read_body(find_body(document, grid), kind)
+    return read_body(find_body(document, with_points_split(document, grid)), kind)
 
 
 def read_body(body: Body, kind: str | None = None) -> Content:
     """Read a table whose header, if it has one, is known."""
+    body.document.applied |= {"totals", "decimal"}
     roles = roles_of(body, kind)
     if roles is None:
         return matrix.read(body)
@@ -37,10 +39,11 @@ def read_body(body: Body, kind: str | None = None) -> Content:
 def roles_of(body: Body, kind: str | None) -> Roles | None:
     """The role of each column, or None for a matrix."""
     read_remarks(body)
-    columns = body.document.options.columns
+    columns = body.document.option("columns")
     if "direction" in body.document.stated and not body.header and body.width == 3 != body.height:
         kind = kind or "links"
-    one_measure = columns and len(columns) == 1 and role_named(columns[0].strip()) in MEASURES
+    is_one_word = columns and len(columns) == 1 and "=" not in columns[0]
+    one_measure = is_one_word and role_named(columns[0]) in MEASURES
     if kind == "matrix" or (not kind and (one_measure or (not columns and _is_matrix(body)))):
         return None
     return table_roles(body, kind)

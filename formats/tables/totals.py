@@ -7,7 +7,7 @@ import numpy as np
 
 from ...network.arrays import Floats, Ints
 from ..parsing.document import Document
-from ..parsing.faults import Fault, Place, Places, in_words, quoted
+from ..parsing.faults import Fault, Place, Places, in_words, quoted, some_places
 
 _WORDS = (
     r"(?:grand ?|sub-?|sous-)?total(?:s|e|en|es|t|i)?|totaal|totaux|sums?|somme|somma|suma|summa|"
@@ -51,8 +51,7 @@ def rows_of_data(
             totals.append(row)
     if not totals:
         return None
-    shown = ", ".join(in_words(places(row)) for row in totals[:5]) + ", ..." * (len(totals) > 5)
-    document.warn(f"totals skipped ({shown})")
+    document.warn(f"totals skipped ({some_places(list(map(places, totals)))})")
     return np.delete(np.arange(size), totals)
 
 
@@ -60,10 +59,7 @@ def settle(document: Document, what: str, place: Place) -> bool:
     """True if the user has said to skip what looks like totals; otherwise it is a doubt."""
     if document.options.totals == "skip":
         return True
-    raise Fault(
-        f"{what} of totals; give --totals skip, or --totals keep if it is a node.",
-        place,
-    )
+    raise Fault(f"{what} of totals; give --totals skip, or --totals keep if it is a node.", place)
 
 
 def _marked(labels: Sequence[str]) -> list[int]:
@@ -88,38 +84,29 @@ def _is_total(
     label, at = labels[row], marked.index(row)
     at_the_end = len(marked) - at == len(labels) - row
     after_last = marked[at - 1] + 1 if at else 0
-    groups = [np.delete(values, marked, axis=0), values[after_last:row]]
     if np.isnan(values[row]).all():
         return bool(TOTAL.fullmatch(label))
     least = 1 if TOTAL.fullmatch(label) else 2
-    groups = [
-        kept for group in groups if len(kept := group[np.isfinite(group).all(axis=1)]) >= least
-    ]
-    for group in groups:
+    groups = [np.delete(values, marked, axis=0), values[after_last:row]]
+    groups = [group[np.isfinite(group).all(axis=1)] for group in groups]
+    is_last = row == len(labels) - 1
+    doubt = f"{quoted(label)} looks like a row"
+    for group in (group for group in groups if len(group) >= least):
+        sums = group.sum(axis=0)
         if STATISTIC.fullmatch(label):
-            if at_the_end and any(
-                rounds_to(each, values[row]) for each in statistics(label, group)
-            ):
+            fits = any(rounds_to(each, values[row]) for each in statistics(label, group))
+            if at_the_end and fits:
                 # On its own, Max may well be a node in the far corner.
-                return len(marked) > 1 or settle(
-                    document, f"{quoted(label)} looks like a row", places(row)
-                )
-        elif agree(values[row], group.sum(axis=0), 2e-3) or (
-            (label or row == len(labels) - 1) and rounds_to(group.mean(axis=0), values[row])
+                return len(marked) > 1 or settle(document, doubt, places(row))
+        elif agree(values[row], sums, 2e-3) or (
+            (label or is_last) and rounds_to(group.mean(axis=0), values[row])
         ):
             return True
-        elif (
-            label
-            and row == len(labels) - 1
-            and len(group) > 3
-            and agree(values[row], group.sum(axis=0) / 2, 1e-6)
-        ):
-            raise Fault(
-                f"{quoted(label)} shows that there are subtotals above it; delete them.",
-                places(row),
-            )
+        elif label and is_last and len(group) > 3 and agree(values[row], sums / 2, 1e-6):
+            cause = f"{quoted(label)} shows that there are subtotals above it; delete them."
+            raise Fault(cause, places(row))
     if TOTAL.fullmatch(label) and (at_the_end or "total" in label.lower()):
-        return settle(document, f"{quoted(label)} looks like a row", places(row))
+        return settle(document, doubt, places(row))
     return False
 
 

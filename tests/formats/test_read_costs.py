@@ -151,7 +151,7 @@ def test_two_columns_that_could_give_the_costs_are_a_doubt(load, refusal):
     ("text", "message"),
     [
         ("from,to,cost\na,b,1\nb,a,-2\n", ", line 3: the cost is -2, which is negative."),
-        ("from,to,cost\na,b,1\nb,a,nan\n", ", line 3: the cost is nan, which is not a number."),
+        ("from,to,cost\na,b,1\nb,a,nan\n", ", line 3: the cost is missing."),
         ("from,to,cost\na,b,1\nb,a,\n", ", line 3: the cost is missing."),
         ("from,to,cost\na,b,1e999\n", ', line 2: the cost is "1e999", which is not a number.'),
         ("from,to,cost\na,b,1\n,a,2\n", ", line 3: an end of the link is missing."),

@@ -83,8 +83,10 @@ def test_a_projected_map_is_a_plane(load, refusal):
         return collection(feature("a", [5e5, 6e6]), feature("b", [500003, 6000004]), crs=crs)
 
     assert costs(load(text("urn:ogc:def:crs:EPSG::25832")))[0][1] == 25
-    assert "--columns x=x,y=y" in refusal(text("our own"))
-    assert costs(load(text("our own"), columns="x=x,y=y"))[0][1] == 25
+    assert '"our own" is unknown' in load(text("our own")).warnings[0]
+    small = text("our own").replace("50000", "1").replace("600000", "2")
+    assert "--columns x=x,y=y" in refusal(small)
+    assert costs(load(small, columns="x=x,y=y"))[0][1] == 25
 
 
 def test_a_feature_without_a_geometry_has_no_position(load, refusal):
@@ -242,7 +244,7 @@ class Trap:
     [
         (saved(np.save, np.array([Trap()])), "never unpickled"),
         (saved(np.savez, a=np.array([Trap()])), "never unpickled"),
-        (pickle.dumps(XY), "neither text"),
+        (pickle.dumps(XY), "is not text"),
         (saved(np.save, XY)[:-9], "damaged or cut short"),
         (saved(np.save, XY).replace(b"(5, 2), }       ", b"(5000000000, 2)}"), "limit of 500 MB"),
         (saved(np.save, XY * 1j), "no table of numbers"),
