@@ -24,6 +24,7 @@ if _TYPE_CHECKING:
     from .formats.write import write_result as write_result
     from .heuristics.approximate import approximate as approximate
     from .heuristics.given import postprocess as postprocess
+    from .models.backends.extended import ModelResult as ModelResult
     from .models.best_source import best_source as best_source
     from .models.formulate import Formulation as Formulation
     from .models.formulate import formulate as formulate
@@ -45,6 +46,7 @@ _HOMES = {
     "InputError": "runtime.errors",
     "InputWarning": "runtime.errors",
     "Instance": "network.instance",
+    "ModelResult": "models.backends.extended",
     "Progress": "network.result",
     "Proof": "checker.check",
     "Result": "network.result",

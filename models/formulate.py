@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+import math
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..network.arrays import Power
 from ..network.instance import Instance
-from ..network.result import OPTIMALITY_GAP
+from ..network.result import OPTIMALITY_GAP, Progress
 from ..network.tracker import Tracker
 from ..network.verify import unreachable
 from ..runtime.arguments import real_number, whole_number
@@ -21,6 +22,7 @@ from ..warmstart import portfolio
 from .backends.backend import OutOfTime
 from .backends.export import check_export, write_model
 from .backends.extended import ExtendedRun, ModelResult, widen
+from .backends.feasibility import loosened, snapped
 from .backends.matrix import unseen
 from .backends.pairings import check_size, find_backend, find_recipe, find_solver
 from .backends.relaxation import relaxation
@@ -104,20 +106,29 @@ class Formulation:
         seed: int = 0,
         solver: str | None = None,
         warm_start: portfolio.Choice = True,
+        progress: Callable[[Progress], object] | None = None,
         certificate: PathLike | None = None,
     ) -> ModelResult:
-        """Solve the model as it stands. The arguments are those of `mincast.solve`.
+        """Solve the model as it stands.
 
-        A warm start that the model does not allow is left out. Under an objective of your own,
-        ties are broken by the least cost; the result's ``objective`` is its value, and
-        ``cost`` is the instance's as always. A Pyomo model's variables take the solution.
-        A `certificate` is refused, since the checker knows only the instance.
+        `time_limit`, `gap`, `threads`, `seed`, `solver` and `progress` are as in `mincast.solve`.
+        So is `warm_start`, but for a path: pass what `read_result` makes of it. A start that the
+        model does not allow is left out. There is no checkpoint or scheduler, and a `certificate`
+        is refused, since the checker knows only the instance.
+
+        Under an objective of your own, ties are broken by the least cost, and `progress` sees a
+        cost and a bound only from then on. A Pyomo model's variables take the solution.
 
         Returns
         -------
-        Result
+        ModelResult
             ``infeasible`` if the constraints leave no broadcast, and ``unknown`` if time ran out
             before one was found.
+
+        Raises
+        ------
+        InputError
+            If the model is not linear, or an edit has made its best solution no broadcast.
         """
         if certificate is not None:
             raise InputError(
@@ -151,11 +162,15 @@ class Formulation:
 
         def work() -> None:
             tracker.begin("model")
-            with suppress(OutOfTime):
-                run.work(self._backend.compile(reading).checked(), find_start)
+            with suppress(OutOfTime), self._backend.naming_outsize_rows():
+                run.work(self._backend, reading, find_start)
+
+        def tick() -> None:
+            if progress:
+                progress(tracker.progress())
 
         try:
-            interrupted = supervise(work, deadline, has_answer=lambda: True)
+            interrupted = supervise(work, deadline, has_answer=lambda: True, tick=tick)
         finally:
             reading.stop()
         return run.result(interrupted, self._backend.solution)
@@ -168,9 +183,11 @@ class Formulation:
         deadline, values = Deadline(), []
 
         def work() -> None:
-            with suppress(OutOfTime):
-                matrix = self._backend.compile(deadline).checked()
+            with suppress(OutOfTime), self._backend.naming_outsize_rows():
+                matrix = snapped(self._backend.checked(deadline), self._stars)
                 value = relaxation(matrix, self._layout, deadline)
+                if value == math.inf:
+                    value = relaxation(loosened(matrix, self._stars), self._layout, deadline)
                 values.append(matrix.sign * value + 0.0)
 
         if supervise(work, deadline, has_answer=lambda: True):
@@ -183,7 +200,7 @@ class Formulation:
         ``cut`` is written with all its rows, and so only for small instances.
         """
         check_export(self._instance, self._name, path)
-        matrix = self._backend.compile(Deadline()).checked()
+        matrix = snapped(self._backend.checked(Deadline()), self._stars)
         columns, rows = self._backend.names()
         if self._layout.recipe.lazy:
             cuts = self._layout.every_cut()

@@ -22,21 +22,26 @@ def explain(instance: Instance) -> str:
         within = " within the other limits" * (instance.max_hops is not None)
         return f"no broadcast{within} has at most {limit} transmitter{'s' * (limit != 1)}"
     uncapped = instance.replace(max_power=None)
-    if cut_off := unreachable(uncapped.replace(max_hops=None)):
-        cause = "links" if instance.levels is None else "links within the highest level"
-        return f"no path of {cause} leads to {some_of(cut_off)}"
+    if cut_off := unreachable(uncapped.replace(max_hops=None, levels=None)):
+        return f"no path of links leads to {some_of(cut_off)}"
     # With a limit on transmitters, the least value for reaching everyone may not be enough.
     verb = "would do" if limit is None else "is the least that reaches every target"
     cures = []
     if instance.max_power is not None and not unreachable(uncapped):
         cures.append(_cap_cure(instance, uncapped, verb))
+    elif instance.levels is not None and (cure := _level_cure(instance, verb)):
+        cures.append(cure)
     if instance.max_hops is not None:
         hops = hops_of(flood(instance, _highest(instance, 0.0)))[instance.targets]
         if hops.min() >= 0:
             cures.append(f"a max_hops of {hops.max()} {verb}")
-    limits = {"max_power": instance.max_power, "max_hops": instance.max_hops}
+    limits = {
+        "max_power": instance.max_power,
+        "the highest level": instance.levels if unreachable(uncapped) else None,
+        "max_hops": instance.max_hops,
+    }
     names = " and ".join(name for name, value in limits.items() if value is not None)
-    cure = ", or ".join(cures) or "both must rise"
+    cure = ", or ".join(cures) or "more than one limit must rise"
     return f"{some_of(missing)} cannot be reached within {names}; {cure}"
 
 
@@ -46,6 +51,20 @@ def _cap_cure(instance: Instance, uncapped: Instance, verb: str) -> str:
     cap = with_unit(_least_cap(instance, uncapped), instance.unit)
     is_common = view(instance).options.caps is None
     return f"a max_power of {cap} {verb}" if is_common else f"raising lower caps to {cap} {verb}"
+
+
+def _level_cure(instance: Instance, verb: str) -> str | None:
+    """The least level that reaches everyone, and whether the caps must rise to it as well."""
+    unlimited = instance.replace(max_power=None, levels=None)
+    if unreachable(unlimited):
+        return None
+    if len(instance) > _MAX_SEARCHED_NODES:
+        return f"a higher level {verb}"
+    level = _least_cap(unlimited.replace(max_power=max(instance.levels or ())), unlimited)
+    cure = f"a level of {with_unit(level, instance.unit)}"
+    if instance.max_power is not None and np.min(instance.max_power) < level:
+        cure += ", with a max_power that allows it,"
+    return f"{cure} {verb}"
 
 
 def _least_cap(instance: Instance, uncapped: Instance) -> float:

@@ -181,10 +181,10 @@ class Instance:
             costs = f"{self.points.shape[1]}-D positions, kappa {self.kappa:g}"
         else:
             costs = f"{len(self._view.links.cost)} links"
-        targets = "" if self.is_broadcast else f", {len(self.targets)} targets"
-        return (
-            f"<Instance: {len(self)} nodes, {costs}, source {self.labels[self.source]!r}{targets}>"
-        )
+        parts = [f"{len(self)} nodes", costs, f"source {self.labels[self.source]!r}"]
+        if not self.is_broadcast:
+            parts.append(f"{len(self.targets)} targets")
+        return f"<Instance: {', '.join(parts + self._view.options.in_words())}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle without the cached tables, and come back read-only."""

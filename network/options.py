@@ -112,6 +112,18 @@ class Options:
             decibels += self.reference_loss or 0.0
         return from_decibels(decibels)
 
+    def in_words(self) -> list[str]:
+        """Each option that is set, with its value if that is short."""
+        words = []
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                words.append(f"{name} per node")
+            elif isinstance(value, tuple):
+                words.append(f"{len(value)} level{'s' * (len(value) != 1)} up to {value[-1]:g}")
+            elif value is not None and name != "has_unit":
+                words.append(f"{name} {value:g}")
+        return words
+
     def charge(self, node: Any, power: Floats) -> Floats:
         """What the nodes at these indices pay for these powers."""
         cost = power if self.price is None else _of(self.price, node) * power

@@ -110,8 +110,8 @@ class Result:
 
     @cached_property
     def reason(self) -> str | None:
-        """Why there is no broadcast, with the least cap or hop limit that would do, or why a
-        solver stopped short of a proof before its time was up. Otherwise None.
+        """Why there is no broadcast, with the least cap, level or hop limit that would do, or why
+        a solver stopped short of a proof before its time was up. Otherwise None.
         """
         if self._reason is None and self.status is Status.INFEASIBLE:
             return explain(self.instance)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,13 +72,28 @@ class Verdict:
         return f"invalid; {'; '.join(faults)}" if faults else f"valid, cost {self.cost:.12g}"
 
 
-def verify(instance: Instance, power: ArrayLike | Mapping[Hashable, float]) -> Verdict:
+@runtime_checkable
+class Solution(Protocol):
+    """A `Result`, as far as the verifier looks at one."""
+
+    @property
+    def instance(self) -> Instance:
+        """The instance by whose nodes the powers are ordered."""
+
+    @property
+    def power(self) -> Power:
+        """One number per node."""
+
+
+def verify(instance: Instance, power: ArrayLike | Mapping[Hashable, float] | Solution) -> Verdict:
     """Flood the network from the source with the given powers, and report who is left out.
 
     `power` holds one number per node, or maps labels to numbers, with 0 for those left out; a
-    Series counts by its labels. A power reaches a link whose cost exceeds it by at most one part
-    in 10^12.
+    Series or a `Result` counts by its labels. A power reaches a link whose cost exceeds it by at
+    most one part in 10^12.
     """
+    if isinstance(power, Solution):
+        power = dict(zip(power.instance.labels, power.power.tolist(), strict=True))
     return examine(instance, checked_power(instance, power))[0]
 
 

@@ -1,13 +1,19 @@
 """What a modelling library must provide."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+
+import numpy as np
 
 from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
+from ...runtime.errors import InputError
 from ..formulations.blocks import Program
 from .job import Solver
-from .matrix import Matrix
+from .matrix import Matrix, all_in_row
+from .scaling import OutsizeFactor
 
 
 class OutOfTime(Exception):
@@ -35,6 +41,39 @@ class Backend(ABC):
     @abstractmethod
     def compile(self, deadline: Deadline) -> Matrix:
         """The model as it stands, or an `InputError` if it is not linear."""
+
+    def checked(self, deadline: Deadline) -> Matrix:
+        """The compiled model, or an `InputError` that names a number which no solver can use."""
+        matrix = self.compile(deadline)
+        bad_columns = ~(
+            (matrix.lower < np.inf) & (matrix.upper > -np.inf) & np.isfinite(matrix.cost)
+        )
+        bad_rows = ~((matrix.row_lower < np.inf) & (matrix.row_upper > -np.inf))
+        bad_rows |= ~all_in_row(matrix.rows, np.isfinite(matrix.rows.data))
+        bad = np.concatenate((bad_columns, bad_rows, [not np.isfinite(matrix.offset)]))
+        if bad.any():
+            name = self.name(int(bad.argmax()))
+            raise InputError(f"{name} has a value, bound or factor that is not a finite number.")
+        return matrix
+
+    @contextmanager
+    def naming_outsize_rows(self) -> Iterator[None]:
+        """Turn an `OutsizeFactor` into an `InputError`. Only the objective becomes a later row."""
+        try:
+            yield
+        except OutsizeFactor as error:
+            columns, rows = self.names()
+            name = self.name(len(columns) + min(error.row, len(rows)))
+            raise InputError(
+                f"the factors of {name} span too wide a range for a solver; lower the largest."
+            ) from None
+
+    def name(self, index: int) -> str:
+        """A name for a message, by its place among the columns, the rows and the objective."""
+        columns, rows = self.names()
+        columns = [name or "a variable without a name" for name in columns]
+        rows = [name or "a constraint without a name" for name in rows]
+        return [*columns, *rows, "the objective"][index]
 
     @abstractmethod
     def names(self) -> tuple[list[str], list[str]]:

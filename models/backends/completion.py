@@ -11,6 +11,7 @@ from .relaxation import stop_on
 from .run_highs import Ending, load
 from .scaling import scale, typical_objective, without_big_factors
 
+UNBOUNDED = "the objective is unbounded; give your variables bounds."
 _TOLERANCE = 1e-9  # on rows scaled to a size of a thousand
 
 
@@ -39,7 +40,7 @@ def complete(
     highs.run()
     ending = highs.getModelStatus()
     if ending == Ending.kUnbounded:
-        raise InputError("the objective is unbounded; give your variables bounds.")
+        raise InputError(UNBOUNDED)
     if ending in (Ending.kInfeasible, Ending.kUnboundedOrInfeasible, Ending.kInterrupt):
         return None
     if ending != Ending.kOptimal:

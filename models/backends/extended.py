@@ -16,14 +16,17 @@ from ...network.arrays import Floats, Power
 from ...network.result import OPTIMALITY_GAP, Result, Status
 from ...network.tracker import Tracker
 from ...runtime.compilation import compile_seconds
+from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError
 from ..branch_and_cut.search import branch_and_cut
 from ..formulations.layout import Layout
+from .backend import Backend
+from .edits import not_whole, side_rows, weakened
+from .feasibility import loosened, snapped
 from .head_start import head_start
 from .matrix import Matrix
 from .search import Search
 from .settings import Settings
-from .side_rows import side_rows
 
 _NAME = "exact"
 _RULED_OUT = "no broadcast meets all the constraints of the model"
@@ -51,6 +54,12 @@ class ModelResult(Result):
     objective_bound: float = -math.inf
     values: Mapping[str, float] = field(default_factory=dict)
 
+    def __repr__(self) -> str:
+        common = super().__repr__()
+        if self.objective is None or math.isclose(self.objective, self.cost, rel_tol=1e-12):
+            return common
+        return common.replace(", cost ", f", objective {self.objective:.10g}, cost ", 1)
+
 
 class ExtendedRun:
     """One call's state, which the working thread fills in and the calling thread reads."""
@@ -63,16 +72,26 @@ class ExtendedRun:
         self._own_objective: Search | None = None
         self._least_cost: Search | None = None
 
-    def work(self, matrix: Matrix, find_start: Callable[[], Power | None]) -> None:
+    def work(
+        self, backend: Backend, reading: Deadline, find_start: Callable[[], Power | None]
+    ) -> None:
         """Optimise the user's objective, if there is one, and then the cost."""
-        self._matrix, layout, settings = matrix, self._layout, self._settings
-        if settings.solver.integers_only:
-            _check_integers(matrix, settings.solver.name)
+        layout, settings = self._layout, self._settings
+        self._matrix = matrix = _with_whole_bounds(snapped(backend.checked(reading), layout.stars))
+        if settings.solver.integers_only and (unfit := not_whole(matrix, layout)).any():
+            name = backend.name(int(unfit.argmax()))
+            raise InputError(
+                f"{settings.solver.name} takes only integer variables with bounds below 2^40, and "
+                f"no rows that may split a flow, which rules out {name}; "
+                "use the solver highs or scip."
+            )
+        stated = matrix.without_constants()
+        matrix = loosened(matrix, layout.stars).without_constants()
         total = np.append(layout.stars.cost, np.zeros(len(matrix) - len(layout.stars)))
         if _minimises(matrix, total):
-            search = self._least_cost = self._search(matrix, total)
+            search = self._least_cost = self._search(matrix, total, stated)
         else:
-            search = self._own_objective = Search(matrix, layout, settings)
+            search = self._own_objective = Search(matrix, layout, settings, stated=stated)
         search.reserve(search.admit(fallback(self._tracker.instance)))
         self._tracker.begin("warm_start")
         if (start := find_start()) is not None:
@@ -84,7 +103,7 @@ class ExtendedRun:
             return
         as_good = matrix.value(best) - matrix.offset
         tied = search.matrix.with_rows(csr_array(matrix.cost[None, :]), upper=as_good)
-        second = self._search(tied, total)
+        second = self._search(tied, total, search.stated)
         second.keep(best)
         self._least_cost = second
         second.run()
@@ -92,6 +111,8 @@ class ExtendedRun:
     def _prepare_cut(self, search: Search, matrix: Matrix, start: Power | None) -> bool:
         """Let the branch-and-cut do what it can, and return whether anything is left to do."""
         settings, tracker, stars = self._settings, self._tracker, self._layout.stars
+        if weakened(matrix, self._layout):  # its cuts and reductions rest on the whole formulation
+            return True
         rows = side_rows(matrix, self._layout) if search is self._least_cost else None
         is_unchanged = rows is not None and not len(rows.lower)
         if rows is not None and self._may_go_native:
@@ -102,15 +123,15 @@ class ExtendedRun:
                 return False
             if tracker.power is not None:
                 search.keep(search.admit(start := tracker.power))
-        if not settings.deadline.expired and matrix.binary[: len(stars)].all():
+        if not settings.deadline.expired:
             known = head_start(stars, start, settings, reduce=is_unchanged)
             if known is not None:
                 search.start_from(known)
         return not (self._is_native and settings.deadline.expired)
 
-    def _search(self, matrix: Matrix, total: Floats) -> Search:
+    def _search(self, matrix: Matrix, total: Floats, stated: Matrix | None) -> Search:
         by_cost = replace(matrix, cost=total, offset=0.0, sign=1)
-        return Search(by_cost, self._layout, self._settings, minimises_cost=True)
+        return Search(by_cost, self._layout, self._settings, minimises_cost=True, stated=stated)
 
     def result(self, interrupted: bool, load: Callable[[Floats], dict[str, float]]) -> ModelResult:
         """What is known now; `load` puts the solution into the model."""
@@ -132,7 +153,9 @@ class ExtendedRun:
         tracker.offer(stars.powers(x[: len(stars)]), self._settings.solver.name)
         tracker.raise_bound(min(known.lower_bound, tracker.cost))
         result = tracker.result(_NAME, interrupted=interrupted)
-        value = matrix.value(x)
+        point = matrix.lower.copy()
+        point[~matrix.constants] = x
+        value = matrix.value(point)
         proved = own is None or value - bound <= OPTIMALITY_GAP * abs(value)
         return replace(
             widen(result, matrix.sign * min(bound, value)),
@@ -142,7 +165,7 @@ class ExtendedRun:
             statistics=known.statistics,
             _reason=self._tracker.reason,
             objective=matrix.sign * value + 0.0,
-            values=load(x),
+            values=load(point),
         )
 
     def _explained(self, result: Result) -> Result:
@@ -160,18 +183,12 @@ def widen(result: Result, objective_bound: float = -math.inf) -> ModelResult:
     return ModelResult(**common, objective_bound=objective_bound + 0.0)
 
 
+def _with_whole_bounds(matrix: Matrix) -> Matrix:
+    lower = np.where(matrix.integer, np.ceil(matrix.lower), matrix.lower)
+    upper = np.where(matrix.integer, np.floor(matrix.upper), matrix.upper)
+    return replace(matrix, lower=lower, upper=upper)
+
+
 def _minimises(matrix: Matrix, total: Floats) -> bool:
-    """Whether the objective is the instance's cost. Pyomo moves fixed variables into the offset."""
-    fixed = matrix.lower == matrix.upper
-    at_fixed = np.where(fixed, matrix.lower, 0.0)
-    same_constant = math.isclose(matrix.value(at_fixed), total @ at_fixed, rel_tol=1e-13)
-    return matrix.sign == 1 and same_constant and np.array_equal(matrix.cost[~fixed], total[~fixed])
-
-
-def _check_integers(matrix: Matrix, solver: str) -> None:
-    bounded = np.maximum(np.abs(matrix.lower), np.abs(matrix.upper)) < 2**40
-    if not (matrix.integer & bounded)[matrix.own :].all() or not bounded.all():
-        raise InputError(
-            f"{solver} takes only integer variables with bounds below 2^40, and the model has "
-            "others; use the solver highs or scip."
-        )
+    """Whether the objective is the instance's cost."""
+    return matrix.sign == 1 and matrix.offset == 0 and np.array_equal(matrix.cost, total)

@@ -12,7 +12,6 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Ints, Mask
 from ...network.radio import ROUNDING
-from ...runtime.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +46,16 @@ class Matrix:
         binary: Mask = self.integer & (self.lower >= 0) & (self.upper <= 1)
         return binary
 
-    def checked(self) -> Matrix:
-        """Refuse numbers that no solver can use."""
-        bounds = np.concatenate((self.lower, self.upper, self.row_lower, self.row_upper))
-        factors = np.concatenate((self.cost, self.rows.data, [self.offset]))
-        if np.isnan(bounds).any() or not np.isfinite(factors).all():
-            raise InputError("the model has a bound that is NaN, or a factor that is not finite.")
-        return self
+    @property
+    def fixed(self) -> Mask:
+        """The columns that have only one value."""
+        fixed: Mask = self.lower == self.upper
+        return fixed
+
+    @property
+    def constants(self) -> Mask:
+        """The user's columns that are fixed, which no solver needs to see."""
+        return self.fixed & (np.arange(len(self)) >= self.own)
 
     def value(self, x: Floats) -> float:
         """The objective at a point."""
@@ -111,6 +113,56 @@ class Matrix:
         lower = np.where(columns, np.maximum(self.lower, x), self.lower)
         upper = np.where(columns, np.minimum(self.upper, x), self.upper)
         return replace(self, lower=lower, upper=upper)
+
+    def without_constants(self) -> Matrix:
+        """The same without the `constants`, whose terms move into the sides and the offset."""
+        kept = ~self.constants
+        if kept.all():
+            return self
+        values = np.where(kept, 0.0, self.lower)
+        return replace(
+            self,
+            cost=self.cost[kept],
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            integer=self.integer[kept],
+            rows=csr_array(self.rows[:, kept]),
+            row_lower=self.row_lower - self.rows @ values,
+            row_upper=self.row_upper - self.rows @ values,
+            offset=self.value(values),
+        )
+
+    def within(self, tighter: Matrix) -> Matrix:
+        """The same within the bounds and sides of a model that has its first rows."""
+        count = tighter.rows.shape[0]
+        return replace(
+            self,
+            lower=np.maximum(self.lower, tighter.lower),
+            upper=np.minimum(self.upper, tighter.upper),
+            row_lower=np.append(tighter.row_lower, self.row_lower[count:]),
+            row_upper=np.append(tighter.row_upper, self.row_upper[count:]),
+        )
+
+    def admitting(self, x: Floats) -> Matrix:
+        """The same with each bound and side moved just far enough to allow a point."""
+        return replace(
+            self,
+            lower=np.minimum(self.lower, x),
+            upper=np.maximum(self.upper, x),
+            row_lower=np.minimum(self.row_lower, self.rows @ x),
+            row_upper=np.maximum(self.row_upper, self.rows @ x),
+        )
+
+
+def row_of(rows: csr_array) -> Ints:
+    """The row of each entry."""
+    return np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
+
+
+def all_in_row(rows: csr_array, holds: Mask) -> Mask:
+    """The rows in which something holds for every entry."""
+    every: Mask = np.bincount(row_of(rows)[~holds], minlength=rows.shape[0]) == 0
+    return every
 
 
 def unseen(rows: csr_array, seen: set[bytes]) -> Ints:

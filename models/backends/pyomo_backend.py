@@ -2,14 +2,20 @@
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import (
+    LinearExpression,
+    MonomialTermExpression,
+    identify_variables,
+    replace_expressions,
+)
 from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 from pyomo.repn import generate_standard_repn
@@ -21,6 +27,7 @@ from ...runtime.errors import InputError
 from ..formulations.blocks import Program
 from .backend import Backend, OutOfTime
 from .dialects import dialect
+from .feasibility import snap
 from .job import Solver
 from .matrix import Matrix
 
@@ -85,18 +92,20 @@ class PyomoBackend(Backend):
         objective = self._objective()
         columns = list(self._own)
         place = {id(variable): column for column, variable in enumerate(columns)}
+        fixings = _Fixings(self.model)
 
         def linear(part: Any, body: Any) -> tuple[list[int], Any, float]:
             if deadline.expired:
                 raise OutOfTime
-            form = generate_standard_repn(body, quadratic=False)
+            form = fixings.linear_form(body)
             if not form.is_linear():
                 raise InputError(f"{part.name} is not linear; only linear models can be used.")
-            for variable in form.linear_vars:
+            variables = fixings.originals(form.linear_vars)
+            for variable in variables:
                 if id(variable) not in place:
                     place[id(variable)] = len(columns)
                     columns.append(variable)
-            return [place[id(v)] for v in form.linear_vars], form.linear_coefs, form.constant
+            return [place[id(v)] for v in variables], form.linear_coefs, form.constant
 
         rows = list(self.model.component_data_objects(pyo.Constraint, active=True))
         start, indices, data, sides = [0], [], [], []
@@ -133,12 +142,14 @@ class PyomoBackend(Backend):
 
     def solution(self, x: Floats) -> dict[str, float]:
         for variable, value in zip(self._columns, x.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
+            if not variable.fixed:
+                variable.set_value(value, skip_validation=True)
         for boolean in self.model.component_data_objects(pyo.BooleanVar):
             binary = boolean.get_associated_binary()
             if binary is not None and binary.value is not None:
                 boolean.set_value(binary.value > 0.5)
-        return {variable.name: variable.value for variable in self._columns[len(self._own) :]}
+        added = self._columns[len(self._own) :]
+        return {variable.name: variable.value for variable in added if not variable.fixed}
 
     def _objective(self) -> Any:
         for kind in self.model.collect_ctypes(active=True) - _LINEAR_PARTS:
@@ -153,6 +164,38 @@ class PyomoBackend(Backend):
                 "own, call model.total_power.deactivate()."
             )
         return objectives[0]
+
+
+class _Fixings:
+    """Keeps fixed variables as terms. Pyomo would add them up, which hides how large a row is."""
+
+    def __init__(self, model: Any) -> None:
+        self._values: dict[int, float] = {}
+        self._stand_ins: dict[int, Any] = {}  # free variables, in place of the fixed ones
+        self._originals: dict[int, Any] = {}
+        for variable in model.component_data_objects(pyo.Var):
+            if not variable.fixed:
+                continue
+            if variable.value is None:
+                self._values[id(variable)] = math.nan
+            else:
+                value = snap(variable.value) if variable.is_integer() else variable.value
+                self._values[id(variable)] = float(value)
+            stand_in = self._stand_ins[id(variable)] = VarData()
+            self._originals[id(stand_in)] = variable
+
+    def linear_form(self, body: Any) -> Any:
+        """Pyomo's standard form. Where only its value is linear, a fixed variable is a number."""
+        if not (self._values and any(v.fixed for v in identify_variables(body))):
+            return generate_standard_repn(body, quadratic=False)
+        form = generate_standard_repn(replace_expressions(body, self._stand_ins), quadratic=False)
+        if form.is_linear():
+            return form
+        return generate_standard_repn(replace_expressions(body, self._values), quadratic=False)
+
+    def originals(self, variables: Sequence[Any]) -> Sequence[Any]:
+        """The model's own variables for those of a `linear_form`."""
+        return [self._originals.get(id(v), v) for v in variables] if self._originals else variables
 
 
 def model_of(matrix: Matrix) -> Any | None:

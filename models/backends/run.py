@@ -31,7 +31,7 @@ class Run:
         model = self._view.model
         self._job = settings.job(model, start, self._missing, has_offset=bool(scaled.offset))
         self._incumbent = math.inf if start is None else float(model.cost @ start)
-        self._claimed = -math.inf
+        self._claimed, self._excess = -math.inf, 0.0
 
     @property
     def is_closed(self) -> bool:
@@ -61,13 +61,16 @@ class Run:
     def _translated(self, news: News) -> News:
         x, gap = news.solution, self._job.gap
         if x is not None:
-            self._incumbent = min(self._incumbent, float(self._job.matrix.cost @ x))
+            model = self._job.matrix
+            self._incumbent = min(self._incumbent, float(model.cost @ x))
+            # A solver's bound can include what its solution pays for being not quite whole.
+            self._excess = max(float(model.cost @ (x - model.rounded(x))), 0.0)
             x = self._view.back(x) * self._scaled.column_unit
         # A solver may drop, unexplored, whatever lies within the gap of its incumbent.
         has_dropped = gap and self._incumbent < math.inf
         ceiling = self._incumbent - gap * abs(self._incumbent) if has_dropped else math.inf
         self._claimed = max(self._claimed, min(news.bound, ceiling))
-        bound = self._scaled.true_bound(self._claimed, self._settings.solver.doubt)
+        bound = self._scaled.true_bound(self._claimed - self._excess, self._settings.solver.doubt)
         return news._replace(solution=x, bound=bound)
 
     def _misses_a_row(self, x: Floats | None) -> bool:

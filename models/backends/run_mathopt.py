@@ -91,16 +91,16 @@ class _Watcher:
             return answer
         x = np.zeros(len(self._columns))
         x[[column.id for column in data.solution]] = list(data.solution.values())
+        if whole:
+            x = np.where(self._job.matrix.integer, np.rint(x), x)
         if cuts is not None and not (whole and cuts.hold(x)):
-            rows = cuts.violated(
-                np.rint(x) if whole else x, lambda: not whole and time.monotonic() > self._job.end
-            )
+            rows = cuts.violated(x, lambda: not whole and time.monotonic() > self._job.end)
             self._report(News(cuts=rows.shape[0]))
             for row in np.split(rows.indices, rows.indptr[1:])[:-1]:
                 terms = {self._columns[star]: 1.0 for star in row.tolist()}
                 answer.generated_constraints.append(
                     mathopt.GeneratedConstraint(terms, lower_bound=1.0, is_lazy=True)
                 )
-        elif whole:
+        if whole and not answer.generated_constraints:
             self._report(News(x))
         return answer

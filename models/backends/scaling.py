@@ -14,8 +14,15 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Mask
 from ...network.radio import ROUNDING
-from .matrix import Matrix
+from .matrix import Matrix, all_in_row, row_of
 from .tuning import TUNING
+
+
+class OutsizeFactor(Exception):
+    """No units bring the factors of this `row` within what solvers take."""
+
+    def __init__(self, row: int) -> None:
+        self.row = row
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +46,19 @@ class Scaled:
 def scale(matrix: Matrix, power: float, objective: float) -> Scaled:
     """Scale for powers of about `power`, and an optimum of about `objective` without the offset."""
     unit, size = _units(matrix, power)
-    rows, row_of = matrix.rows, _row_of(matrix.rows)
+    rows, row = matrix.rows, row_of(matrix.rows)
     data = rows.data * unit[rows.indices]
-    whole = _all_in_row(rows, (data == np.rint(data)) & (np.abs(data) <= TUNING.row_size))
+    whole = all_in_row(rows, (data == np.rint(data)) & (np.abs(data) <= TUNING.row_size))
     row_unit = np.where(whole, 1.0, _power_of_two(size) / TUNING.row_size)
-    data = data / row_unit[row_of]
-    low, high = matrix.row_lower / row_unit, matrix.row_upper / row_unit
+    data = data / row_unit[row]
+    with np.errstate(over="ignore"):
+        low, high = _within_reach(matrix.row_lower / row_unit, matrix.row_upper / row_unit)
+        lower, upper = _within_reach(matrix.lower / unit, matrix.upper / unit)
     positive, limit = (matrix.lower >= 0)[rows.indices], TUNING.row_size * TUNING.row_range
-    data = np.where(positive & np.isinf(low)[row_of], np.minimum(data, limit), data)
-    data = np.where(positive & np.isinf(high)[row_of], np.maximum(data, -limit), data)
+    data = np.where(positive & np.isinf(low)[row], np.minimum(data, limit), data)
+    data = np.where(positive & np.isinf(high)[row], np.maximum(data, -limit), data)
+    if (is_outsize := np.abs(data) >= TUNING.largest_factor).any():
+        raise OutsizeFactor(row[is_outsize][0])
 
     cost_unit = max(float(_power_of_two(np.array(objective))) / TUNING.objective_size, 5e-324)
     ceiling = TUNING.objective_size * TUNING.cost_range
@@ -58,8 +69,8 @@ def scale(matrix: Matrix, power: float, objective: float) -> Scaled:
         matrix,
         cost=np.where(clipped, ceiling, cost),
         offset=0.0,
-        lower=matrix.lower / unit,
-        upper=matrix.upper / unit,
+        lower=lower,
+        upper=upper,
         rows=csr_array((data, rows.indices, rows.indptr), shape=rows.shape),
         row_lower=low,
         row_upper=high,
@@ -72,14 +83,14 @@ def without_big_factors(matrix: Matrix) -> Matrix:
 
     A solver takes 1e-6 for a whole 0, which under a factor of 1e6 would leave the row no force.
     """
-    rows, row_of = matrix.rows, _row_of(matrix.rows)
+    rows, row = matrix.rows, row_of(matrix.rows)
     one_sided = np.isinf(matrix.row_lower) != np.isinf(matrix.row_upper)
     sign = np.where(np.isinf(matrix.row_lower), 1.0, -1.0)  # turns each into terms <= side
-    side, data = np.where(sign > 0, matrix.row_upper, -matrix.row_lower), sign[row_of] * rows.data
+    side, data = np.where(sign > 0, matrix.row_upper, -matrix.row_lower), sign[row] * rows.data
     side = np.where(one_sided, side, 0.0)
 
     def by_row(values: Floats) -> Floats:
-        return np.bincount(row_of, values, minlength=len(side)).astype(np.float64)
+        return np.bincount(row, values, minlength=len(side)).astype(np.float64)
 
     extreme = np.where(data > 0, matrix.upper[rows.indices], matrix.lower[rows.indices])
     most = data * np.where(data == 0, 0.0, extreme)
@@ -87,14 +98,14 @@ def without_big_factors(matrix: Matrix) -> Matrix:
     enough = np.where(excess > 0, 2 * _power_of_two(excess), 1.0)
     enough[~one_sided | np.isinf(excess)] = np.inf
     switch = matrix.binary & (matrix.lower < matrix.upper)
-    big = switch[rows.indices] & (np.abs(data) > enough[row_of])
+    big = switch[rows.indices] & (np.abs(data) > enough[row])
     if not big.any():
         return matrix
-    lowered = np.where(big, np.copysign(enough[row_of], data), data)
+    lowered = np.where(big, np.copysign(enough[row], data), data)
     side = (side - by_row(data * (big & (data > 0)))) + by_row(lowered * (big & (data > 0)))
     return replace(
         matrix,
-        rows=csr_array((sign[row_of] * lowered, rows.indices, rows.indptr), shape=rows.shape),
+        rows=csr_array((sign[row] * lowered, rows.indices, rows.indptr), shape=rows.shape),
         row_lower=np.where(one_sided & (sign < 0), -side, matrix.row_lower),
         row_upper=np.where(one_sided & (sign > 0), side, matrix.row_upper),
     )
@@ -113,21 +124,21 @@ def _units(matrix: Matrix, power: float) -> tuple[Floats, Floats]:
     The formulation's columns and integer ones keep the unit 1. A user's continuous column takes
     its unit from the rows that tie it to columns whose unit is settled.
     """
-    rows, row_of = matrix.rows, _row_of(matrix.rows)
+    rows, row = matrix.rows, row_of(matrix.rows)
     unit, settled = np.ones(len(matrix)), ~_is_adjustable(matrix)
     sides = np.abs(np.nan_to_num([matrix.row_lower, matrix.row_upper], posinf=0, neginf=0))
     while True:
         terms = np.abs(rows.data) * _typical_values(matrix, unit)[rows.indices]
         known = settled[rows.indices] & (terms > 0)
         least, most = np.full(rows.shape[0], np.inf), np.zeros(rows.shape[0])
-        np.minimum.at(least, row_of[known], terms[known])
-        np.maximum.at(most, row_of[known], terms[known])
+        np.minimum.at(least, row[known], terms[known])
+        np.maximum.at(most, row[known], terms[known])
         side = sides.max(axis=0)
         size = np.clip(np.where(side > 0, side, power), least, most)
-        tied = ~settled[rows.indices] & (size[row_of] > 0) & (terms > 0)
+        tied = ~settled[rows.indices] & (size[row] > 0) & (terms > 0)
         if not tied.any():
             return unit, np.where(size > 0, size, 1.0)
-        logs = np.log2(size[row_of[tied]]) - np.log2(np.abs(rows.data[tied]))
+        logs = np.log2(size[row[tied]]) - np.log2(np.abs(rows.data[tied]))
         columns, where, count = np.unique(
             rows.indices[tied], return_inverse=True, return_counts=True
         )
@@ -143,13 +154,13 @@ def _typical_values(matrix: Matrix, unit: Floats) -> Floats:
     return np.where(_is_adjustable(matrix), unit * TUNING.row_size, 1.0)
 
 
-def _row_of(rows: csr_array) -> np.ndarray:
-    return np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
-
-
-def _all_in_row(rows: csr_array, holds: Mask) -> Mask:
-    every: Mask = np.bincount(_row_of(rows)[~holds], minlength=rows.shape[0]) == 0
-    return every
+def _within_reach(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """Limits that every solver takes: those beyond its infinity are dropped, or brought in."""
+    largest = TUNING.largest_limit
+    return (
+        np.where(lower < -largest, -np.inf, np.minimum(lower, largest)),
+        np.where(upper > largest, np.inf, np.maximum(upper, -largest)),
+    )
 
 
 def _power_of_two(size: Floats) -> Floats:

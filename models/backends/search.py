@@ -7,10 +7,13 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Power
 from ...network.result import OPTIMALITY_GAP
+from ...network.verify import verify
 from ...runtime.errors import InputError, SolverError
 from ..formulations.layout import Layout
-from .completion import complete, exclude, flips
+from .completion import UNBOUNDED, complete, exclude, flips
 from .dives import dive
+from .edits import weakened
+from .feasibility import snap
 from .head_start import HeadStart
 from .matrix import Matrix, unseen
 from .relaxation import rounds
@@ -22,7 +25,8 @@ from .settings import Settings
 class Search:
     """The best solution of a model and a true bound, both in the model's own units.
 
-    One that `minimises_cost` passes both on to the tracker as they come.
+    One that `minimises_cost` passes both on to the tracker as they come. If the model has been
+    `loosened`, `stated` is what it was before, and solutions keep to that where they can.
 
     Attributes
     ----------
@@ -33,12 +37,19 @@ class Search:
     """
 
     def __init__(
-        self, matrix: Matrix, layout: Layout, settings: Settings, *, minimises_cost: bool = False
+        self,
+        matrix: Matrix,
+        layout: Layout,
+        settings: Settings,
+        *,
+        minimises_cost: bool = False,
+        stated: Matrix | None = None,
     ) -> None:
         self.matrix, self._layout, self._stars = matrix, layout, layout.stars
         self._missing = layout.cuts if layout.recipe.lazy else None
         self._settings, self._deadline = settings, settings.deadline
-        self._minimises_cost = minimises_cost
+        self._minimises_cost, self.stated = minimises_cost, stated
+        self._edits: list[str] = []  # those that let a solver's answer be no broadcast
         self.best: Floats | None = None
         self._reserve: Floats | None = None
         self.value, self.bound, self._ceiling = math.inf, -math.inf, math.inf
@@ -61,7 +72,7 @@ class Search:
     def admit(self, power: Power) -> Floats | None:
         """The solution that has these powers, or None if the model does not allow them."""
         choices = self._layout.choose(self._stars.choice(power))
-        if not self._layout.cuts.hold(choices):
+        if not self._is_broadcast(choices):
             return None
         return self._completed(choices, np.zeros(len(self.matrix) - self.matrix.own))
 
@@ -93,18 +104,28 @@ class Search:
         if not len(matrix):
             self.keep(self.admit(np.zeros(self._stars.size)))
             self._raise_bound(self.value)
+        self._refuse_if_unbounded()
         if self._missing is not None and not self._finished():
             self._tighten()
         while not self._finished():
             scaled, rows = self._scaled(), self.matrix.rows.shape[0]
             is_closed = self._solve(scaled)
             # Another run helps only with new rows, or with units that suit the solution better.
-            if self.matrix.rows.shape[0] == rows and (
-                self._finished() or self._scaled().cost_unit == scaled.cost_unit
-            ):
-                if is_closed and not self._finished():
-                    settings.tracker.reason = settings.solver.why_unproved
-                return
+            has_new_rows = self.matrix.rows.shape[0] > rows
+            if self._finished() or has_new_rows or self._scaled().cost_unit != scaled.cost_unit:
+                continue
+            if self.stated is not None and (x := self.solution) is not None and is_closed:
+                # The gap may be due to the tolerance, so only what the solution needs of it stays.
+                self.matrix, self.stated = self.matrix.within(self.stated).admitting(x), None
+                continue
+            if self._edits:
+                raise InputError(
+                    f"the best solution of the model is no broadcast, since "
+                    f"{' and '.join(self._edits)}; undo that, or use relaxation() or write()."
+                )
+            if is_closed:
+                settings.tracker.reason = settings.solver.why_unproved
+            return
 
     def _finished(self) -> bool:
         gap = max(self._settings.gap, OPTIMALITY_GAP)
@@ -114,6 +135,16 @@ class Search:
         size = 0.0 if self.best is None else abs(self.value - self.matrix.offset)
         size = size or typical_objective(self.matrix, self._power, self._stars.size)
         return scale(without_big_factors(self.matrix.without_zeros()), self._power, size)
+
+    def _refuse_if_unbounded(self) -> None:
+        """Ask the relaxation, since not every solver reports an unbounded model as such."""
+        if (self.matrix.cost >= 0).all() and (self.matrix.lower >= 0).all():
+            return
+        model = self._scaled().matrix
+        if model.least_value(model.cost) == -math.inf and any(
+            solved.bound == -math.inf for solved in rounds(model, None, self._deadline)
+        ):
+            raise InputError(UNBOUNDED)
 
     def _tighten(self) -> None:
         """Separate cut rows on the relaxation, where they are cheap to find."""
@@ -140,9 +171,9 @@ class Search:
         run = Run(scaled, self.best, self._layout, self._settings)
         for news in run:
             if news.unbounded and (
-                not news.infeasible or math.isinf(self.matrix.least_value(self.matrix.cost))
+                not news.infeasible or math.isinf(scaled.matrix.least_value(scaled.matrix.cost))
             ):
-                raise InputError("the objective is unbounded; give your variables bounds.")
+                raise InputError(UNBOUNDED)
             if news.solution is not None:
                 self._examine(news.solution)
             at_root = news.subproblems == 0 and self._missing is None
@@ -151,25 +182,44 @@ class Search:
 
     def _examine(self, x: Floats) -> None:
         """Keep a solver's solution, or add rows that rule it out."""
-        x, cuts = self.matrix.rounded(x), self._layout.cuts
-        if not cuts.hold(x):
-            if self._missing is None:
+        x, cuts, choices = self.matrix.rounded(x), self._layout.cuts, self._layout.choices
+        x[:choices] = snap(x[:choices])  # the user may have made them continuous
+        if not self._is_broadcast(x[:choices]):
+            rows = self.matrix.rows.shape[0]
+            if self._missing is not None:
+                self._add(cuts.violated(x, lambda: self._deadline.expired), 1.0)
+            if self.matrix.rows.shape[0] == rows:
+                self._edits = self._edits or weakened(self.matrix, self._layout)
+            if self._missing is None and not self._edits:
                 raise SolverError(
                     f"the answer of {self._settings.solver.name} does not reach every target."
                 )
-            self._add(cuts.violated(x, lambda: self._deadline.expired), 1.0)
             return
         # The solver's flows are only right to its tolerance, so exact ones are tried first.
         admitted = self._completed(x, x[self.matrix.own :])
         if admitted is not None:
             self._add(*flips(self.matrix, x))
         elif not self._deadline.expired:
-            self._add(*exclude(self.matrix, x, self._layout.choices))
+            self._add(*exclude(self.matrix, x, choices))
         self.keep(admitted)
 
+    def _is_broadcast(self, choices: Floats) -> bool:
+        """Whether the choices give each node at most one whole level, and meet the instance."""
+        chosen = choices[: len(self._stars)]
+        return (
+            bool(np.isin(choices, (0, 1)).all())
+            and np.bincount(self._stars.node, chosen).max(initial=0) <= 1
+            and self._layout.cuts.hold(choices)
+            and verify(self._settings.tracker.instance, self._stars.powers(chosen)).valid
+        )
+
     def _completed(self, choices: Floats, users: Floats) -> Floats | None:
-        x = np.append(self._layout.complete(choices), users)
-        return complete(self.matrix, x, self._layout.choices, self._power, self._deadline)
+        x, count = np.append(self._layout.complete(choices), users), self._layout.choices
+        if self.stated is not None:
+            exact = complete(self.matrix.within(self.stated), x, count, self._power, self._deadline)
+            if exact is not None:
+                return exact
+        return complete(self.matrix, x, count, self._power, self._deadline)
 
     def _add(self, rows: csr_array, lower: float | Floats) -> None:
         if (new := unseen(rows, self._added)).size:

@@ -17,6 +17,10 @@ class Tuning:
     """A user's rows and continuous variables, as the solver sees them, are about this large."""
     row_range: float = 2.0**20
     """Factors beyond this many times a row's size are lowered to that, where it loosens the row."""
+    largest_factor: float = 1e15
+    """HiGHS refuses a factor of this size."""
+    largest_limit: float = 2.0**62
+    """Bounds and sides are kept within this, since solvers take 1e20 for infinite or refuse it."""
     integer_scale: float = 2.0**23
     """CP-SAT's costs and rows are multiplied by up to this before they are rounded."""
     return_seconds: float = 0.3

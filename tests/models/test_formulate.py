@@ -1,6 +1,7 @@
 """Models that users extend, held to a brute force that knows their constraints."""
 
 import math
+import threading
 
 import numpy as np
 import pyomo.environ as pyo
@@ -8,6 +9,7 @@ import pytest
 from pyomo.gdp import Disjunction
 
 import mincast
+from mincast.models.backends import run
 from tests.models.pairings import (
     BACKENDS,
     BY_NAME,
@@ -162,6 +164,32 @@ def test_fixed_variables_and_later_changes_are_honoured():
     assert pyo.value(model.total_power) == 8
     model.transmit[0, 2].unfix()
     assert formulation.solve(solver="appsi_highs", warm_start={"a": 16}).cost == 6
+
+
+def test_a_result_shows_an_objective_of_the_users():
+    formulation = mincast.formulate(LINE)
+    assert "objective" not in repr(formulation.solve())
+    optimise(formulation, sum(map(formulation.transmits, "abcd")))
+    result = formulation.solve()
+    assert type(result) is mincast.ModelResult
+    assert "optimal, objective 1, cost 16," in repr(result)
+
+
+def test_progress_is_told_the_cost_and_the_bound(monkeypatch):
+    seen, is_seen, real = [], threading.Event(), run.run_job
+
+    def progress(now):
+        seen.append(now)
+        if now.cost < math.inf:
+            is_seen.set()
+
+    def run_once_seen(*job):
+        assert is_seen.wait(60)
+        return real(*job)
+
+    monkeypatch.setattr(run, "run_job", run_once_seen)
+    assert mincast.formulate(LINE).solve(progress=progress).cost == 6
+    assert seen[-1].lower_bound <= seen[-1].cost == 6
 
 
 def test_a_constraint_on_flows_is_met_by_rerouting():

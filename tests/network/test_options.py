@@ -148,11 +148,40 @@ def test_the_cap_that_is_named_is_the_least_that_would_do():
     assert named > 30
 
 
+def test_the_level_that_is_named_is_the_least_that_would_do():
+    named = 0
+    for seed in range(90):
+        plain = small_instance(seed, size=5).replace(max_power=None, levels=None)
+        costs = np.unique(plain.to_matrix())
+        costs = costs[(costs > 0) & (costs < np.inf)]
+        options = {"max_hops": 2} if seed % 3 == 0 else {}
+        enough = [x for x in costs if optimum_with(plain, options | {"max_power": x}) < math.inf]
+        if not enough or enough[0] == costs[0]:
+            continue
+        options |= {"levels": [costs[0]], "max_power": costs[0] if seed % 2 else None}
+        reason = mincast.solve(plain.replace(**options)).reason
+        assert f"a level of {enough[0]:.15g}" in reason
+        assert ("with a max_power that allows it" in reason) == (seed % 2 == 1)
+        named += 1
+    assert named > 30
+
+
+def test_under_levels_the_cap_that_is_named_is_a_level():
+    line = Instance.from_points([0, 2], levels=[1, 5], max_power=2)
+    assert mincast.solve(line).reason.endswith("within max_power; a max_power of 5 would do")
+
+
+def test_an_instance_shows_its_options():
+    instance = Instance.from_points([0, 2], levels=[1, 5], price=[1, 2], max_hops=3, overhead=0.5)
+    assert repr(instance).endswith(
+        "source 0, 2 levels up to 5, price per node, overhead 0.5, max_hops 3>"
+    )
+
+
 def test_other_reasons_for_having_no_broadcast():
     def reason(instance):
         return mincast.solve(instance).reason
 
     assert reason(Instance.from_matrix([[0, math.inf], [1, 0]])) == "no path of links leads to 1"
-    assert "highest level" in reason(LINE.replace(levels=[0.5]))
     assert reason(LINE.replace(max_power=1, max_transmitters=2)).endswith("at most 2 transmitters")
     assert reason(LINE) is None

@@ -7,7 +7,7 @@ import pytest
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import cdist, squareform
 
-from mincast import InputError, Instance, verify
+from mincast import InputError, Instance, approximate, verify
 from mincast.network.verify import flood, unreachable
 from tests.oracles import small_instance
 
@@ -144,3 +144,11 @@ def test_a_cap_just_below_the_longest_edge_of_the_spanning_tree_cuts_nodes_off(l
 def test_bad_powers_are_refused(power, message):
     with pytest.raises(InputError, match=re.escape(message)):
         verify(CHAIN, power)
+
+
+def test_a_result_is_verified_by_its_labels():
+    line = Instance.from_points([0, 1, 3], labels="abc")
+    result = approximate(line, "mst")
+    assert str(verify(line, result)) == "valid, cost 5"
+    assert verify(line.replace(max_power=2), result).disallowed == ("b",)
+    assert verify(Instance.from_points([3, 1, 0], source="a", labels="cba"), result)

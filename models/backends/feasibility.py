@@ -1,0 +1,98 @@
+"""What counts as meeting a user's bounds and rows: HiGHS's tolerances, written into the model.
+
+The numbers in an edit often come from another solve, which leaves them slightly off. Once they are
+rounded or loosened here, every solver and every check can take the model literally.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...network.arrays import Floats, Mask
+from ...network.radio import ROUNDING
+from ..formulations.stars import Stars
+from .matrix import Matrix, all_in_row, row_of
+
+_INTEGRALITY = 1e-6  # HiGHS's mip_feasibility_tolerance
+_FEASIBILITY = 1e-7  # HiGHS's primal_feasibility_tolerance
+
+
+def snap(values: Floats | float) -> Floats:
+    """The values, with a whole number in place of each that is nearly one."""
+    whole = np.rint(values)
+    return np.where(np.isclose(values, whole, rtol=0, atol=_INTEGRALITY), whole, values) + 0.0
+
+
+def snapped(matrix: Matrix, stars: Stars) -> Matrix:
+    """The model with each nearly whole bound or side made whole, if what it limits is a count."""
+    counts = _counts(matrix)
+    matrix = replace(
+        matrix,
+        lower=np.where(counts, snap(matrix.lower), matrix.lower),
+        upper=np.where(counts, snap(matrix.upper), matrix.upper),
+    )
+    is_rounded = _whole_rows(matrix) & ~_caps(matrix, stars)
+    return replace(
+        matrix,
+        row_lower=np.where(is_rounded, snap(matrix.row_lower), matrix.row_lower),
+        row_upper=np.where(is_rounded, snap(matrix.row_upper), matrix.row_upper),
+    )
+
+
+def loosened(matrix: Matrix, stars: Stars) -> Matrix:
+    """A `snapped` model with its other bounds and sides moved outwards by the tolerance.
+
+    The tolerance shrinks with numbers below 1, or it would void the rows on powers of 1e-9.
+    """
+    rows, counts = matrix.rows, _counts(matrix)
+    power = min(stars.bottleneck(), 1.0)
+    typical = np.where(counts, 1.0, power)
+    least_term = np.where(np.diff(rows.indptr) > 0, np.inf, power)
+    np.minimum.at(least_term, row_of(rows), np.abs(rows.data) * typical[rows.indices])
+    fixed_terms = abs(rows) @ np.where(matrix.fixed, np.abs(matrix.lower), 0.0)
+    is_exact = _whole_rows(matrix) | _caps(matrix, stars)
+
+    def row_slack(side: Floats) -> Floats:
+        return np.where(is_exact, 0.0, _tolerance(np.abs(side) + fixed_terms, least_term))
+
+    def column_slack(bound: Floats) -> Floats:
+        stays = matrix.fixed | matrix.integer | (counts & (bound == np.rint(bound)))
+        return np.where(stays, 0.0, _tolerance(np.abs(bound), typical))
+
+    return replace(
+        matrix,
+        lower=matrix.lower - column_slack(matrix.lower),
+        upper=matrix.upper + column_slack(matrix.upper),
+        row_lower=matrix.row_lower - row_slack(matrix.row_lower),
+        row_upper=matrix.row_upper + row_slack(matrix.row_upper),
+    )
+
+
+def _tolerance(constant: Floats, least_size: Floats) -> Floats:
+    """How far a constant of this size may be off. A plain 0 is not the outcome of any rounding."""
+    tolerance = _FEASIBILITY * np.minimum(np.maximum(constant, least_size), 1.0)
+    return np.where((constant > 0) & (constant < np.inf), tolerance + ROUNDING * constant, 0.0)
+
+
+def _counts(matrix: Matrix) -> Mask:
+    """The columns whose unit is 1: the integers, and the formulation's own."""
+    return matrix.integer | (np.arange(len(matrix)) < matrix.own)
+
+
+def _whole_rows(matrix: Matrix) -> Mask:
+    """The rows that are whole multiples of counts, of which none is fixed at a fraction."""
+    rows, is_fraction = matrix.rows, matrix.fixed & (matrix.lower != np.rint(matrix.lower))
+    is_whole = _counts(matrix) & ~is_fraction
+    whole = all_in_row(rows, is_whole[rows.indices] & (rows.data == np.rint(rows.data)))
+    return whole & (np.diff(rows.indptr) > 0)
+
+
+def _caps(matrix: Matrix, stars: Stars) -> Mask:
+    """The rows ``power(node) <= cap``, which are held as strictly as the option `max_power`."""
+    rows, others = matrix.rows, (0, len(matrix) - len(stars))
+    power, node = np.pad(stars.power, others), np.pad(stars.node, others)[rows.indices]
+    length, row = np.diff(rows.indptr), row_of(rows)
+    is_one_node = (node == node[rows.indptr[row]]) & (length[row] == np.diff(stars.first)[node])
+    is_power = all_in_row(rows, is_one_node & (rows.data == power[rows.indices]))
+    caps: Mask = is_power & np.isinf(matrix.row_lower) & (matrix.row_upper > 0)
+    return caps
