@@ -7,7 +7,6 @@ and there is no index. A file that is damaged or unreadable counts as missing.
 import hashlib
 import os
 import platform
-import secrets
 import sys
 import sysconfig
 import tempfile
@@ -22,6 +21,9 @@ import numba
 import numpy as np
 from numba.core import config
 from numba.core.registry import cpu_target
+
+from .errors import InputError
+from .output import atomic_path
 
 SHIPPED = Path(__file__).with_name("kernels")
 """The folder that building a wheel fills."""
@@ -61,14 +63,10 @@ def load(name: str) -> bytes | None:
 def save(name: str, content: bytes) -> None:
     """Put a file in the cache. A full disk costs the next run time, and no more."""
     if folder := cache_folder():
-        draft = folder / f"{secrets.token_hex(8)}.tmp"
-        with suppress(OSError):
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
+        with suppress(OSError, InputError):
+            folder.mkdir(parents=True, exist_ok=True)
+            with atomic_path(folder / name) as draft:
                 draft.write_bytes(_checksum(name, content) + content)
-                draft.replace(folder / name)
-            finally:
-                draft.unlink(missing_ok=True)
 
 
 def cache_folder() -> Path | None:

@@ -190,3 +190,12 @@ def test_the_statistics_say_what_ran():
     assert chain.root_bound == 5
     trivial = mincast.solve(mincast.Instance.from_points([0])).statistics
     assert (trivial.engine, trivial.lp_solver, trivial.subproblems) == ("heuristics", None, 0)
+
+
+def test_the_root_bound_is_the_lps_own_even_if_an_earlier_bound_is_higher(monkeypatch):
+    instance = mincast.generate("uniform", 50, seed=1)
+    earlier = 0.999 * mincast.solve(instance).cost
+    monkeypatch.setattr("mincast.models.solve.quick_bound", lambda _: earlier)
+    statistics = mincast.solve(instance).statistics
+    assert statistics.subproblems > 1
+    assert 0.8 * earlier < statistics.root_bound < earlier
