@@ -59,4 +59,4 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check 'uv>=0.8'
 
 clean:
-	rm -rf .venv .*_cache .hypothesis build dist site *.egg-info runtime/__pycache__
+	rm -rf .venv .*_cache .hypothesis build dist site *.egg-info runtime/jit/__pycache__

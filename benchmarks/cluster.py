@@ -17,10 +17,10 @@ from unittest.mock import patch
 from distributed import LocalCluster, Status
 
 import mincast
-from mincast.models.branch_and_cut import cluster as spreading
+from mincast.models.branch_and_cut.executors import cluster as spreading
+from mincast.models.branch_and_cut.primal.annealing import Instalments
 from mincast.models.branch_and_cut.proof.tree import Open
 from mincast.runtime.cluster import Cluster
-from mincast.warmstart.instalments import Instalments
 
 from .markdown import print_table
 

@@ -46,7 +46,7 @@ def _first_run(work: Path) -> None:
     _seconds(sys.executable, "-m", "venv", environment)
     _seconds(environment / "bin/pip", "install", wheel)
     (package,) = environment.glob("lib/*/site-packages/mincast")
-    cache = package / "runtime/__pycache__/kernels"
+    cache = package / "runtime/jit/__pycache__/kernels"
     print("| Install | Command | First | Second | Ratio |\n| --- | --- | ---: | ---: | ---: |")
     for install in ("writable", "read-only"):
         for command in ("solve", "gap"):
@@ -83,7 +83,7 @@ def _speed(work: Path, count: int) -> None:
             with zipfile.ZipFile(wheel) as archive:
                 archive.extractall(home)
             if name != "stored":
-                shutil.rmtree(home / "mincast/runtime/kernels")
+                shutil.rmtree(home / "mincast/runtime/jit/kernels")
             contenders.append(stack.enter_context(closing(Contender(name, 1, home))))
         for contender in contenders:
             contender.await_compilation()

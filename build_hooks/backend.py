@@ -34,9 +34,9 @@ _WANTED_FEATURES = ("avx", "avx2", "bmi", "bmi2", "fma", "lzcnt", "popcnt")
 _COMPILE = """
 import shutil, sys
 sys.path.insert(0, sys.argv[1])
-from mincast.runtime import kernel_store
+from mincast.runtime.jit import kernel_store
 from mincast.runtime.cores import allowed_cores
-from mincast.runtime.precompile import Helpers
+from mincast.runtime.jit.precompile import Helpers
 
 with Helpers("mincast.cli.rehearsal", allowed_cores(), lambda *x: print("%d of %d" % x)) as helpers:
     helpers.wait()

@@ -23,8 +23,8 @@ def compile_kernels(
     Those that came with the package, or are in the cache, are left as they are.
     """
     from ..runtime.cores import allowed_cores
-    from ..runtime.kernel_store import SUFFIX, cache_folder
-    from ..runtime.precompile import Helpers
+    from ..runtime.jit.kernel_store import SUFFIX, cache_folder
+    from ..runtime.jit.precompile import Helpers
     from .live import live_line
 
     folder = cache_folder()

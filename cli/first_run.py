@@ -19,10 +19,10 @@ _ALONE_SECONDS = 1.0  # less work than this is done before a helper has started
 @contextmanager
 def help_compiling(count: Callable[[int], object]) -> Iterator[None]:
     """Say once why this run is slow, `count` the kernels, and put the spare cores to work."""
-    from ..runtime.compilation import compile_seconds, on_compile
     from ..runtime.cores import allowed_cores
-    from ..runtime.kernel_store import cache_folder
-    from ..runtime.precompile import Helpers
+    from ..runtime.jit.compilation import compile_seconds, on_compile
+    from ..runtime.jit.kernel_store import cache_folder
+    from ..runtime.jit.precompile import Helpers
 
     starts, earlier, spare = itertools.count(), compile_seconds(), allowed_cores() - 1
 

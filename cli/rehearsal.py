@@ -15,22 +15,22 @@ from ..experiments.worst.dense import Rule
 from ..experiments.worst.walk import advance, new_walk
 from ..heuristics.table import HEURISTICS, lookup
 from ..models.bounds.lower_bound import lower_bound
-from ..models.branch_and_cut.ascent.search import settle
-from ..models.branch_and_cut.covering.attempts import Attempts
+from ..models.branch_and_cut.branching.strong import best_group
+from ..models.branch_and_cut.driver import branch_and_cut
 from ..models.branch_and_cut.first_order import tuning as first_order
-from ..models.branch_and_cut.first_order.rounds import Rounds
-from ..models.branch_and_cut.lp.dense_lp import DenseLp
+from ..models.branch_and_cut.lp.dense import DenseLp
 from ..models.branch_and_cut.problem import set_up
+from ..models.branch_and_cut.relaxators.dual_ascent.plugin import settle
+from ..models.branch_and_cut.relaxators.first_order.rounds import Rounds
+from ..models.branch_and_cut.relaxators.subtree_search import Attempts
 from ..models.branch_and_cut.rows import single_row
-from ..models.branch_and_cut.search import branch_and_cut
-from ..models.branch_and_cut.strong_branching import best_group
 from ..models.branch_and_cut.tuning import TUNING
 from ..models.solve import prepare
 from ..network.instance import Instance
 from ..network.tracker import Tracker
 from ..runtime.child import Channel
 from ..runtime.deadline import Deadline
-from ..runtime.precompile import perform
+from ..runtime.jit.precompile import perform
 
 
 def _branch_and_cut() -> None:

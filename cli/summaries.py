@@ -12,8 +12,8 @@ from ..network.instance import Instance, view
 from ..network.result import Result, Status, informers
 from ..network.statistics import Statistics
 from ..network.units import MILLIWATT, to_dbm
-from ..runtime.compilation import compile_seconds
 from ..runtime.errors import some_of
+from ..runtime.jit.compilation import compile_seconds
 from ..runtime.output import aligned, printable
 
 if TYPE_CHECKING:

@@ -1,9 +1,9 @@
 """Broadcast Incremental Power."""
 
+from ..graphs.prim import prim
+from ..graphs.tree import tree_power
 from ..network.arrays import Power
 from ..network.instance import Instance
-from .graphs.prim import prim
-from .graphs.tree import tree_power
 
 
 def bip(instance: Instance) -> Power:

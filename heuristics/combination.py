@@ -4,8 +4,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from ..network.arrays import Power
+from ..network.conditions import MAX_QUADRATIC_NODES, too_large
 from ..network.instance import Instance, view
-from .conditions import MAX_QUADRATIC_NODES, too_large
 from .heuristic import Budget, Heuristic
 from .postprocess import postprocess
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from ..graphs.tree import Edges, Tree, empty_tree, lightest_forest, oriented, tree_power
 from ..network.arrays import Power
 from ..network.geometry import Geometry
 from ..network.instance import Instance, view
 from ..network.links import tails
 from ..network.tracker import Tracker
 from ..network.verify import flood, full_power
-from .graphs.tree import Edges, Tree, empty_tree, lightest_forest, oriented, tree_power
 
 _NEIGHBOURS = 8
 _MAX_TREE_NODES = 50_000  # above this, even the tree of near neighbours takes too long

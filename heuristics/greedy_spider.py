@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..graphs.tree import tree_power
 from ..network.arrays import Power
 from ..network.instance import Instance, view
 from ..network.links import links_from_list
 from ..runtime.deadline import Deadline
-from .graphs.tree import tree_power
 from .spiders.chosen_arcs import Spiders
 from .spiders.lazy import lazy_spiders
 from .spt import shortest_path_tree

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from ..graphs.node_queue import Queue, new_queue, replay, set_key
+from ..graphs.tree import Edges, no_edges, oriented, tree_power
 from ..network.arrays import Ints, Power
 from ..network.instance import Instance, view
 from ..network.links import Links
-from ..runtime.compilation import inner_kernel, kernel
 from ..runtime.deadline import Deadline, StopFlag
+from ..runtime.jit.compilation import inner_kernel, kernel
 from .chosen_stars import Stars, no_stars
-from .graphs.node_queue import Queue, new_queue, replay, set_key
-from .graphs.tree import Edges, no_edges, oriented, tree_power
 
 
 def hypergraph_greedy(instance: Instance, deadline: Deadline) -> Power | None:

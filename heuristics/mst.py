@@ -1,11 +1,11 @@
 """The minimum spanning tree."""
 
+from ..graphs.arborescence import arborescence
+from ..graphs.delaunay import euclidean_tree
+from ..graphs.prim import prim
+from ..graphs.tree import Edges, Tree, oriented, tree_power
 from ..network.arrays import Power
 from ..network.instance import Instance, view
-from .graphs.arborescence import arborescence
-from .graphs.delaunay import euclidean_tree
-from .graphs.prim import prim
-from .graphs.tree import Edges, Tree, oriented, tree_power
 
 
 def mst(instance: Instance) -> Power:

@@ -10,8 +10,8 @@ from ..network.instance import Instance, view
 from ..network.links import Links, links_from_list
 from ..network.radio import ROUNDING
 from ..network.reduction import hop_limit
-from ..runtime.compilation import kernel
 from ..runtime.deadline import Deadline, StopFlag
+from ..runtime.jit.compilation import kernel
 
 _FEW_NODES = 200  # up to here, sorting all pairs is faster than asking a k-d tree
 

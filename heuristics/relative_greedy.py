@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graphs.merge_tree import MergeTree, contract, merge_tree, swap_gains, update_gains
+from ..graphs.node_queue import Queue, new_queue, replay, set_key
+from ..graphs.tree import Edges, no_edges, oriented, tree_power
 from ..network.arrays import Floats, Ints, Power
 from ..network.instance import Instance, view
 from ..network.links import Links
-from ..runtime.compilation import bare_kernel, inner_kernel
 from ..runtime.deadline import Deadline, StopFlag
+from ..runtime.jit.compilation import bare_kernel, inner_kernel
 from .chosen_stars import Stars, no_stars
-from .graphs.merge_tree import MergeTree, contract, merge_tree, swap_gains, update_gains
-from .graphs.node_queue import Queue, new_queue, replay, set_key
-from .graphs.tree import Edges, no_edges, oriented, tree_power
 from .mst import spanning_tree
 
 _DENSE_SHARE = 1 / 16

@@ -1,10 +1,10 @@
 """The shortest-path tree."""
 
+from ..graphs.dijkstra import paths_from
+from ..graphs.tree import Tree, empty_tree, tree_power
 from ..network.arrays import Power
 from ..network.instance import Instance, view
 from ..network.links import Links
-from .graphs.dijkstra import paths_from
-from .graphs.tree import Tree, empty_tree, tree_power
 
 
 def spt(instance: Instance) -> Power:

@@ -4,13 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import chain
 
-from ..network.instance import Instance
-from ..runtime.errors import InputError
-from .anneal.limited import anneal_with_options
-from .anneal.tournament import ANNEAL
-from .bip import bip
-from .combination import best_of, postprocessed
-from .conditions import (
+from ..network.conditions import (
     MAX_QUADRATIC_NODES,
     MAX_SPIDER_NODES,
     directed,
@@ -20,6 +14,12 @@ from .conditions import (
     too_large,
     too_many_pairs,
 )
+from ..network.instance import Instance
+from ..runtime.errors import InputError
+from .anneal.limited import anneal_with_options
+from .anneal.tournament import ANNEAL
+from .bip import bip
+from .combination import best_of, postprocessed
 from .greedy_broom import greedy_broom
 from .greedy_spider import greedy_spider
 from .heuristic import Heuristic

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..network.arrays import Power
+from ..network.conditions import too_many_pairs, transmitter_limit
 from ..network.instance import Instance, view
 from ..network.reduction import hop_limit, reduction
-from .conditions import too_many_pairs, transmitter_limit
 from .heuristic import Budget, Heuristic
 from .postprocess import lower_within_hops
 

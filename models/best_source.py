@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..heuristics.conditions import too_many_pairs
 from ..heuristics.fallback import offer_fallback
 from ..heuristics.quick_bound import quick_bound
+from ..network.conditions import too_many_pairs
 from ..network.instance import Instance, labels_of
 from ..network.labelled import chosen_nodes
 from ..network.result import OPTIMALITY_GAP, Progress, Result, Status
@@ -20,7 +20,7 @@ from ..runtime.arguments import real_number, whole_number
 from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
 from ..warmstart import portfolio
-from .branch_and_cut.search import branch_and_cut
+from .branch_and_cut.driver import branch_and_cut
 
 _NAME = "exact"
 _SURVEY_SHARE = 0.3  # of a time limit, for a first broadcast from every candidate

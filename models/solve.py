@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from ..heuristics.conditions import too_many_pairs
 from ..heuristics.fallback import offer_fallback
 from ..heuristics.quick_bound import quick_bound
+from ..network.conditions import too_many_pairs
 from ..network.instance import Instance
 from ..network.result import OPTIMALITY_GAP, Progress, Result
 from ..network.tracker import Tracker
@@ -21,11 +21,11 @@ from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
 from ..warmstart import portfolio
 from .bounds.lower_bound import lower_bound
-from .branch_and_cut.ascent.search import is_worth_settling, settle
+from .branch_and_cut.relaxators.dual_ascent.plugin import is_worth_settling, settle
 
 if TYPE_CHECKING:
     from ..runtime.cluster import Cluster
-    from .branch_and_cut.proof.journal import Journal
+    from .branch_and_cut.proof.recorder import Journal
 
 _NAME = "exact"
 _OR_TOOLS = ("scip", "cp-sat")
@@ -127,7 +127,7 @@ def solve(
         if (tracker.progress().gap <= gap or deadline.expired) and not is_resuming():
             return
         if is_native:
-            from .branch_and_cut.search import branch_and_cut
+            from .branch_and_cut.driver import branch_and_cut
 
             branch_and_cut(
                 tracker,
@@ -167,7 +167,7 @@ def solve(
 
     with ExitStack() as stack:
         if is_kept:
-            from .branch_and_cut.keeping import keeping
+            from .branch_and_cut.long_run import keeping
 
             kept = keeping(tracker, deadline, certificate, checkpoint, scheduler)
             journal, cluster = stack.enter_context(kept)

@@ -24,7 +24,7 @@ def serve(parent):
 """
 USE = """
 import mincast
-from mincast.runtime.compilation import compile_seconds
+from mincast.runtime.jit.compilation import compile_seconds
 result = mincast.approximate(mincast.Instance.from_points([0, 1, 3]), "spt")
 print(result.cost, "compiled" if compile_seconds() else "loaded")
 """
@@ -71,7 +71,9 @@ def test_a_wheel_carries_its_kernels_and_they_run_only_where_they_fit(source, tm
         return subprocess.check_output(command, env=environment, text=True, timeout=120).strip()
 
     assert use() == "5.0 loaded"
-    (site / "mincast/runtime/kernels/features.txt").write_text("+a-feature-of-another-processor")
+    (site / "mincast/runtime/jit/kernels/features.txt").write_text(
+        "+a-feature-of-another-processor"
+    )
     assert use() == "5.0 compiled"
 
 

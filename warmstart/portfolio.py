@@ -16,17 +16,17 @@ from numpy.typing import ArrayLike
 from ..heuristics.anneal.limited import anneal_with_options
 from ..heuristics.anneal.tournament import ANNEAL
 from ..heuristics.combination import postprocessed
-from ..heuristics.conditions import link_count
 from ..heuristics.fallback import offer_fallback
 from ..heuristics.heuristic import Budget, Heuristic
 from ..heuristics.table import HEURISTICS, lookup
 from ..network.arrays import Power
+from ..network.conditions import link_count
 from ..network.instance import Instance
 from ..network.result import Result
 from ..network.tracker import Tracker
-from ..runtime.compilation import compile_seconds
 from ..runtime.deadline import Deadline
 from ..runtime.errors import InputError
+from ..runtime.jit.compilation import compile_seconds
 from .given import given_broadcast, snapped
 
 Choice: TypeAlias = bool | str | Result | ArrayLike | Mapping[Hashable, float] | None

@@ -10,19 +10,19 @@ from functools import partial
 import numpy as np
 
 from ...heuristics.approximate import approximate
-from ...heuristics.conditions import too_many_pairs
 from ...heuristics.fallback import offer_fallback
 from ...heuristics.given import conclude
 from ...heuristics.heuristic import Heuristic
 from ...heuristics.table import lookup
 from ...models.bounds.lower_bound import lower_bound
 from ...models.solve import solve
+from ...network.conditions import too_many_pairs
 from ...network.generators import generate
 from ...network.instance import Instance, view
 from ...network.result import Progress, Result
 from ...network.tracker import Tracker
-from ...runtime.compilation import compile_seconds
 from ...runtime.deadline import Deadline, supervise
+from ...runtime.jit.compilation import compile_seconds
 from ..own.code import Code
 from ..own.run import LATE, Own, OwnFailure, run_own
 from ..study.measure import Job

@@ -20,9 +20,9 @@ from ...network.instance import Instance
 from ...network.result import Result
 from ...network.tracker import Tracker
 from ...network.verify import checked_power, unreachable
-from ...runtime.compilation import compile_seconds
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, SolverError
+from ...runtime.jit.compilation import compile_seconds
 from .code import find_code
 
 Algorithm: TypeAlias = Callable[[Instance], ArrayLike | Mapping[Hashable, float] | Result]

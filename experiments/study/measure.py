@@ -22,8 +22,8 @@ from ...network.instance import Instance, view
 from ...network.result import Result, Status, Uncertified
 from ...network.statistics import Statistics
 from ...runtime.child import cpu_seconds
-from ...runtime.compilation import compile_seconds, on_compile
 from ...runtime.errors import InputError
+from ...runtime.jit.compilation import compile_seconds, on_compile
 from ...runtime.output import PathLike
 from ..own.code import Code
 from ..own.run import LATE, Own, OwnFailure, described, run_own

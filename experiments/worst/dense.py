@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...network.arrays import Floats, Power
-from ...runtime.compilation import bare_kernel, inner_kernel
+from ...runtime.jit.compilation import bare_kernel, inner_kernel
 
 MAX_NODES = 60
 """A set of nodes is the bits of one integer."""

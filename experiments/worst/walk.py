@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...network.arrays import Floats, Ints
-from ...runtime.compilation import bare_kernel, inner_kernel, kernel
+from ...runtime.jit.compilation import bare_kernel, inner_kernel, kernel
 from .dense import Rule, dense_cost
 
 DIGITS = 5

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...network.arrays import Power
+from ...network.conditions import transmitter_limit
 from ...network.instance import Instance, view
 from ...network.reduction import Reduction, reduction
 from ...runtime.deadline import Deadline
-from ..conditions import transmitter_limit
 from ..heuristic import Budget
 from ..under_options import lifted, without_waste
 from .tournament import anneal, improve

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...network.arrays import Power
-from ...runtime.compilation import bare_kernel, inner_kernel
 from ...runtime.deadline import StopFlag
+from ...runtime.jit.compilation import bare_kernel, inner_kernel
 from .repair import connect, is_rooted, prune
 from .state import (
     NOBODY,

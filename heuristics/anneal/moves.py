@@ -4,8 +4,8 @@ import math
 
 from ...network.arrays import Power
 from ...network.radio import ROUNDING
-from ...runtime.compilation import bare_kernel, inner_kernel
 from ...runtime.deadline import StopFlag
+from ...runtime.jit.compilation import bare_kernel, inner_kernel
 from .repair import connect, is_rooted, prune, raise_level, repair
 from .state import (
     NOBODY,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...network.radio import ROUNDING
-from ...runtime.compilation import inner_kernel
+from ...runtime.jit.compilation import inner_kernel
 from .state import (
     NOBODY,
     Search,

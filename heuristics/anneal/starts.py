@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...graphs.node_queue import Queue, new_queue, set_key
 from ...network.arrays import Floats, Ints, Power
-from ...runtime.compilation import bare_kernel
-from ..graphs.node_queue import Queue, new_queue, set_key
+from ...runtime.jit.compilation import bare_kernel
 from .state import NOBODY, Search, as_int, uniform, weight
 from .tuning import Mix
 

@@ -14,7 +14,7 @@ from ...network.arrays import Nodes
 from ...network.instance import Instance, view
 from ...network.links import Links
 from ...network.radio import ROUNDING
-from ...runtime.compilation import inner_kernel
+from ...runtime.jit.compilation import inner_kernel
 
 as_int = cast(Callable[[Any], int], np.int64)
 """A signed 64-bit integer, whatever the type of the number."""

@@ -8,14 +8,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ...graphs.dijkstra import paths_from
 from ...network.arrays import Power
+from ...network.conditions import link_count
 from ...network.instance import Instance, view
 from ...network.reduction import Reduction, reduction
-from ...runtime.compilation import compile_seconds
 from ...runtime.deadline import Deadline
-from ..conditions import link_count
+from ...runtime.jit.compilation import compile_seconds
 from ..fallback import fallback
-from ..graphs.dijkstra import paths_from
 from ..heuristic import Budget, Heuristic
 from ..postprocess import postprocess
 from .load import load

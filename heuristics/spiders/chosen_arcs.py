@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...graphs.dijkstra import Paths, forget, new_paths, paths_from, search, start_at
 from ...network.arrays import Floats, Ints, Mask, frozen
 from ...network.instance import Instance, view
 from ...network.links import Links
-from ...runtime.compilation import bare_kernel, inner_kernel
-from ..graphs.dijkstra import Paths, forget, new_paths, paths_from, search, start_at
+from ...runtime.jit.compilation import bare_kernel, inner_kernel
 
 
 class Arcs(NamedTuple):

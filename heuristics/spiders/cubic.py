@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from ...network.arrays import Floats, Ints, Mask
 from ...network.instance import Instance
 from ...network.links import Links, tails
-from ...runtime.compilation import bare_kernel, kernel
 from ...runtime.deadline import Deadline, StopFlag
+from ...runtime.jit.compilation import bare_kernel, kernel
 from .chosen_arcs import Spiders, add_spider, no_spiders
 
 MAX_CUBIC_NODES = 500

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...graphs.dijkstra import forget, search, start_at
+from ...graphs.node_queue import Queue, new_queue, replay, set_key
 from ...network.arrays import Floats, Ints, Nodes
 from ...network.instance import Instance, view
 from ...network.links import Links
-from ...runtime.compilation import bare_kernel, inner_kernel, kernel
 from ...runtime.deadline import Deadline, StopFlag
-from ..graphs.dijkstra import forget, search, start_at
-from ..graphs.node_queue import Queue, new_queue, replay, set_key
+from ...runtime.jit.compilation import bare_kernel, inner_kernel, kernel
 from .chosen_arcs import Spiders, add_spider, in_units, no_spiders
 
 

@@ -15,16 +15,16 @@ from ...heuristics.fallback import fallback
 from ...network.arrays import Floats, Power
 from ...network.result import OPTIMALITY_GAP, Result, Status
 from ...network.tracker import Tracker
-from ...runtime.compilation import compile_seconds
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError
-from ..branch_and_cut.search import branch_and_cut
+from ...runtime.jit.compilation import compile_seconds
+from ..branch_and_cut.driver import branch_and_cut
 from ..formulations.layout import Layout
 from .backend import Backend
 from .edits import not_whole, side_rows, weakened
 from .feasibility import loosened, snapped
-from .head_start import head_start
 from .matrix import Matrix
+from .root_cuts import head_start
 from .search import Search
 from .settings import Settings
 

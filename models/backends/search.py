@@ -14,9 +14,9 @@ from .completion import UNBOUNDED, complete, exclude, flips
 from .dives import dive
 from .edits import weakened
 from .feasibility import snap
-from .head_start import HeadStart
 from .matrix import Matrix, unseen
 from .relaxation import rounds
+from .root_cuts import HeadStart
 from .run import Run
 from .scaling import Scaled, scale, typical_objective, without_big_factors
 from .settings import Settings

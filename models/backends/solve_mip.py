@@ -5,12 +5,12 @@ from contextlib import suppress
 from ...network.instance import Instance
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
-from ...warmstart.reduction import useful_links
+from ..bounds.path_bound import useful_links
 from ..formulations.layout import Layout
 from ..formulations.stars import Stars
 from .backend import OutOfTime
-from .head_start import head_start
 from .pairings import check_size, find_backend, find_recipe, find_solver
+from .root_cuts import head_start
 from .search import Search
 from .settings import Settings
 

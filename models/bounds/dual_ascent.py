@@ -14,8 +14,8 @@ import numpy as np
 
 from ...network.arrays import Floats, Ints, Mask, Nodes
 from ...network.links import Links
-from ...runtime.compilation import bare_kernel, inner_kernel, kernel
 from ...runtime.deadline import StopFlag
+from ...runtime.jit.compilation import bare_kernel, inner_kernel, kernel
 
 _UNSEEN = np.iinfo(np.int32).max
 _INSIDE = -1

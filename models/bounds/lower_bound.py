@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...heuristics.conditions import link_count, planar_ratio, too_many_pairs
-from ...heuristics.graphs.delaunay import euclidean_tree
+from ...graphs.delaunay import euclidean_tree
+from ...network.conditions import link_count, planar_ratio, too_many_pairs
 from ...network.given_costs import MIN_COST
 from ...network.instance import Instance, view
 from ...network.reduction import reduction

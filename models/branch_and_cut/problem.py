@@ -10,22 +10,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...heuristics.conditions import transmitter_limit
-from ...heuristics.graphs.dijkstra import paths_from
+from ...graphs.dijkstra import paths_from
 from ...network.arrays import Floats, Ints, Mask, Nodes, Power
+from ...network.conditions import transmitter_limit
 from ...network.instance import Instance, view
 from ...network.links import kept_links, tails
 from ...network.radio import ROUNDING
 from ...network.reduction import Reduction, reduction
 from ...runtime.deadline import StopFlag
-from ...warmstart.reduction import useful
-from .dominance import undominated
+from ..bounds.path_bound import useful
+from .linear_constraints import SideConstraints, UserRows
+from .propagators.dominance import undominated
+from .propagators.pairwise_dominance import in_succession
 from .rows import Rows, SideRows, join_rows, no_rows, side_marks, single_row
 from .scale import GRAIN, Scale
-from .side_constraints import SideConstraints, UserRows
 from .stars import Stars, build_stars
 from .subproblem import Subproblem, whole_problem
-from .succession import in_succession
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...network.arrays import Floats, Ints, Nodes
-from ...runtime.compilation import kernel
+from ...runtime.jit.compilation import kernel
 
 MOST_NEED = 4
 """The largest right-hand side, and so the largest coefficient, of any row."""

@@ -1,112 +1,162 @@
-"""The branch-and-cut as a whole: reduce, then let each thread work on the frontier."""
+"""One tree of the branch-and-cut: threads take subproblems from the frontier and put parts back."""
 
 import math
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import dataclass
 
-import numpy as np
-
-from ...heuristics.anneal.tournament import improve
-from ...heuristics.conditions import transmitter_limit
-from ...network.instance import Instance, view
-from ...network.reduction import hop_limit, reduction
 from ...network.tracker import Tracker
-from ...runtime.cluster import Cluster
 from ...runtime.deadline import Deadline
-from ...warmstart.instalments import Instalments
-from .cluster import spread
-from .exploration import Exploration, parts_at
-from .first_order.interval import narrow
-from .frontier import Part
-from .problem import beyond_all, provable, set_up
-from .proof.journal import Journal
-from .side_constraints import SideConstraints, UserRows, joint_rows
-from .tuning import TUNING, Tuning
+from .node_queue import Frontier, Part, Task
+from .node_solver import Worker
+from .primal.annealing import Instalments
+from .problem import Problem
+from .proof.certificate import Claim
+from .proof.node_log import Log
+from .proof.tree import Done, Entry, Node, Tree
+from .subproblem import Subproblem
+from .tuning import Tuning
 
-ENGINE = "branch-and-cut"
-
-
-def fits(instance: Instance, rows: UserRows | None = None, tuning: Tuning = TUNING) -> bool:
-    """Whether the LP has room for an instance's links and a user's rows."""
-    links = len(view(instance).links.cost) * (hop_limit(instance) or 1)
-    count = 0 if rows is None else joint_rows(instance, rows)
-    entries = (count + len(instance)) * links if count else 0
-    is_small = count <= tuning.most_side_rows and entries <= tuning.most_side_entries
-    return links <= tuning.most_links and is_small
+_REMAINDER_SECONDS = 0.05  # how often a log is told what is left of its subproblem
 
 
-def branch_and_cut(
-    tracker: Tracker,
-    deadline: Deadline,
-    gap: float,
-    seed: int,
-    threads: int = 1,
-    tuning: Tuning = TUNING,
-    *,
-    rows: UserRows | None = None,
-    ceiling: float = math.inf,
-    journal: Journal | None = None,
-    cluster: Cluster | None = None,
-    anneals: bool = False,
-) -> None:
-    """Improve the tracker's broadcast and bound until they are within `gap`, or time is up.
+@dataclass
+class Exploration:
+    """Looks for the broadcasts that cost less than the problem's upper bound and the tracker's.
 
-    Every target must be reachable. The tracker's broadcast, if it has one, must meet the `rows`,
-    as do all that it is offered; its bound becomes inf if there is none. The search also ends once
-    nothing can be cheaper than `ceiling`, or if the LP cannot tell a row that is just missed from
-    one that is met. A `journal` keeps the proof; it takes no `rows`, and a `cluster` needs one.
-    With `anneals`, which takes no `rows` either, the warm start goes on beside the search.
+    With a `tree`, all that is proved goes into it. `certifies` asks for the checker's bounds.
     """
-    instance, constraints = tracker.instance, None
-    if not fits(instance, rows, tuning):
-        return
-    tracker.record(engine=ENGINE)
-    tracker.begin("root")
-    annealing = Instalments(tracker, deadline, seed) if anneals else None
-    if journal is None:  # which could keep nothing of this
-        narrow(tracker, deadline, gap, seed, threads, annealing, ceiling)
-    if rows is not None or transmitter_limit(instance) is not None:
-        constraints = SideConstraints.of(instance, rows)
-        if constraints.is_impossible:
-            tracker.raise_bound(math.inf)
-            return
-    # Cutting, branching and fixing all need a cutoff near the optimum. Where no heuristic has
-    # looked for a broadcast that fits, one is guessed, and raised each time that it is too low.
-    guess, growth, highest = math.inf, tuning.guess, beyond_all(instance)
-    if journal is not None and journal.resumed_bound is not None:
-        guess = journal.resumed_bound
-    elif rows is not None or tracker.power is None:
-        guess = growth * _unconstrained_cost(instance, seed, deadline, tuning)
-    while tracker.progress().gap > gap and not deadline.expired:
-        upper_bound = min(tracker.cost, guess, ceiling, highest)
-        if journal is None:
-            problem = set_up(instance, constraints, rows, upper_bound, deadline.flag)
-            exploration = Exploration(problem, tracker, deadline, gap, tuning, annealing=annealing)
-            closed, parts = math.inf, [Part(0.0, problem.root)] * problem.is_worth_a_search()
+
+    problem: Problem
+    tracker: Tracker
+    deadline: Deadline
+    gap: float
+    tuning: Tuning
+    tree: Tree | None = None
+    certifies: bool = False
+    annealing: Instalments | None = None
+
+    def __post_init__(self) -> None:
+        self.frontier = Frontier(self.tuning.most_queue_bytes)
+        self._published = -math.inf
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether it has been shown that there is no such broadcast any more."""
+        return self.frontier.bound > self.cutoff()
+
+    def cutoff(self) -> float:
+        """A subproblem with a greater bound is closed."""
+        return self.problem.scale.cutoff(min(self.problem.upper_bound, self.tracker.cost))
+
+    def begin(self, closed: float, parts: list[Part]) -> None:
+        """Start from some open subproblems, and the least bound of those that are closed."""
+        self.frontier.add(closed, parts)
+        self.tracker.begin("root" if any(part.problem.is_root for part in parts) else "tree")
+        self.publish()
+
+    def run(self, seed: int, threads: int, is_enough: Callable[[], bool] = lambda: False) -> None:
+        """Work until the frontier is empty or stopped, or `is_enough` after some subproblem."""
+
+        def work(_: int) -> None:
+            try:
+                with self.deadline.share(math.inf) as deadline:
+                    how = self.tracker, deadline, self.tuning, seed, self.annealing
+                    worker = Worker(self.problem, self.cutoff, *how)
+                    while task := self.frontier.take():
+                        self._deal_with(task, worker, deadline)
+                        if is_enough():
+                            return
+            except BaseException:
+                self.frontier.stop()
+                raise
+
+        if threads > 1:
+            self.solve_root(seed, threads)
+        if threads == 1:
+            work(0)
         else:
-            upper_bound = journal.resumed_bound or upper_bound
-            problem = provable(instance, upper_bound, deadline.flag)
-            if deadline.expired:  # dominance was broken off, so a later run would have other stars
-                return
-            tree, closed, nodes = journal.plant(problem)
-            how = problem, tracker, deadline, gap, tuning, tree, journal.certifies, annealing
-            exploration, parts = Exploration(*how), parts_at(nodes)
-        exploration.begin(closed, parts)
-        if parts and cluster is not None:
-            spread(exploration, cluster, seed)
-        elif parts:
-            exploration.run(seed, threads)
-        if tracker.cost < upper_bound / 2:
-            continue  # the cutoff set the tolerances, and was far off
-        if not exploration.is_exhausted or upper_bound >= min(tracker.cost, ceiling):
+            with ThreadPoolExecutor(threads, thread_name_prefix="mincast") as pool:
+                list(pool.map(work, range(threads)))
+
+    def solve_root(self, seed: int, threads: int = 1) -> None:
+        """If that is still to do. There is nothing to share yet, so the other threads anneal."""
+        if self.frontier.has_root:
+            with self.annealing.beside(threads - 1) if self.annealing else nullcontext():
+                self.run(seed, 1, lambda: True)
+
+    def graft(self, task: Task, entries: Iterable[Entry]) -> None:
+        """Replace a subproblem by the subtree that the work on it has grown."""
+        assert self.tree is not None
+        assert task.part.node is not None
+        closed, opened = self.tree.graft(task.part.node, entries)
+        self.frontier.finish(task, closed, parts_at(opened))
+
+    def dismiss(self, task: Task) -> bool:
+        """Close a subproblem if the cutoff has fallen below its bound while it waited."""
+        if task.bound <= self.cutoff():
+            return False
+        if self.tree is None:
+            self.frontier.finish(task, task.bound, [])
+        else:
+            self.graft(task, [Done(task.bound, 0, b"")])
+        self.tracker.count(subproblems=1)
+        self.publish()
+        return True
+
+    def publish(self) -> None:
+        """Tell the tracker the bound, and stop if that or the time is enough."""
+        # Whatever was set aside costs more than a cutoff, and the cutoff only falls.
+        problem, scaled = self.problem, min(self.frontier.bound, self.cutoff())
+        if scaled != self._published:
+            self._published = scaled
+            bound = (
+                Claim.of(problem, scaled).cost if self.certifies else problem.scale.bound(scaled)
+            )
+            self.tracker.raise_bound(min(bound, problem.upper_bound))
+        if self.deadline.expired or self.tracker.progress().gap <= self.gap:
+            self.frontier.stop()
+
+    def _deal_with(self, task: Task, worker: Worker, deadline: Deadline) -> None:
+        """The `deadline` is the worker's. It is cut short once the gap is small enough."""
+        if self.dismiss(task):
             return
-        if upper_bound == highest:
-            tracker.raise_bound(math.inf)
-            return
-        guess, growth = upper_bound * growth, min(growth**2, 1e6)
+        problem, node, log, due = task.part.problem, task.part.node, None, 0.0
+        if node is not None and (start := node.open) is not None:
+            log = node.log = Log(problem, start.named)
+
+        def report(bound: float, remainder: Callable[[], Subproblem] | None = None) -> None:
+            nonlocal due
+            if log is not None and remainder is not None and time.monotonic() > due:
+                log.remainder = remainder()._replace(is_root=problem.is_root)
+                due = time.monotonic() + _REMAINDER_SECONDS
+            self.frontier.raise_bound(task, bound)
+            self.publish()
+            if self.frontier.is_over:
+                deadline.stop()
+
+        bound, parts = worker.expand(problem, report, log)
+        if problem.is_root:
+            report(bound)
+            # The tracker's bound may be a higher one, of dual ascent.
+            own = self.problem.scale.bound(min(self.frontier.bound, self.cutoff()))
+            self.tracker.record(root_bound=min(own, self.tracker.progress().lower_bound))
+            self.tracker.begin("tree" if parts else None)
+        if self.tree is None or log is None or start is None:
+            bound = self.frontier.raise_bound(task, bound)
+            self.frontier.finish(
+                task, math.inf if parts else bound, [Part(bound, x) for x in parts]
+            )
+        else:
+            if not parts and bound <= self.cutoff() and deadline.expired:
+                parts = (log.remainder,)
+            self.graft(task, self.tree.outcome(start, log, parts))
+        self.tracker.count(subproblems=1)
+        self.publish()
 
 
-def _unconstrained_cost(instance: Instance, seed: int, deadline: Deadline, tuning: Tuning) -> float:
-    """The cost of a good broadcast that need not meet the side constraints; above 0."""
-    plain, moves = reduction(instance).plain, tuning.guess_moves_per_node * len(instance)
-    cost = view(plain).links.cost
-    found = float(improve(plain, np.zeros(len(plain)), moves, seed, deadline).sum())
-    return found or float(cost[cost > 0].min(initial=math.inf))
+def parts_at(nodes: list[Node]) -> list[Part]:
+    """The open subproblems at some places of a tree."""
+    return [Part(node.open.bound, node.open.problem, node) for node in nodes if node.open]

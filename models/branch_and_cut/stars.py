@@ -8,7 +8,7 @@ from ...network.arrays import Floats, Ints, Mask, Nodes
 from ...network.instance import Instance, view
 from ...network.links import Links, tails
 from ...network.radio import ROUNDING
-from ...runtime.compilation import kernel
+from ...runtime.jit.compilation import kernel
 from .rows import SideRows
 from .scale import Scale
 

@@ -6,7 +6,7 @@ import json
 import numpy as np
 
 import mincast
-from mincast.models.branch_and_cut import rounding
+from mincast.models.branch_and_cut.primal import rounding
 
 
 def lines_of(path):

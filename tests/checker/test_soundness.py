@@ -10,11 +10,13 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import cutting, problem, worker
-from mincast.models.branch_and_cut.cuts import flow_cuts
-from mincast.models.branch_and_cut.exploration import Exploration
-from mincast.models.branch_and_cut.lp import dense_lp
+from mincast.models.branch_and_cut import cutting_loop as cutting
+from mincast.models.branch_and_cut import node_solver as worker
+from mincast.models.branch_and_cut import problem
+from mincast.models.branch_and_cut.lp import dense as dense_lp
 from mincast.models.branch_and_cut.rows import take_rows
+from mincast.models.branch_and_cut.search import Exploration
+from mincast.models.branch_and_cut.separators import min_cuts as flow_cuts
 from tests.checker.certificates import check_lines, lines_of, without_local_search
 from tests.oracles import hard_instances, optimum, optimum_with, random_options, small_instance
 

@@ -1,6 +1,6 @@
 import pytest
 
-from mincast.models.branch_and_cut.proof import journal
+from mincast.models.branch_and_cut.proof import recorder as journal
 
 
 def test_a_certificate_is_checked_with_the_flags_or_the_result_of_its_solve(cli):

@@ -20,8 +20,8 @@ import importlib, json, sys
 import mincast
 from mincast.cli.rehearsal import RARE_SCENES, SCENES
 from mincast.heuristics.table import NAMES, lookup
-from mincast.runtime.compilation import Kernel
-from mincast.runtime.fingerprint import fingerprint
+from mincast.runtime.jit.compilation import Kernel
+from mincast.runtime.jit.fingerprint import fingerprint
 
 for scene in SCENES + RARE_SCENES:
     scene()

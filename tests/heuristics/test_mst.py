@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.heuristics.graphs import delaunay
-from mincast.heuristics.graphs.delaunay import euclidean_tree
+from mincast.graphs import delaunay
+from mincast.graphs.delaunay import euclidean_tree
 from mincast.heuristics.mst import spanning_tree
 from tests.heuristics.cases import DIRECTED, SYMMETRIC, whole_instance
 

@@ -12,7 +12,7 @@ import pytest
 
 import mincast
 from mincast.models.backends import extended
-from mincast.models.branch_and_cut.search import branch_and_cut
+from mincast.models.branch_and_cut.driver import branch_and_cut
 from mincast.models.branch_and_cut.tuning import Tuning
 from tests.models.backends.readers import solved
 from tests.models.pairings import BACKENDS, FORMULATIONS, SOLVERS, require, transmit

@@ -7,11 +7,11 @@ import pytest
 
 import mincast
 from mincast.heuristics.table import NAMES
-from mincast.runtime import kernel_store
-from mincast.runtime.compilation import compile_seconds, inner_kernel, kernel, on_compile
+from mincast.runtime.jit import kernel_store
+from mincast.runtime.jit.compilation import compile_seconds, inner_kernel, kernel, on_compile
 
 LINK = """
-from mincast.runtime.compilation import kernel
+from mincast.runtime.jit.compilation import kernel
 from {below} import {below}
 
 @kernel
@@ -19,7 +19,7 @@ def {name}():
     return {below}() + 1
 """
 LEAF = """
-from mincast.runtime.compilation import inner_kernel
+from mincast.runtime.jit.compilation import inner_kernel
 from constants import EXTRA
 
 @inner_kernel
@@ -41,7 +41,7 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
 """
 FORK = """
 import os, threading, time
-from mincast.runtime.compilation import on_compile
+from mincast.runtime.jit.compilation import on_compile
 from middle import middle
 from top import top
 started = threading.Event()

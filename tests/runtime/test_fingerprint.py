@@ -5,9 +5,9 @@ import numba
 import numpy as np
 import pytest
 
-from mincast.runtime import vectors
-from mincast.runtime.compilation import bare_kernel, kernel
-from mincast.runtime.fingerprint import Opaque, fingerprint
+from mincast.runtime.jit import vectors
+from mincast.runtime.jit.compilation import bare_kernel, kernel
+from mincast.runtime.jit.fingerprint import Opaque, fingerprint
 
 Pair, Swapped = namedtuple("Pair", "low high"), namedtuple("Pair", "high low")
 

@@ -2,11 +2,11 @@ import psutil
 import pytest
 
 from mincast.runtime.errors import SolverError
-from mincast.runtime.precompile import Helpers
+from mincast.runtime.jit.precompile import Helpers
 
 SCRIPT = """
 import pathlib, time
-from mincast.runtime.precompile import perform
+from mincast.runtime.jit.precompile import perform
 
 def meet(own, other):
     here = pathlib.Path(__file__).parent

@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from mincast.runtime.vectors import aligned, fused, load, spread, store, total
+from mincast.runtime.jit.vectors import aligned, fused, load, spread, store, total
 
 
 @numba.njit

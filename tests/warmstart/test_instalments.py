@@ -3,10 +3,10 @@ import threading
 import pytest
 
 import mincast
+from mincast.models.branch_and_cut.primal import annealing as instalments
+from mincast.models.branch_and_cut.primal.annealing import Instalments
 from mincast.network.tracker import Tracker
 from mincast.runtime.deadline import Deadline
-from mincast.warmstart import instalments
-from mincast.warmstart.instalments import Instalments
 
 INSTANCE = mincast.generate("uniform", 30)
 

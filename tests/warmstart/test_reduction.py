@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import mincast
+from mincast.models.bounds.path_bound import useful_links
 from mincast.network.instance import view
-from mincast.warmstart.reduction import useful_links
 from tests import oracles
 
 

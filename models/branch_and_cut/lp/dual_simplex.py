@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....network.arrays import Floats, Mask, Nodes
-from ....runtime.compilation import kernel, vector_kernel
+from ....runtime.jit.compilation import kernel, vector_kernel
 from ..stars import Columns
 from .tableau import (
     BLOCK,

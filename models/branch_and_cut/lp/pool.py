@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Ints, Nodes
-from ....runtime.compilation import bare_kernel, kernel, vector_kernel
+from ....runtime.jit.compilation import bare_kernel, kernel, vector_kernel
 from ..rows import MOST_NEED, Rows
 from .tableau import ROWS, Matrix, Tableau
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Ints, Nodes
-from ....runtime.compilation import bare_kernel, kernel, vector_kernel
-from ....runtime.vectors import DOUBLES, aligned, fused, load, padded, spread, store, total
+from ....runtime.jit.compilation import bare_kernel, kernel, vector_kernel
+from ....runtime.jit.vectors import DOUBLES, aligned, fused, load, padded, spread, store, total
 from ..rows import MOST_NEED, Rows, SideRows
 from ..stars import Columns
 

@@ -10,10 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..log import Origin, Record
 from ..problem import Problem
 from ..scale import GRAIN
 from ..stars import Stars
+from .node_log import Origin, Record
 
 _ENCODE = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 

@@ -12,10 +12,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..log import Log
 from ..stars import Stars
 from ..subproblem import Subproblem
 from .lines import record_lines
+from .node_log import Log
 from .spool import Spool
 
 

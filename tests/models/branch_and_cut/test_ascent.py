@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.heuristics.graphs.dijkstra import new_paths
-from mincast.models.branch_and_cut.ascent import search
-from mincast.models.branch_and_cut.ascent.bounding import ascent
-from mincast.models.branch_and_cut.ascent.pieces import Piece, last_within
+from mincast.graphs.dijkstra import new_paths
+from mincast.models.branch_and_cut.relaxators.dual_ascent import plugin as search
+from mincast.models.branch_and_cut.relaxators.dual_ascent.bounding import ascent
+from mincast.models.branch_and_cut.relaxators.dual_ascent.residual import Piece, last_within
 from mincast.models.branch_and_cut.tuning import Settling
 from mincast.network.instance import view
 from mincast.network.reduction import plain_instance

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut.covering import attempts
-from mincast.models.branch_and_cut.covering.depth_first import (
+from mincast.models.branch_and_cut.relaxators import subtree_search as attempts
+from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
     EXHAUSTED,
     FOUND,
     UNFINISHED,
     new_path,
     search,
 )
-from mincast.models.branch_and_cut.covering.subgradient import new_work
+from mincast.models.branch_and_cut.relaxators.set_cover.subgradient import new_work
 from mincast.models.branch_and_cut.tuning import Covering
 from mincast.runtime.deadline import Deadline
 from tests.models.branch_and_cut.test_search import all_stars, optimum_among

@@ -6,10 +6,10 @@ from functools import partial
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import search
-from mincast.models.branch_and_cut.first_order.interval import narrow
-from mincast.models.branch_and_cut.first_order.rounds import Rounds
-from mincast.models.branch_and_cut.first_order.tuning import TUNING
+from mincast.models.branch_and_cut import driver as search
+from mincast.models.branch_and_cut.relaxators.first_order.plugin import narrow
+from mincast.models.branch_and_cut.relaxators.first_order.rounds import Rounds
+from mincast.models.branch_and_cut.relaxators.first_order.tuning import TUNING
 from mincast.runtime.deadline import Deadline
 from tests.oracles import optimum, optimum_with, random_options, ring, small_instance
 

@@ -7,14 +7,22 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut.covering.attempts import Attempts
-from mincast.models.branch_and_cut.covering.depth_first import EXHAUSTED, FOUND, UNFINISHED
-from mincast.models.branch_and_cut.covering.growth import new_growth
-from mincast.models.branch_and_cut.covering.informers import Prices, find_prices, plain_prices
-from mincast.models.branch_and_cut.covering.outwards import grow
-from mincast.models.branch_and_cut.covering.survey import Survey
-from mincast.models.branch_and_cut.cutting import Cutter
-from mincast.models.branch_and_cut.lp.dense_lp import DenseLp
+from mincast.models.branch_and_cut.cutting_loop import Cutter
+from mincast.models.branch_and_cut.lp.dense import DenseLp
+from mincast.models.branch_and_cut.relaxators.enumeration.depth_first import grow
+from mincast.models.branch_and_cut.relaxators.enumeration.multipliers import (
+    Prices,
+    find_prices,
+    plain_prices,
+)
+from mincast.models.branch_and_cut.relaxators.enumeration.reach import Survey
+from mincast.models.branch_and_cut.relaxators.enumeration.state import new_growth
+from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
+    EXHAUSTED,
+    FOUND,
+    UNFINISHED,
+)
+from mincast.models.branch_and_cut.relaxators.subtree_search import Attempts
 from mincast.models.branch_and_cut.tuning import TUNING, Covering, Informers, Patience
 from mincast.runtime.deadline import Deadline
 from tests.models.branch_and_cut.test_search import all_stars, optimum_among

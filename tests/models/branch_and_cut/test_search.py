@@ -12,17 +12,18 @@ import pytest
 from scipy.optimize import linprog
 
 import mincast
-from mincast.models.branch_and_cut import cutting, worker
-from mincast.models.branch_and_cut.cuts import flow_cuts
-from mincast.models.branch_and_cut.cuts.parities import halved_sums
-from mincast.models.branch_and_cut.dominance import undominated
-from mincast.models.branch_and_cut.lp.dense_lp import DenseLp
+from mincast.models.branch_and_cut import cutting_loop as cutting
+from mincast.models.branch_and_cut import node_solver as worker
+from mincast.models.branch_and_cut.branching.lookahead import look_ahead, rise
+from mincast.models.branch_and_cut.driver import branch_and_cut
+from mincast.models.branch_and_cut.lp.dense import DenseLp
 from mincast.models.branch_and_cut.lp.dual_simplex import OPTIMAL
-from mincast.models.branch_and_cut.lp.lookahead import look_ahead, rise
-from mincast.models.branch_and_cut.lp.pricing import price
+from mincast.models.branch_and_cut.lp.safe_bound import price
+from mincast.models.branch_and_cut.propagators.dominance import undominated
 from mincast.models.branch_and_cut.rows import new_rows, no_rows, single_row, take_rows
 from mincast.models.branch_and_cut.scale import Scale
-from mincast.models.branch_and_cut.search import branch_and_cut
+from mincast.models.branch_and_cut.separators import min_cuts as flow_cuts
+from mincast.models.branch_and_cut.separators.zero_half.sums import halved_sums
 from mincast.models.branch_and_cut.stars import build_stars, select_columns
 from mincast.models.branch_and_cut.subproblem import whole_problem
 from mincast.models.branch_and_cut.tuning import TUNING, Covering, Informers, Patience

@@ -14,10 +14,10 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array
 
 import mincast
-from mincast.models.branch_and_cut import rounding
-from mincast.models.branch_and_cut.root import solve_root
-from mincast.models.branch_and_cut.search import branch_and_cut
-from mincast.models.branch_and_cut.side_constraints import Levels, UserRows
+from mincast.models.branch_and_cut.driver import branch_and_cut
+from mincast.models.branch_and_cut.linear_constraints import Levels, UserRows
+from mincast.models.branch_and_cut.primal import rounding
+from mincast.models.branch_and_cut.root_cuts import solve_root
 from mincast.models.branch_and_cut.tuning import TUNING
 from mincast.network.tracker import Tracker
 from mincast.network.verify import unreachable

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import worker
-from mincast.models.branch_and_cut.dominance import undominated
-from mincast.models.branch_and_cut.search import branch_and_cut
-from mincast.models.branch_and_cut.succession import in_succession
+from mincast.models.branch_and_cut import node_solver as worker
+from mincast.models.branch_and_cut.driver import branch_and_cut
+from mincast.models.branch_and_cut.propagators.dominance import undominated
+from mincast.models.branch_and_cut.propagators.pairwise_dominance import in_succession
 from mincast.network.tracker import Tracker
 from mincast.runtime.deadline import Deadline
 from tests.checker.certificates import without_local_search

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import search
-from mincast.models.branch_and_cut.proof import journal
+from mincast.models.branch_and_cut import driver as search
+from mincast.models.branch_and_cut.proof import recorder as journal
 from mincast.models.branch_and_cut.tuning import TUNING, Patience
 from tests.checker.certificates import without_local_search
 from tests.oracles import hard_instances, optimum, optimum_with, random_options, small_instance

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut.exploration import Exploration
+from mincast.models.branch_and_cut.search import Exploration
 from tests.models.branch_and_cut.proof.test_certificate import SAMPLES, assert_certified
 
 CASES = int(os.environ.get("MINCAST_TEST_CASES", "120"))
@@ -20,7 +20,7 @@ CASES = int(os.environ.get("MINCAST_TEST_CASES", "120"))
 # Saves as often as it can, and goes so slowly that it is never done before it is killed.
 SLOW_SOLVE = """
 import sys, time, mincast
-from mincast.models.branch_and_cut.exploration import Exploration
+from mincast.models.branch_and_cut.search import Exploration
 from mincast.models.branch_and_cut.tuning import TUNING
 object.__setattr__(TUNING, "checkpoint_seconds", 0.0)
 object.__setattr__(TUNING, "saving_share", 1.0)

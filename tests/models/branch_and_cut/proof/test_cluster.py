@@ -3,7 +3,7 @@
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import cluster as spreading
+from mincast.models.branch_and_cut.executors import cluster as spreading
 from tests.clusters import local_cluster
 from tests.models.branch_and_cut.proof.test_certificate import assert_certified
 

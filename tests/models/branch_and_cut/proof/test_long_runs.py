@@ -8,7 +8,7 @@ import threading
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import search
+from mincast.models.branch_and_cut import driver as search
 from tests.limits import file_size_limit, fill_temporary_folder
 from tests.models.branch_and_cut.proof.test_certificate import SAMPLES, assert_certified
 

@@ -1,0 +1,82 @@
+"""Trees that lead away from the source, and the powers that they need."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..network.arrays import Floats, Ints, Power
+from ..network.instance import Instance, view
+
+
+class Tree(NamedTuple):
+    """Each node's parent and the cost of the link from it; -1 and 0 where there is no parent."""
+
+    parent: Ints
+    cost: Floats
+
+
+class Edges(NamedTuple):
+    """A list of links that work both ways."""
+
+    one: Ints
+    other: Ints
+    cost: Floats
+
+
+def empty_tree(size: int) -> Tree:
+    """A tree in which no node has a parent yet."""
+    return Tree(np.full(size, -1), np.zeros(size))
+
+
+def no_edges(size: int) -> Edges:
+    """Room for `size` edges; an unused entry has cost inf."""
+    return Edges(np.zeros(size, np.int64), np.zeros(size, np.int64), np.full(size, np.inf))
+
+
+def tree_power(instance: Instance, tree: Tree) -> Power:
+    """Let each node pay for its dearest child, once the branches without a target are pruned."""
+    needed = view(instance).is_target
+    if not instance.is_broadcast:
+        parent, kept = tree.parent.tolist(), [False] * len(instance)
+        for node in instance.targets.tolist():
+            while parent[node] >= 0 and not kept[node]:
+                kept[node], node = True, parent[node]
+        needed = np.array(kept)
+    children = np.flatnonzero(needed & (tree.parent >= 0))
+    power = np.zeros(len(instance))
+    np.maximum.at(power, tree.parent[children], tree.cost[children])
+    return power
+
+
+def oriented(instance: Instance, forest: Edges) -> Tree:
+    """Turn the edges of a forest away from the source. An edge of cost inf is left out."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    size = len(instance)
+    usable = forest.cost < np.inf
+    one, other, cost = forest.one[usable], forest.other[usable], forest.cost[usable]
+    graph = csr_array((np.ones(len(cost)), (one, other)), shape=(size, size))
+    _, before = breadth_first_order(graph, instance.source, directed=False)
+    tree = empty_tree(size)
+    for tail, head in ((one, other), (other, one)):
+        down = before[head] == tail
+        tree.parent[head[down]], tree.cost[head[down]] = tail[down], cost[down]
+    return tree
+
+
+def lightest_forest(size: int, edges: Edges) -> Edges:
+    """A minimum spanning forest of edges that may repeat. Ties go to the lowest ends."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    low, high = np.minimum(edges.one, edges.other), np.maximum(edges.one, edges.other)
+    pair = low * size + high
+    order = np.argsort(pair)
+    order = order[np.diff(pair[order], prepend=-1) > 0]
+    order = order[np.argsort(edges.cost[order], kind="stable")]
+    # scipy takes a weight of 0 for a missing edge, so it is given ranks from 1 instead.
+    ends = low[order].astype(np.int32), high[order].astype(np.int32)  # as SciPy 1.17.0 demands
+    ranks = csr_array((np.arange(1.0, len(order) + 1), ends), (size, size))
+    kept = order[minimum_spanning_tree(ranks, overwrite=True).data.astype(np.int64) - 1]
+    return Edges(low[kept], high[kept], edges.cost[kept])

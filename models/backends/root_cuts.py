@@ -1,0 +1,57 @@
+"""What the root of mincast's own branch-and-cut finds, for a MIP solver to start `cut` from."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...heuristics.fallback import fallback
+from ...network.arrays import Floats, Mask, Power
+from ...network.result import OPTIMALITY_GAP
+from ..branch_and_cut.root_cuts import solve_root
+from ..formulations.stars import Stars
+from .settings import Settings
+from .tuning import TUNING
+
+
+class HeadStart(NamedTuple):
+    """Cuts ``rows @ x >= need`` on all the stars of an instance, and the stars still `allowed`.
+
+    Whatever they rule out costs at least `ceiling`, so no bound may claim more.
+    """
+
+    rows: csr_array
+    need: Floats
+    allowed: Mask
+    ceiling: float
+
+    def on_allowed(self) -> "HeadStart":
+        """The same for a model that has only the allowed stars."""
+        return self._replace(rows=self.rows[:, self.allowed], allowed=self.allowed[self.allowed])
+
+
+def head_start(
+    stars: Stars, start: Power | None, settings: Settings, *, reduce: bool
+) -> HeadStart | None:
+    """The root's cuts, which the start meets. None where the branch-and-cut has no root to give.
+
+    They hold for every broadcast. With `reduce` they keep only the start and some cheapest one,
+    which suits the instance as it is, but no model that was changed.
+    """
+    tracker, deadline = settings.tracker, settings.deadline
+    tracker.begin("root")
+    reduce &= start is not None
+    steering = fallback(tracker.instance) if start is None else start
+    chosen = stars.choice(steering)
+    with deadline.share(TUNING.root_share * deadline.remaining) as share:
+        root = solve_root(
+            tracker.instance, stars.powers(chosen), share, settings.seed, reduce=reduce
+        )
+    if root is None:
+        return None
+    kept = np.flatnonzero(root.matrix @ chosen >= root.need)
+    tracker.count(cuts=len(kept), lp_solver="dual simplex")
+    # The root does not tell the start from broadcasts that are cheaper by far less than the gap.
+    ceiling = float(stars.cost @ chosen) * (1 - OPTIMALITY_GAP / 2) if reduce else math.inf
+    return HeadStart(csr_array(root.matrix[kept]), root.need[kept], root.allowed, ceiling)

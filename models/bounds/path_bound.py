@@ -1,0 +1,45 @@
+"""The links that an upper bound rules out."""
+
+import numpy as np
+
+from ...graphs.dijkstra import new_paths, paths_from, search, start_at
+from ...network.arrays import Floats, Mask
+from ...network.instance import Instance, view
+from ...network.links import Links, kept_links, tails
+from ...network.radio import ROUNDING
+from ...network.reduction import reduction
+
+_MARGIN = 1 + 1e-9  # far above the rounding of a sum along a path
+
+
+def useful_links(instance: Instance, upper_bound: float) -> Links:
+    """The links at the levels that a minimal broadcast of cost up to `upper_bound` could use.
+
+    In such a broadcast, a node's dearest link lies on a simple path from the source to a target,
+    or the node could be lowered. The path's nodes each pay for their own link, so the cheapest
+    such path must be within the bound. Each node keeps its links up to the last that passes this
+    test, with those of the same cost: what is left of a row is its beginning.
+    """
+    loosened = instance.replace(max_hops=None) if instance.max_hops else instance
+    return kept_links(view(instance).links, useful(reduction(loosened).plain, upper_bound))
+
+
+def useful(plain: Instance, upper_bound: float) -> Mask:
+    """Which links of an instance without options are `useful_links`."""
+    links, tail = view(plain).links, tails(view(plain).links)
+    through = paths_from(links, plain.source).distance[tail] + links.cost
+    if not plain.is_broadcast:
+        through += _distances_to_targets(plain)[links.head]
+    passes = (through <= upper_bound * _MARGIN) & (through < np.inf)
+    passes &= links.head != plain.source
+    highest = np.full(len(plain), -1.0)
+    np.maximum.at(highest, tail[passes], links.cost[passes])
+    return np.asarray(links.cost <= highest[tail] * (1 + ROUNDING))
+
+
+def _distances_to_targets(instance: Instance) -> Floats:
+    paths = new_paths(len(instance))
+    for target in instance.targets.tolist():
+        start_at(paths, target)
+    search(view(instance).links_in, paths, np.inf)
+    return paths.distance

@@ -1,0 +1,1 @@
+"""Branching rules: plug-ins that choose how to split a node."""

@@ -1,0 +1,1 @@
+"""Primal heuristics: plug-ins that look for cheaper solutions."""

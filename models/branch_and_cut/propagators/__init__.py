@@ -1,0 +1,1 @@
+"""Presolvers and propagators: plug-ins that fix stars to zero."""

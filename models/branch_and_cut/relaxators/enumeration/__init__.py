@@ -1,0 +1,1 @@
+"""Enumeration of broadcasts from the source outwards, for nodes with few stars left."""

@@ -1,0 +1,1 @@
+"""A Lagrangian branch and bound for nodes that are like set cover."""

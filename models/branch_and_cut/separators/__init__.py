@@ -1,0 +1,1 @@
+"""Separators: plug-ins that find cuts which the LP's solution violates."""

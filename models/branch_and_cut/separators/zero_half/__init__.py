@@ -1,0 +1,1 @@
+"""Zero-half cuts: half the sum of three rows, rounded up."""

@@ -1,0 +1,1 @@
+"""Compiled kernels and their store: the only code that touches numba's private parts."""
