@@ -17,10 +17,10 @@ from ..heuristics.table import HEURISTICS, lookup
 from ..models.bounds.lower_bound import lower_bound
 from ..models.branch_and_cut.branching.strong import best_group
 from ..models.branch_and_cut.driver import branch_and_cut
-from ..models.branch_and_cut.first_order import tuning as first_order
 from ..models.branch_and_cut.lp.dense import DenseLp
 from ..models.branch_and_cut.problem import set_up
 from ..models.branch_and_cut.relaxators.dual_ascent.plugin import settle
+from ..models.branch_and_cut.relaxators.first_order import tuning as first_order
 from ..models.branch_and_cut.relaxators.first_order.rounds import Rounds
 from ..models.branch_and_cut.relaxators.subtree_search import Attempts
 from ..models.branch_and_cut.rows import single_row

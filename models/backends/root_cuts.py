@@ -50,8 +50,8 @@ def head_start(
         )
     if root is None:
         return None
-    kept = np.flatnonzero(root.matrix @ chosen >= root.need)
+    kept = np.flatnonzero(root.matrix @ chosen >= root.rhs)
     tracker.count(cuts=len(kept), lp_solver="dual simplex")
     # The root does not tell the start from broadcasts that are cheaper by far less than the gap.
     ceiling = float(stars.cost @ chosen) * (1 - OPTIMALITY_GAP / 2) if reduce else math.inf
-    return HeadStart(csr_array(root.matrix[kept]), root.need[kept], root.allowed, ceiling)
+    return HeadStart(csr_array(root.matrix[kept]), root.rhs[kept], root.allowed, ceiling)

@@ -97,14 +97,14 @@ class Cutter:
                 return Ending.FAILED
             in_use = lp.in_use()
             cuts = self._from_pool(*in_use)
-            if len(cuts.need) < self._tuning.pool_cuts:
+            if len(cuts.rhs) < self._tuning.pool_cuts:
                 cuts = join_rows(cuts, *self._new_cuts(*in_use))
                 values.append(value)
             creeping = creeping or (stalled and self._is_sparse())
             if creeping:
                 cuts = join_rows(thin := self._thin_cuts(), cuts)
-                self.cuts_found += len(thin.need)
-            if not len(cuts.need):
+                self.cuts_found += len(thin.rhs)
+            if not len(cuts.rhs):
                 return Ending.NO_CUT
             lp.add(cuts)
 
@@ -160,20 +160,20 @@ class Cutter:
         found = [self._flow_cuts(support, share)]
         if self.parity:
             found.append(self._parity_cuts(support, share))
-        self.cuts_found += sum(len(rows.need) for rows in found)
+        self.cuts_found += sum(len(rows.rhs) for rows in found)
         return found
 
     def _parity_cuts(self, support: Nodes, share: Floats) -> Rows:
         stars, columns, tuning = self._stars, self._lp.columns, self._tuning
         matrix, salt = self._lp.program.matrix, int(self.random.integers(1 << 30))
         rows = stored_rows(self._lp.tableau, matrix)
-        view = parities(matrix.coefficient, rows.need, support, share)
+        view = parities(matrix.coefficient, rows.rhs, support, share)
         how = support, share, stars.is_source, self._order, tuning.third_rows, salt
         pairs, inside = third_rows(stars, columns, view, *how)
         thirds = entering(stars, columns, inside)
         if self._log is not None:
             self._log.cuts(thirds, inside)
-        completed = np.column_stack((pairs, len(rows.need) + np.arange(len(pairs))))
+        completed = np.column_stack((pairs, len(rows.rhs) + np.arange(len(pairs))))
         added = np.concatenate((triples(view, matrix.length, tuning.triples), completed))
         rows = join_rows(rows, thirds)
         cuts = halved_sums(rows, added, columns.owner)

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...network.arrays import Floats, Ints, Mask, Power
+from ...network.arrays import Floats, Mask
 from ...network.conditions import transmitter_limit
-from ...network.instance import Instance, view
-from ...network.links import tails
+from ...network.instance import Instance
 from ...network.radio import ROUNDING
+from ..levels import Levels
 
 _ROUNDS = 5  # of ruling levels out; stopping early only leaves the LP more to do
 
@@ -35,40 +35,8 @@ class UserRows(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Levels:
-    """The `node` and `power` of each level; node u has ``first[u]:first[u + 1]``."""
-
-    node: Ints
-    power: Floats
-    first: Ints
-
-    @classmethod
-    def of(cls, instance: Instance) -> Levels:
-        """The levels of an instance."""
-        links = view(instance).links
-        tail, opens = tails(links).astype(np.int64), links.cost > 0
-        opens[1:] &= (tail[1:] != tail[:-1]) | (links.cost[1:] != links.cost[:-1])
-        first = np.searchsorted(tail[opens], np.arange(len(instance) + 1))
-        return cls(tail[opens], links.cost[opens], first)
-
-    def find(self, node: Ints, power: Floats) -> Ints:
-        """The level of each pair of a node and one of its positive link costs."""
-        return np.searchsorted(self.node + 1j * self.power, node + 1j * power)
-
-    def choice(self, power: Power) -> Floats:
-        """1 for each level at which a node sends."""
-        return np.asarray(self.power == power[self.node], np.float64)
-
-    def highest(self, values: Floats, start: Floats) -> Floats:
-        """For each node, the greatest of `start` and of the values of its levels."""
-        highest = start.copy()
-        np.maximum.at(highest, self.node, values)
-        return highest
-
-
-@dataclass(frozen=True, eq=False)
 class SideConstraints:
-    """``coefficient @ x >= need`` on the levels that are `allowed`, and nodes that `must` send.
+    """``coefficient @ x >= rhs`` on the levels that are `allowed`, and nodes that `must` send.
 
     Attributes
     ----------
@@ -80,7 +48,7 @@ class SideConstraints:
     allowed: Mask
     must: Mask
     coefficient: Floats
-    need: Floats
+    rhs: Floats
     is_impossible: bool
 
     @classmethod
@@ -89,26 +57,26 @@ class SideConstraints:
         levels = Levels.of(instance)
         allowed, must = np.ones(len(levels.node), bool), np.zeros(len(instance), bool)
         joint, is_possible = [], True
-        for nodes, row, need in _as_lower_bounds(levels, rows):
-            is_possible &= _rule_out(levels, row, need, allowed, must)
+        for nodes, row, rhs in _as_lower_bounds(levels, rows):
+            is_possible &= _rule_out(levels, row, rhs, allowed, must)
             if nodes > 1:
-                joint.append((row, need))
+                joint.append((row, rhs))
         if (limit := transmitter_limit(instance)) is not None:
             joint.append((-np.ones(len(allowed)), -float(limit)))
         for _ in range(_ROUNDS):
             before = allowed.sum() - must.sum()
-            for row, need in joint:
-                is_possible &= _rule_out(levels, row, need, allowed, must)
+            for row, rhs in joint:
+                is_possible &= _rule_out(levels, row, rhs, allowed, must)
             if allowed.sum() - must.sum() == before:
                 break
         is_possible &= bool(np.isin(np.flatnonzero(must), levels.node[allowed]).all())
         table, needs = [], []
-        for row, need in joint if is_possible else ():
-            if -_best_by_node(levels, -row, allowed, must).sum() < need:
+        for row, rhs in joint if is_possible else ():
+            if -_best_by_node(levels, -row, allowed, must).sum() < rhs:
                 size = np.abs(row[allowed]).max(initial=0.0) or 1.0
                 unit = 2.0 ** np.frexp(size)[1] / 2  # a power of two changes no digit
                 table.append(np.where(allowed, row, 0.0) / unit)
-                needs.append(need / unit)
+                needs.append(rhs / unit)
         coefficient = np.reshape(table, (len(table), len(allowed)))
         return cls(levels, allowed, must, coefficient, np.array(needs, float), not is_possible)
 
@@ -142,7 +110,7 @@ def joint_rows(instance: Instance, rows: UserRows) -> int:
 
 
 def _as_lower_bounds(levels: Levels, rows: UserRows | None) -> Iterator[tuple[int, Floats, float]]:
-    """Each finite side of a row as ``row @ x >= need``, after the number of nodes in it."""
+    """Each finite side of a row as ``row @ x >= rhs``, after the number of nodes in it."""
     if rows is None:
         return
     matrix = rows.matrix
@@ -161,7 +129,7 @@ def _best_by_node(levels: Levels, row: Floats, allowed: Mask, must: Mask) -> Flo
     return levels.highest(np.where(allowed, row, -np.inf), np.where(must, -np.inf, 0.0))
 
 
-def _rule_out(levels: Levels, row: Floats, need: float, allowed: Mask, must: Mask) -> bool:
+def _rule_out(levels: Levels, row: Floats, rhs: float, allowed: Mask, must: Mask) -> bool:
     """Drop the choices with which a row fails whatever the other nodes do. False if all do."""
     best = _best_by_node(levels, row, allowed, must)
     if not np.isfinite(best).all():
@@ -169,6 +137,6 @@ def _rule_out(levels: Levels, row: Floats, need: float, allowed: Mask, must: Mas
     # What the others can add, with twice the tolerance of `met_by` for the rounding of these sums.
     size = np.abs(best)
     others = (best.sum() - best) + 2 * ROUNDING * size.sum() * (np.count_nonzero(best) > (size > 0))
-    allowed &= others[levels.node] + row + ROUNDING * np.abs(row) >= need
-    must |= others < need
-    return bool(best.sum() + 2 * ROUNDING * size.sum() >= need)
+    allowed &= others[levels.node] + row + ROUNDING * np.abs(row) >= rhs
+    must |= others < rhs
+    return bool(best.sum() + 2 * ROUNDING * size.sum() >= rhs)

@@ -154,7 +154,7 @@ def _side_rows(constraints: SideConstraints, levels: Ints) -> SideRows:
     node, rewarded = constraints.levels.node[levels], np.flatnonzero(constraints.is_rewarded)
     table = np.vstack((constraints.coefficient[:, levels], -1.0 * (rewarded[:, None] == node)))
     return SideRows(
-        np.ascontiguousarray(table), np.append(constraints.need, -np.ones(len(rewarded)))
+        np.ascontiguousarray(table), np.append(constraints.rhs, -np.ones(len(rewarded)))
     )
 
 

@@ -19,13 +19,13 @@ from .tuning import TUNING, Tuning
 
 
 class Root(NamedTuple):
-    """Cuts ``matrix @ x >= need`` on the levels, the tight ones first, and the `allowed` levels.
+    """Cuts ``matrix @ x >= rhs`` on the levels, the tight ones first, and the `allowed` levels.
 
     `bound` is a lower bound on the cost of every broadcast of the instance.
     """
 
     matrix: csr_array
-    need: Floats
+    rhs: Floats
     tight: int
     allowed: Mask
     bound: float
@@ -62,7 +62,7 @@ def solve_root(
     bound = max(lp.prove(cutoff), 0.0)
     left = cutter.store(bound).remainder
     same = np.arange(len(stars.owner), dtype=np.int32)
-    is_cut = left.rows.need > 0
+    is_cut = left.rows.rhs > 0
     tight, loose = np.flatnonzero(is_cut & left.tight), np.flatnonzero(is_cut & ~left.tight)
     cuts = join_rows(take_rows(left.rows, np.append(tight, loose), same), left.pool)
     levels = constraints.levels
@@ -75,9 +75,9 @@ def solve_root(
     length = levels.first[levels.node[begin] + 1] - begin
     start = np.concatenate(([0], np.cumsum(length)))
     columns = np.arange(start[-1]) + np.repeat(begin - start[:-1], length)
-    shape = len(cuts.need), count
+    shape = len(cuts.rhs), count
     matrix = csr_array((allowed[columns].astype(float), columns, start[cuts.start]), shape=shape)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     proved = min(problem.scale.bound(min(bound, cutoff)), cost)
-    return Root(matrix, cuts.need.astype(float), len(tight), allowed, proved)
+    return Root(matrix, cuts.rhs.astype(float), len(tight), allowed, proved)

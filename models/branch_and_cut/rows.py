@@ -7,12 +7,12 @@ import numpy as np
 from ...network.arrays import Floats, Ints, Nodes
 from ...runtime.jit.compilation import kernel
 
-MOST_NEED = 4
+MAX_RHS = 4
 """The largest right-hand side, and so the largest coefficient, of any row."""
 
 
 class Rows(NamedTuple):
-    """Row r has the entries ``entry[start[r]:start[r + 1]]`` and the right-hand side ``need[r]``.
+    """Row r has the entries ``entry[start[r]:start[r + 1]]`` and the right-hand side ``rhs[r]``.
 
     An entry is a star (or column) and adds 1 to the coefficient of that star and of every larger
     star of the same node. An ordinary cut has at most one entry for each node, and needs 1.
@@ -22,37 +22,37 @@ class Rows(NamedTuple):
 
     start: Ints
     entry: Nodes
-    need: Ints
+    rhs: Ints
     name: Ints
 
 
 class SideRows(NamedTuple):
-    """Rows of any signs, ``coefficient @ y >= need``, with one coefficient per star or column."""
+    """Rows of any signs, ``coefficient @ y >= rhs``, with one coefficient per star or column."""
 
     coefficient: Floats
-    need: Floats
+    rhs: Floats
 
     def on(self, stars: Nodes) -> "SideRows":
         """The same rows, for the columns that some stars have become."""
-        return SideRows(np.ascontiguousarray(self.coefficient[:, stars]), self.need)
+        return SideRows(np.ascontiguousarray(self.coefficient[:, stars]), self.rhs)
 
 
 @kernel
-def new_rows(start: Ints, entry: Nodes, need: Ints) -> Rows:
+def new_rows(start: Ints, entry: Nodes, rhs: Ints) -> Rows:
     """Rows that have no names yet."""
-    return Rows(start, entry, need, np.full(len(need), -1))
+    return Rows(start, entry, rhs, np.full(len(rhs), -1))
 
 
 def side_marks(side: SideRows) -> Rows:
     """The rows that stand for the side rows."""
-    which = np.arange(len(side.need))
+    which = np.arange(len(side.rhs))
     return Rows(np.zeros(len(which) + 1, np.int64), np.zeros(0, np.int32), ~which, which)
 
 
-def side_duals(side: SideRows, need: Ints, duals: Floats) -> Floats:
+def side_duals(side: SideRows, rhs: Ints, duals: Floats) -> Floats:
     """Of the duals of rows with these needs, those of the side rows."""
-    found = np.zeros(len(side.need))
-    found[~need[need < 0]] = duals[need < 0]
+    found = np.zeros(len(side.rhs))
+    found[~rhs[rhs < 0]] = duals[rhs < 0]
     return found
 
 
@@ -74,14 +74,14 @@ def join_rows(*parts: Rows) -> Rows:
         starts.append(part.start[1:] + offset)
         offset += len(part.entry)
     entry = np.concatenate([part.entry for part in parts])
-    need = np.concatenate([part.need for part in parts])
-    return Rows(np.concatenate(starts), entry, need, np.concatenate([part.name for part in parts]))
+    rhs = np.concatenate([part.rhs for part in parts])
+    return Rows(np.concatenate(starts), entry, rhs, np.concatenate([part.name for part in parts]))
 
 
 @kernel
 def take_rows(rows: Rows, which: Ints, renumbered: Nodes) -> Rows:
     """Copy some rows, renumbering their entries and dropping those that become -1."""
-    start, need, total = np.zeros(len(which) + 1, np.int64), np.empty(len(which), np.int64), 0
+    start, rhs, total = np.zeros(len(which) + 1, np.int64), np.empty(len(which), np.int64), 0
     for row in which:
         total += rows.start[row + 1] - rows.start[row]
     entry, name, used = np.empty(total, np.int32), np.empty(len(which), np.int64), 0
@@ -89,6 +89,6 @@ def take_rows(rows: Rows, which: Ints, renumbered: Nodes) -> Rows:
         for index in range(rows.start[which[place]], rows.start[which[place] + 1]):
             entry[used] = renumbered[rows.entry[index]]
             used += entry[used] >= 0
-        start[place + 1], need[place] = used, rows.need[which[place]]
+        start[place + 1], rhs[place] = used, rows.rhs[which[place]]
         name[place] = rows.name[which[place]]
-    return Rows(start, entry[:used], need, name)
+    return Rows(start, entry[:used], rhs, name)

@@ -60,6 +60,6 @@ Report = Callable[[float, Callable[[], Subproblem]], object]
 
 def whole_problem(allowed: Nodes, decisions: Rows) -> Subproblem:
     """The root of the search tree."""
-    count = len(decisions.need)
+    count = len(decisions.rhs)
     tight, basic = np.zeros(count, np.bool_), np.zeros(0, np.int32)
     return Subproblem(allowed, decisions, count, tight, basic, no_rows(), is_root=True)

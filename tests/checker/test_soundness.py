@@ -118,7 +118,7 @@ def _without_a_node(make_rows):
         rows = make_rows(*arguments)
         owner = arguments[1].owner if make_rows.__name__ == "entering" else arguments[2]
         renumbered = np.where(owner % 4 == 1, -1, np.arange(len(owner)))
-        return take_rows(rows, np.arange(len(rows.need)), renumbered.astype(np.int32))
+        return take_rows(rows, np.arange(len(rows.rhs)), renumbered.astype(np.int32))
 
     return wrong
 

@@ -187,16 +187,16 @@ def _fill_tableau(program: Program, tableau: Tableau, start: Start, covering: No
                 _add(table[where[column]], table[below], _ONE)
             below = where[column]
     for index in range(tableau.size[TIGHT]):
-        need = matrix.need[tableau.tight[index]]
-        for column in range(len(where) if need < 0 else 0):
+        rhs = matrix.rhs[tableau.tight[index]]
+        for column in range(len(where) if rhs < 0 else 0):
             if where[column] >= 0:
-                times = np.float32(matrix.side.coefficient[~need, column])
+                times = np.float32(matrix.side.coefficient[~rhs, column])
                 _add(table[where[column]], inverse[index], times)
     for place in range(start.spare):
-        need = matrix.need[~tableau.basic[place]] if tableau.basic[place] < 0 else 0
-        for column in range(len(where) if need < 0 else 0):
+        rhs = matrix.rhs[~tableau.basic[place]] if tableau.basic[place] < 0 else 0
+        for column in range(len(where) if rhs < 0 else 0):
             if where[column] >= 0:
-                table[where[column], place] -= matrix.side.coefficient[~need, column]
+                table[where[column], place] -= matrix.side.coefficient[~rhs, column]
 
 
 @vector_kernel

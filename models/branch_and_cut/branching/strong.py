@@ -31,7 +31,7 @@ def best_group(
     be solved again, and the answer is None.
     """
     groups = _candidates(program, tableau, trials)
-    heat = np.arange(len(groups.need))
+    heat = np.arange(len(groups.rhs))
     if not len(heat):
         return groups.entry[:0]
 
@@ -113,7 +113,7 @@ def _spread_duals(program: Program, tableau: Tableau, star: int) -> None:
     """Set `rate` so that its running sums give each column's part in the duals of a star."""
     mark_hits(tableau, program.matrix, star)
     for index in range(tableau.size[TIGHT]):
-        is_cut = program.matrix.need[tableau.tight[index]] > 0
+        is_cut = program.matrix.rhs[tableau.tight[index]] > 0
         tableau.hits[index] *= tableau.dual[index] * is_cut
     scatter(program, tableau, tableau.hits, 1.0)
 

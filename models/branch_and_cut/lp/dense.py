@@ -10,7 +10,7 @@ from ....network.arrays import Floats, Ints, Mask, Nodes
 from ....runtime.deadline import StopFlag
 from ....runtime.jit.compilation import bare_kernel
 from ..proof.node_log import Log
-from ..rows import MOST_NEED, Rows, side_duals, single_row, take_rows
+from ..rows import MAX_RHS, Rows, side_duals, single_row, take_rows
 from ..separators.max_flow import NO_FLOW
 from ..stars import Stars
 from ..subproblem import Relaxation, Subproblem
@@ -54,7 +54,7 @@ class DenseLp:
     def for_root(cls, stars: Stars, root: Subproblem, tuning: Tuning) -> "DenseLp":
         """An LP with as much room as the subproblems of a root should need, if memory allows."""
         size, columns = len(stars.is_target), len(root.allowed)
-        fitting = tuning.most_table_bytes // (columns + 4 * MOST_NEED * size)
+        fitting = tuning.most_table_bytes // (columns + 4 * MAX_RHS * size)
         return cls(stars, root.decisions + min(4 * size + 400, tuning.most_rows, fitting), columns)
 
     def load(self, problem: Subproblem, log: Log | None = None) -> None:
@@ -86,7 +86,7 @@ class DenseLp:
 
     def add(self, rows: Rows) -> None:
         """Add rows, as far as there is room."""
-        _add(self.program, self.tableau, rows, min(len(rows.need), self.room))
+        _add(self.program, self.tableau, rows, min(len(rows.rhs), self.room))
 
     def solve(self, cutoff: float, stop: StopFlag) -> tuple[int, float]:
         """The outcome of `reoptimise`, and the objective, which is no proof."""
@@ -106,10 +106,10 @@ class DenseLp:
     def priced_rows(self) -> tuple[NDArray[np.uint8], Ints, Floats]:
         """The cuts that have a dual, as a table on those stars, with their needs and duals."""
         tight = self.tableau.tight[: self.tableau.size[TIGHT]]
-        need, duals = self._matrix.need[tight], self.tableau.dual[: len(tight)]
-        kept = (need > 0) & (duals > 0)
+        rhs, duals = self._matrix.rhs[tight], self.tableau.dual[: len(tight)]
+        kept = (rhs > 0) & (duals > 0)
         table = self._matrix.coefficient[tight[kept]].take(np.flatnonzero(self._allowed()), axis=1)
-        return table, need[kept], duals[kept]
+        return table, rhs[kept], duals[kept]
 
     def shed(self, pool: Pool) -> None:
         """Move the cuts that are not tight to the pool."""
@@ -166,7 +166,7 @@ class DenseLp:
         remainder = Subproblem(allowed, rows, self._decisions, tight, basic, pool)
         active = tableau.size[TIGHT]
         duals = side_duals(
-            self._matrix.side, rows.need[tableau.tight[:active]], tableau.dual[:active]
+            self._matrix.side, rows.rhs[tableau.tight[:active]], tableau.dual[:active]
         )
         return Relaxation(bound, tableau.value[places], remainder, duals)
 

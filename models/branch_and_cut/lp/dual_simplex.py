@@ -71,8 +71,8 @@ def scatter(program: Program, tableau: Tableau, multiplier: Floats, sign: float)
         if abs(amount) > 1e-12:
             for place in range(program.matrix.length[row]):
                 rate[entry[row, place]] += amount
-            if program.matrix.need[row] < 0:
-                side = program.matrix.side.coefficient[~program.matrix.need[row]]
+            if program.matrix.rhs[row] < 0:
+                side = program.matrix.side.coefficient[~program.matrix.rhs[row]]
                 for column in range(len(rate)):
                     rate[column] += amount * (
                         side[column] - program.chained[column] * side[column - 1]

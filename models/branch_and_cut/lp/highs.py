@@ -50,7 +50,7 @@ class HighsLp:
     @property
     def rows(self) -> int:
         """How many rows the LP has."""
-        return len(self._rows.need)
+        return len(self._rows.rhs)
 
     def relax(
         self, problem: Subproblem, cutoff: float, report: Report, log: Log | None
@@ -61,7 +61,7 @@ class HighsLp:
         while True:
             if not self._run():
                 unsolved = problem._replace(basic=problem.basic[:0])
-                return Relaxation(bound, np.zeros(0), unsolved, np.zeros(len(self._side.need)))
+                return Relaxation(bound, np.zeros(0), unsolved, np.zeros(len(self._side.rhs)))
             duals, share = self._solution()
             proved, reduced_cost = price(
                 self._columns, self._allowed, self._rows, self._side, duals
@@ -98,10 +98,10 @@ class HighsLp:
                 shed_at = proved
                 self._shed(problem.decisions, duals, reduced_cost)
             self._add_rows(cuts)
-            self.cuts_found += len(cuts.need)
+            self.cuts_found += len(cuts.rhs)
         remainder = self._remainder(problem.decisions)
         share = share[self._columns.covering[remainder.basic]]
-        return Relaxation(bound, share, remainder, side_duals(self._side, self._rows.need, duals))
+        return Relaxation(bound, share, remainder, side_duals(self._side, self._rows.rhs, duals))
 
     def _load(self, problem: Subproblem, cutoff: float) -> None:
         self._columns, self._allowed = problem.columns(self._stars)
@@ -151,8 +151,8 @@ class HighsLp:
 
     def _add_rows(self, new: Rows) -> None:
         count = len(new.start) - 1
-        lower, upper = new.need.astype(float), np.full(count, np.inf)
-        lower[new.need < 0] = self._side.need[~new.need[new.need < 0]]
+        lower, upper = new.rhs.astype(float), np.full(count, np.inf)
+        lower[new.rhs < 0] = self._side.rhs[~new.rhs[new.rhs < 0]]
         table = np.hstack((lower[:, None], self._table(new, self._loaded)))
         row, column = np.nonzero(table)
         start = np.searchsorted(row, np.arange(count)).astype(np.int32)
@@ -161,7 +161,7 @@ class HighsLp:
 
     def _table(self, rows: Rows, which: Nodes) -> Floats:
         table = _coefficients(self._columns, rows, which).astype(float)
-        table[rows.need < 0] = self._side.coefficient[~rows.need[rows.need < 0]][:, which]
+        table[rows.rhs < 0] = self._side.coefficient[~rows.rhs[rows.rhs < 0]][:, which]
         return table
 
     def _basis(self) -> tuple[Mask, Mask]:
@@ -219,7 +219,7 @@ def _attractive(columns: Columns, allowed: Mask, loaded: Nodes, reduced_cost: Fl
 @kernel
 def _coefficients(columns: Columns, rows: Rows, which: Nodes) -> NDArray[np.uint8]:
     """The coefficient of each of some columns in each row."""
-    table = np.zeros((len(rows.need), len(which)), np.uint8)
+    table = np.zeros((len(rows.rhs), len(which)), np.uint8)
     first, following = np.full(len(columns.start), -1), np.empty(len(which), np.int64)
     for place in range(len(which)):
         node = columns.owner[which[place]]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Ints, Nodes
 from ....runtime.jit.compilation import bare_kernel, kernel, vector_kernel
-from ..rows import MOST_NEED, Rows
+from ..rows import MAX_RHS, Rows
 from .tableau import ROWS, Matrix, Tableau
 
 _SLOT = (1 << 20) - 1  # the bits of a key that hold a slot; the others hold its slack,
@@ -19,7 +19,7 @@ class _Slots(NamedTuple):
 
     entry: NDArray[np.uint32]
     length: Ints
-    need: Ints
+    rhs: Ints
     name: Ints
 
 
@@ -29,13 +29,13 @@ class Pool:
     def __init__(self, most: int, most_rows: int, nodes: int) -> None:
         self._most = min(most, 2 * most_rows)
         count = self._most + most_rows
-        entry = np.empty((count, MOST_NEED * nodes), np.uint32)
+        entry = np.empty((count, MAX_RHS * nodes), np.uint32)
         self._slots = _Slots(entry, *np.zeros((3, count), np.int64))
         self._order, self._count = np.arange(count), 0
 
     def load(self, rows: Rows, covering: Nodes) -> None:
         """Hold these rows instead. Their entries are stars."""
-        self._count = min(len(rows.need), self._most)
+        self._count = min(len(rows.rhs), self._most)
         _put(self._slots, self._order[: self._count], rows, covering)
 
     def take_in(self, tableau: Tableau, matrix: Matrix, keep: int) -> None:
@@ -73,7 +73,7 @@ def _put(slots: _Slots, free: Ints, rows: Rows, covering: Nodes) -> None:
             if column >= 0:
                 entry[used] = column
                 used += np.uint64(1)
-        slots.length[free[row]], slots.need[free[row]] = used, rows.need[row]
+        slots.length[free[row]], slots.rhs[free[row]] = used, rows.rhs[row]
         slots.name[free[row]] = rows.name[row]
 
 
@@ -84,7 +84,7 @@ def _copy_slack(slots: _Slots, free: Ints, tableau: Tableau, matrix: Matrix, kee
         row = ~tableau.basic[place]
         if row >= keep:
             slot, count = free[count], count + 1
-            slots.length[slot], slots.need[slot] = matrix.length[row], matrix.need[row]
+            slots.length[slot], slots.rhs[slot] = matrix.length[row], matrix.rhs[row]
             slots.name[slot] = matrix.name[row]
             for index in range(matrix.length[row]):
                 slots.entry[slot, index] = matrix.entry[row, index]
@@ -94,16 +94,16 @@ def _copy_slack(slots: _Slots, free: Ints, tableau: Tableau, matrix: Matrix, kee
 @kernel
 def _get(slots: _Slots, which: Ints, renumbered: Nodes) -> Rows:
     start, count = np.zeros(len(which) + 1, np.int64), len(which)
-    need, name = np.empty(count, np.int64), np.empty(count, np.int64)
+    rhs, name = np.empty(count, np.int64), np.empty(count, np.int64)
     for row in range(count):
         start[row + 1] = start[row] + slots.length[which[row]]
-        need[row], name[row] = slots.need[which[row]], slots.name[which[row]]
+        rhs[row], name[row] = slots.rhs[which[row]], slots.name[which[row]]
     entry = np.empty(start[count], np.int32)
     for row in range(count):
         source, copy = slots.entry[which[row]], entry[start[row] : start[row + 1]]
         for index in range(len(copy)):
             copy[index] = renumbered[source[index]]
-    return Rows(start, entry, need, name)
+    return Rows(start, entry, rhs, name)
 
 
 @kernel
@@ -117,7 +117,7 @@ def _keys(slots: _Slots, which: Ints, owner: Nodes, support: Nodes, share: Float
     key = np.empty(len(which), np.int64)
     for row in range(len(which)):
         slack = _sum_at(above, slots.entry[which[row], : slots.length[which[row]]])
-        grains = np.rint((slack - slots.need[which[row]]) / _GRAIN)
+        grains = np.rint((slack - slots.rhs[which[row]]) / _GRAIN)
         key[row] = int(grains if abs(grains) < 2**40 else 0) * (_SLOT + 1) + which[row]
     return key
 

@@ -5,7 +5,7 @@ import numpy as np
 from ....network.arrays import Floats, Mask
 from ....network.radio import ROUNDING
 from ....runtime.jit.compilation import kernel
-from ..rows import MOST_NEED, Rows, SideRows
+from ..rows import MAX_RHS, Rows, SideRows
 from ..stars import Columns
 
 _EPSILON = 2.0**-52
@@ -25,17 +25,17 @@ def price(
     """
     reduced_cost = np.zeros(len(columns.cost))
     total, side_total, side_load = 0.0, 0.0, np.zeros(len(columns.cost))
-    rounding = (MOST_NEED * len(duals) + len(columns.start) + 4) * _EPSILON
+    rounding = (MAX_RHS * len(duals) + len(columns.start) + 4) * _EPSILON
     doubt = 2 * rounding + ROUNDING
     for row in range(len(duals)):
-        if duals[row] > 0 and rows.need[row] < 0:
-            earned = duals[row] * side.need[~rows.need[row]]
+        if duals[row] > 0 and rows.rhs[row] < 0:
+            earned = duals[row] * side.rhs[~rows.rhs[row]]
             side_total += earned - abs(earned) * 2 * rounding
             for column in range(len(side_load)):
-                paid = duals[row] * side.coefficient[~rows.need[row], column]
+                paid = duals[row] * side.coefficient[~rows.rhs[row], column]
                 side_load[column] += paid + abs(paid) * doubt
         elif duals[row] > 0:
-            total += duals[row] * rows.need[row]
+            total += duals[row] * rows.rhs[row]
             for index in range(rows.start[row], rows.start[row + 1]):
                 reduced_cost[rows.entry[index]] += duals[row]
     deficit = 0.0

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ....network.arrays import Floats, Ints, Nodes
 from ....runtime.jit.compilation import bare_kernel, kernel, vector_kernel
 from ....runtime.jit.vectors import DOUBLES, aligned, fused, load, padded, spread, store, total
-from ..rows import MOST_NEED, Rows, SideRows
+from ..rows import MAX_RHS, Rows, SideRows
 from ..stars import Columns
 
 ROWS, TIGHT = 0, 1
@@ -23,13 +23,13 @@ BLOCK = 4  # rows of the inverse that one pass deals with
 class Matrix(NamedTuple):
     """The rows of A, twice: as lists of entries, and as a table of coefficients.
 
-    A row whose `need` is ``~k`` is row k of `side` instead.
+    A row whose `rhs` is ``~k`` is row k of `side` instead.
     """
 
     entry: NDArray[np.uint32]
     length: Ints
     coefficient: NDArray[np.uint8]
-    need: Ints
+    rhs: Ints
     name: Ints
     side: SideRows
 
@@ -60,10 +60,10 @@ class Tableau(NamedTuple):
 def new_matrix(most_rows: int, nodes: int, most_columns: int) -> Matrix:
     """Room for the rows of any subproblem."""
     return Matrix(
-        entry=np.empty((most_rows, MOST_NEED * nodes), np.uint32),
+        entry=np.empty((most_rows, MAX_RHS * nodes), np.uint32),
         length=np.zeros(most_rows, np.int64),
         coefficient=np.empty((most_rows, (most_columns // 64 + 1 | 1) * 64), np.uint8),
-        need=np.zeros(most_rows, np.int64),
+        rhs=np.zeros(most_rows, np.int64),
         name=np.zeros(most_rows, np.int64),
         side=SideRows(np.zeros((0, 0)), np.zeros(0)),
     )
@@ -100,16 +100,16 @@ def copy_tableau(tableau: Tableau, copy: Tableau, columns: int) -> None:
 
 @vector_kernel
 def _coefficient(matrix: Matrix, row: int, column: int) -> float:
-    if matrix.need[row] < 0:
-        return float(matrix.side.coefficient[~matrix.need[row], column])
+    if matrix.rhs[row] < 0:
+        return float(matrix.side.coefficient[~matrix.rhs[row], column])
     return float(matrix.coefficient[row, column])
 
 
 @vector_kernel
 def right_side(matrix: Matrix, row: int) -> float:
     """What a row needs."""
-    need = matrix.need[row]
-    return float(matrix.side.need[~need]) if need < 0 else float(need)
+    rhs = matrix.rhs[row]
+    return float(matrix.side.rhs[~rhs]) if rhs < 0 else float(rhs)
 
 
 @vector_kernel
@@ -119,9 +119,9 @@ def add_row(tableau: Tableau, matrix: Matrix, columns: Columns, rows: Rows, whic
     coefficient = matrix.coefficient[row]
     for column in range(len(columns.cost)):
         coefficient[column] = 0
-    matrix.length[row], matrix.need[row] = (
+    matrix.length[row], matrix.rhs[row] = (
         rows.start[which + 1] - rows.start[which],
-        rows.need[which],
+        rows.rhs[which],
     )
     matrix.name[row] = rows.name[which]
     for index in range(matrix.length[row]):
@@ -156,7 +156,7 @@ def drop_slack_rows(tableau: Tableau, matrix: Matrix, columns: int, keep: int) -
         tableau.weight[place] = tableau.weight[last]
         for index in range(padded(tableau.size[TIGHT], DOUBLES)):
             tableau.inverse[place, index] = tableau.inverse[last, index]
-        matrix.length[row], matrix.need[row] = matrix.length[last], matrix.need[last]
+        matrix.length[row], matrix.rhs[row] = matrix.length[last], matrix.rhs[last]
         matrix.name[row] = matrix.name[last]
         for column in range(columns):
             matrix.coefficient[row, column] = matrix.coefficient[last, column]
@@ -275,4 +275,4 @@ def stored_rows(tableau: Tableau, matrix: Matrix) -> Rows:
         for index in range(matrix.length[row]):
             entry[start[row] + index] = matrix.entry[row, index]
     count = tableau.size[ROWS]
-    return Rows(start, entry, matrix.need[:count].copy(), matrix.name[:count].copy())
+    return Rows(start, entry, matrix.rhs[:count].copy(), matrix.name[:count].copy())

@@ -62,7 +62,7 @@ class Rounder:
         """
         problem, stars = self._problem, self._problem.stars
         assert problem.constraints is not None
-        count = len(problem.constraints.need)
+        count = len(problem.constraints.rhs)
         price = duals[:count] * (1 + self._tuning.markup * random.exponential(size=count))
         cost = stars.cost + _TOKEN - price @ stars.side.coefficient[:count]
         must = problem.constraints.must[problem.reduced.node]

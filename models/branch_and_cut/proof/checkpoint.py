@@ -18,7 +18,7 @@ from ....network.instance import Instance
 from ....network.outline import difference, outline
 from ....network.verify import checked_power, verify
 from ....runtime.errors import InputError
-from ..rows import MOST_NEED, Rows, no_rows
+from ..rows import MAX_RHS, Rows, no_rows
 from ..stars import Stars
 from ..subproblem import Subproblem
 from .certificate import Claim
@@ -98,7 +98,7 @@ def _open(entry: Open) -> bytes:
         problem.allowed,
         problem.basic,
         problem.tight,
-        rows.need,
+        rows.rhs,
         rows.name,
         rows.start,
         rows.entry,
@@ -233,16 +233,16 @@ def _next_piece(file: IO[bytes]) -> tuple[dict[str, Any], bytes]:
 def _subproblem(fields: dict[str, Any], data: bytes, stars: Stars) -> Subproblem:
     numbers = np.frombuffer(zlib.decompressobj().decompress(data, _MOST_PIECE_BYTES), _WHOLE)
     *arrays, rest = np.split(numbers.astype(np.int64), np.cumsum(fields["lengths"]))
-    allowed, basic, tight, need, name, start, entry = arrays
+    allowed, basic, tight, rhs, name, start, entry = arrays
     length, decisions = np.diff(start), int(fields["decisions"])
-    _require(len(tight) == len(need) == len(name) == len(length) >= decisions >= len(rest) == 0)
-    _require(start[0] == 0 and start[-1] == len(entry) and len(basic) <= len(need))
-    _require(((need >= -len(stars.side.need)) & (need <= MOST_NEED)).all())
-    _require(((length >= 0) & (length <= MOST_NEED * len(stars.is_target))).all())
+    _require(len(tight) == len(rhs) == len(name) == len(length) >= decisions >= len(rest) == 0)
+    _require(start[0] == 0 and start[-1] == len(entry) and len(basic) <= len(rhs))
+    _require(((rhs >= -len(stars.side.rhs)) & (rhs <= MAX_RHS)).all())
+    _require(((length >= 0) & (length <= MAX_RHS * len(stars.is_target))).all())
     _require(all(((x >= 0) & (x < len(stars.owner))).all() for x in (allowed, basic, entry)))
     return Subproblem(
         allowed.astype(np.int32),
-        Rows(start.copy(), entry.astype(np.int32), need.copy(), name.copy()),
+        Rows(start.copy(), entry.astype(np.int32), rhs.copy(), name.copy()),
         decisions,
         tight != 0,
         basic.astype(np.int32),

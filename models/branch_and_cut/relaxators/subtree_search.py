@@ -87,8 +87,8 @@ class Attempts:
             return [attempt]
         if len(allowed) > tuning.most_outward_columns:
             return []
-        table, need, dual = lp.priced_rows()
-        growth = new_growth(Survey(stars, allowed), table, need, plain_prices(dual), cutoff)
+        table, rhs, dual = lp.priced_rows()
+        growth = new_growth(Survey(stars, allowed), table, rhs, plain_prices(dual), cutoff)
         return [self._grow(growth, cutoff, tuning)]
 
     def _informers_matter(self, lp: DenseLp, bound: float, cutoff: float) -> bool:
@@ -106,8 +106,8 @@ class Attempts:
         return self._overlap >= tuning.least_overlap
 
     def _cover(self, lp: DenseLp, bound: float, cutoff: float) -> _Attempt | None:
-        stars, tuning, (table, need, dual) = self._stars, self._tuning, lp.priced_rows()
-        path = new_path(stars, lp.allowed_stars(), table[need == 1], dual[need == 1])
+        stars, tuning, (table, rhs, dual) = self._stars, self._tuning, lp.priced_rows()
+        path = new_path(stars, lp.allowed_stars(), table[rhs == 1], dual[rhs == 1])
         work, most = new_work(*path.table.shape), min(self._effort, tuning.most_effort)
         if self._is_like_set_cover is None:
             proved = first_bound(path, work, bound, tuning) - _dearest(dual)
@@ -120,16 +120,16 @@ class Attempts:
 
     def _deepen(self, lp: DenseLp, cutoff: float) -> list[_Attempt]:
         """Search outwards under prices by informer, with aims that rise to the cutoff."""
-        tuning, (table, need, dual) = self._tuning.informers, lp.priced_rows()
+        tuning, (table, rhs, dual) = self._tuning.informers, lp.priced_rows()
         survey, attempts = Survey(self._stars, lp.allowed_stars()), []
-        prices = find_prices(survey, table, need, dual, tuning, self._deadline.flag)
-        room = max(cutoff - prices.promise(need), 0.0)
+        prices = find_prices(survey, table, rhs, dual, tuning, self._deadline.flag)
+        room = max(cutoff - prices.promise(rhs), 0.0)
         stride = room / tuning.aims
         if self._step:
             stride = self._step * max(round(stride / self._step), 1)
         for strides in range(min(int(room // stride), tuning.aims - 1) if room else 0, -1, -1):
             aim = cutoff - strides * stride
-            growth = new_growth(survey, table, need, prices, aim)
+            growth = new_growth(survey, table, rhs, prices, aim)
             attempts.append(attempt := self._grow(growth, aim, tuning))
             if attempt.outcome == FOUND or (attempt.outcome == EXHAUSTED and not strides):
                 break

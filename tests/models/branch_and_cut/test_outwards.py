@@ -48,11 +48,11 @@ def cases():
     found, random = [], np.random.default_rng(0)
     for instance in instances:
         if 0 < (best := optimum(instance)) < math.inf:
-            stars, survey, (table, need, dual) = with_rows(instance)
-            solved = find_prices(survey, table, need, dual, Informers(), Deadline().flag)
+            stars, survey, (table, rhs, dual) = with_rows(instance)
+            solved = find_prices(survey, table, rhs, dual, Informers(), Deadline().flag)
             shaken = Prices(*(part * random.uniform(0.8, 1.1, part.shape) for part in solved))
             prices = {"plain": plain_prices(dual), "by informer": solved, "shaken": shaken}
-            found.append((instance, best, (stars, survey, table, need), prices))
+            found.append((instance, best, (stars, survey, table, rhs), prices))
     return found
 
 
@@ -111,12 +111,12 @@ def test_on_a_circle_prices_by_informer_prove_that_all_but_two_nodes_send(size):
     instance = mincast.Instance.from_matrix(np.where(apart % (size - 2) == 1, 1, np.inf))
     stars, root = all_stars(instance)
     survey = Survey(stars, root.allowed)
-    table, need = survey.reaches.T[1:].astype(np.uint8), np.ones(size - 1, int)
-    prices = find_prices(survey, table, need, need / 2, Informers(), Deadline().flag)
-    assert prices.promise(need) == pytest.approx(size - 2, rel=1e-3)
-    start = stars, survey, table, need
+    table, rhs = survey.reaches.T[1:].astype(np.uint8), np.ones(size - 1, int)
+    prices = find_prices(survey, table, rhs, rhs / 2, Informers(), Deadline().flag)
+    assert prices.promise(rhs) == pytest.approx(size - 2, rel=1e-3)
+    start = stars, survey, table, rhs
     assert grown(start, prices, size - 2.1, 3, 1)[0] == EXHAUSTED
-    assert grown(start, plain_prices(need / 2), size - 2.1, 3, 1)[0] == UNFINISHED
+    assert grown(start, plain_prices(rhs / 2), size - 2.1, 3, 1)[0] == UNFINISHED
     assert survey.overlap(np.array([size // 2]), np.ones(1)) == 0.5
 
 

@@ -68,7 +68,7 @@ def all_stars(instance):
 
 
 def table_of(stars, rows):
-    table = np.zeros((len(rows.need), len(stars.owner)))
+    table = np.zeros((len(rows.rhs), len(stars.owner)))
     for row in range(len(table)):
         for least in rows.entry[rows.start[row] : rows.start[row + 1]]:
             table[row] += (stars.owner == stars.owner[least]) & (stars.cost >= stars.cost[least])
@@ -113,9 +113,9 @@ def test_every_cut_holds_for_every_tree(family, tuning, monkeypatch):
         cutter.run(lambda: 1e9, Patience(100, 0))
         power = every_tree(instance)
         for rows in found:
-            for row, need in enumerate(rows.need):
+            for row, rhs in enumerate(rows.rhs):
                 entry = rows.entry[rows.start[row] : rows.start[row + 1]]
-                assert (power[:, stars.owner[entry]] >= stars.cost[entry]).sum(1).min() >= need
+                assert (power[:, stars.owner[entry]] >= stars.cost[entry]).sum(1).min() >= rhs
                 checked += 1
     assert checked >= 20
 
@@ -161,9 +161,9 @@ def test_halved_sums_round_each_coefficient_up_and_stop_at_the_need():
     stars, _ = all_stars(small_instance(0, "directed", 5, scale=1))
     rows, added = random_rows(stars, random, 20), random.integers(20, size=(50, 3))
     rows.entry.reshape(20, -1).sort()
-    halves, need = halved_sums(rows, added, stars.owner), np.ceil(rows.need[added].sum(1) / 2)
-    expected = np.minimum(np.ceil(table_of(stars, rows)[added].sum(1) / 2), need[:, None])
-    assert halves.need.tolist() == need.tolist()
+    halves, rhs = halved_sums(rows, added, stars.owner), np.ceil(rows.rhs[added].sum(1) / 2)
+    expected = np.minimum(np.ceil(table_of(stars, rows)[added].sum(1) / 2), rhs[:, None])
+    assert halves.rhs.tolist() == rhs.tolist()
     assert table_of(stars, halves).tolist() == expected.tolist()
 
 
@@ -182,14 +182,14 @@ def test_the_dual_simplex_agrees_with_scipy_as_rows_come_and_columns_go():
     for seed in range(20):
         random = np.random.default_rng(seed)
         stars, root = all_stars(small_instance(seed, ("directed", "tied")[seed % 2], 14, scale=1e4))
-        lp, table, need = DenseLp(stars, 200, len(stars.owner)), [], []
+        lp, table, rhs = DenseLp(stars, 200, len(stars.owner)), [], []
         for _ in range(4):
             lp.load(root)
             rows = random_rows(stars, random, 30)
             lp.add(take_rows(rows, np.arange(30), lp.columns.covering))
-            table, need = [*table, *table_of(stars, rows)], [*need, *rows.need]
+            table, rhs = [*table, *table_of(stars, rows)], [*rhs, *rows.rhs]
             matrix, cost = np.array(table)[:, root.allowed], stars.cost[root.allowed]
-            expected = linprog(cost, -matrix, -np.array(need)).fun
+            expected = linprog(cost, -matrix, -np.array(rhs)).fun
             assert lp.solve(1e12, Deadline().flag)[0] == OPTIMAL
             assert expected * (1 - 2e-6) <= lp.prove(1e12) <= expected * (1 + 1e-12)
             root = lp.store(0, root.pool).remainder
@@ -211,8 +211,8 @@ def test_looking_ahead_to_the_end_gives_the_rise_that_scipy_finds():
         start, trial = look_ahead(lp.program, lp.tableau, 2 * before, len(stars.owner), 200)
         for star in lp.in_use()[0][:4]:
             group = (stars.owner == stars.owner[star]) & (np.arange(len(stars.owner)) >= star)
-            used = linprog(stars.cost, -np.vstack((table, group)), -np.append(rows.need, 1)).fun
-            banned = linprog(stars.cost[~group], -table[:, ~group], -rows.need).fun
+            used = linprog(stars.cost, -np.vstack((table, group)), -np.append(rows.rhs, 1)).fun
+            banned = linprog(stars.cost[~group], -table[:, ~group], -rows.rhs).fun
             for side, after in ((True, used), (False, banned)):
                 share = called(lp.columns, start, trial, np.array([star], np.int32), side, 200)
                 assert share == pytest.approx(min(after / before - 1, 1), abs=1e-3)
@@ -231,8 +231,8 @@ def test_a_group_is_ruled_out_exactly_if_scipy_finds_its_use_too_dear():
             lp.add(rows)
             cutoff = 1.1 * lp.solve(1e12, Deadline().flag)[1]
             row = table_of(stars, single_row(np.sort(least)))
-            table, need = np.vstack((table_of(stars, rows), row)), np.append(rows.need, 1)
-            is_dear = linprog(stars.cost, -table, -need).fun > cutoff
+            table, rhs = np.vstack((table_of(stars, rows), row)), np.append(rows.rhs, 1)
+            is_dear = linprog(stars.cost, -table, -rhs).fun > cutoff
             assert lp.rule_out([np.sort(least)], cutoff, Deadline().flag) == is_dear
             left = lp.store(0, root.pool).remainder.allowed
             assert left.tolist() == np.flatnonzero(row[0] * is_dear == 0).tolist()
@@ -252,7 +252,7 @@ def test_any_duals_give_a_true_bound_on_every_choice_of_stars():
         )
         choices = np.array(list(itertools.product(range(5), repeat=5)))
         used = choices[:, stars.owner] == np.arange(20) % 4
-        used = used[(used @ table_of(stars, rows).T >= rows.need).all(axis=1)]
+        used = used[(used @ table_of(stars, rows).T >= rows.rhs).all(axis=1)]
         assert (used @ stars.cost >= bound + np.where(used, reduced, 0).max(axis=1)).all()
         positive += bound > 0
     assert positive > 20

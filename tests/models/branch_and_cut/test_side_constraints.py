@@ -184,10 +184,10 @@ def test_the_roots_cuts_keep_every_broadcast_or_else_a_cheapest_one(reduce):
         start = mincast.approximate(instance, "spt").power
         root = solve_root(instance, start, Deadline(), seed, reduce=reduce)
         x = power[:, levels.node] == levels.power
-        kept = (root.matrix @ x.T >= root.need[:, None]).all(axis=0) & (x <= root.allowed).all(1)
+        kept = (root.matrix @ x.T >= root.rhs[:, None]).all(axis=0) & (x <= root.allowed).all(1)
         assert cost[kept].min() == pytest.approx(cost.min(), rel=1e-12)
         assert reduce or kept.all()
         assert root.bound <= cost.min()
-        parity, fixed = parity + (root.need > 1).sum(), fixed + (~root.allowed).sum()
+        parity, fixed = parity + (root.rhs > 1).sum(), fixed + (~root.allowed).sum()
     assert parity > 0
     assert (fixed > 0) == reduce

@@ -54,7 +54,7 @@ def _raise_duals(growth: Growth, depth: int) -> bool:
                 reduced[j] -= least
             room, growth.credit[depth, node] = room - least, growth.credit[depth, node] - least
     for i in range(len(growth.table)):
-        if growth.need[depth, i] == 1 and reduced[growth.cheapest[i]]:
+        if growth.rhs[depth, i] == 1 and reduced[growth.cheapest[i]]:
             row, least, cheapest = growth.table[i], BANNED, np.int32(0)
             for j in range(len(reduced)):
                 least = min(least, reduced[j] if row[j] else BANNED)
@@ -94,12 +94,12 @@ def _descend(stars: Stars, growth: Growth, depth: int, column: int) -> None:
     for j in range(len(reduced)):
         reduced[j] = BANNED if bars[j] else above[j]
     for i in range(len(growth.table)):
-        need, dual, row = growth.need[depth, i], growth.dual[depth, i], growth.table[i]
-        left = growth.need[below, i] = np.int32(max(need - row[column], 0))
+        rhs, dual, row = growth.rhs[depth, i], growth.dual[depth, i], growth.table[i]
+        left = growth.rhs[below, i] = np.int32(max(rhs - row[column], 0))
         growth.dual[below, i] = dual
-        if left < need and dual:
+        if left < rhs and dual:
             for j in range(len(reduced)):
-                reduced[j] += dual * np.int32(min(row[j], need) - min(row[j], left))
+                reduced[j] += dual * np.int32(min(row[j], rhs) - min(row[j], left))
     is_informed = growth.is_informed[below]
     for node in range(len(is_informed)):
         is_informed[node] = growth.is_informed[depth, node]

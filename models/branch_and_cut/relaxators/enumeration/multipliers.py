@@ -27,9 +27,9 @@ class Prices(NamedTuple):
     worth: Floats
     fee: Floats
 
-    def promise(self, need: Ints) -> float:
+    def promise(self, rhs: Ints) -> float:
         """The bound that they prove if no star earns more than it costs."""
-        return float(self.dual @ need + self.worth.sum())
+        return float(self.dual @ rhs + self.worth.sum())
 
 
 def plain_prices(dual: Floats) -> Prices:
@@ -59,7 +59,7 @@ def most_earned(survey: Survey, prices: Prices) -> Floats:
 def find_prices(
     survey: Survey,
     table: NDArray[np.uint8],
-    need: Ints,
+    rhs: Ints,
     dual: Floats,
     tuning: Informers,
     stop: StopFlag,
@@ -70,9 +70,9 @@ def find_prices(
     matrix = _Matrix(pairs, owner, np.ascontiguousarray(table.T, float), *scratch)
     has_fee = np.zeros((size, size), bool)
     has_fee[pairs.informer, owner[pairs.column]] = pairs.informer != owner[pairs.column]
-    guess = np.concatenate((np.ones(len(need)), is_due, has_fee.ravel()), dtype=float)
-    guess *= tuning.dual_size * float(dual @ need) / size
-    needs = np.concatenate((need, is_due, np.zeros(size * size)), dtype=float)
+    guess = np.concatenate((np.ones(len(rhs)), is_due, has_fee.ravel()), dtype=float)
+    guess *= tuning.dual_size * float(dual @ rhs) / size
+    needs = np.concatenate((rhs, is_due, np.zeros(size * size)), dtype=float)
     cost, duals = survey.cost[pairs.column], np.append(dual, np.zeros(size + size * size))
     share, load, met = np.zeros(len(cost)), np.empty(len(cost)), np.empty(len(duals))
     for _ in range(tuning.rounds):
@@ -81,8 +81,8 @@ def find_prices(
         y = Side(share, share.copy(), share.copy(), share_size / np.maximum(load, cost / 10), cost)
         pi = Side(duals, duals.copy(), duals.copy(), -dual_size / np.maximum(met, 0.01), needs)
         _iterate(matrix, y, pi, load, met, tuning.steps, stop)
-    worth, fee = duals[len(need) : -size * size], duals[-size * size :].reshape(size, size)
-    return Prices(duals[: len(need)], worth, fee)
+    worth, fee = duals[len(rhs) : -size * size], duals[-size * size :].reshape(size, size)
+    return Prices(duals[: len(rhs)], worth, fee)
 
 
 @bare_kernel

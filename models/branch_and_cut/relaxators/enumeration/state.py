@@ -23,7 +23,7 @@ class Growth(NamedTuple):
     `bars[j]` marks those that cannot come after j. Under prices by informer, j has the `gain[v, j]`
     from informing v first, of which `worth[v]` is part of the bound; else those two are empty.
 
-    The rest is by depth: each row's `need` that is left and its `dual`, the `reduced_cost` of each
+    The rest is by depth: each row's `rhs` that is left and its `dual`, the `reduced_cost` of each
     column, by how much the bound may still rise, and what the `picked` columns cost and inform.
     Of a reduced cost, the part `owed` stands for the fee and the gains that an informer will take.
     A node's `credit` was added to its reduced costs and to the room, and is due if it stays silent.
@@ -36,7 +36,7 @@ class Growth(NamedTuple):
     bars: Mask
     gain: Nodes
     worth: Nodes
-    need: Nodes
+    rhs: Nodes
     dual: Nodes
     reduced_cost: Nodes
     owed: Nodes
@@ -54,18 +54,18 @@ class Growth(NamedTuple):
 
 
 def new_growth(
-    survey: Survey, table: NDArray[np.uint8], need: Ints, prices: Prices, cutoff: float
+    survey: Survey, table: NDArray[np.uint8], rhs: Ints, prices: Prices, cutoff: float
 ) -> Growth:
     """The start of a search among some stars, with rows that every broadcast of them meets."""
-    nodes, unit = len(survey.is_due), _CUTOFF / max(cutoff, prices.promise(need))
+    nodes, unit = len(survey.is_due), _CUTOFF / max(cutoff, prices.promise(rhs))
     prices = Prices(*(np.floor(part * unit) for part in prices))
     gain, owed, is_possible = _by_informer(survey, prices)
     cost = np.floor(np.minimum(survey.cost / cutoff, 2) * _CUTOFF * (1 - 1e-12))
     reduced, credit = cost - prices.dual @ table - gain.sum(axis=0) + owed, np.zeros(nodes)
     np.maximum.at(credit, survey.owner, -reduced * is_possible)
-    room = _CUTOFF - prices.promise(need) + credit.sum()
+    room = _CUTOFF - prices.promise(rhs) + credit.sum()
     if room > _CUTOFF:  # prices that are worse than none
-        return new_growth(survey, table[:0], need[:0], plain_prices(np.zeros(0)), cutoff)
+        return new_growth(survey, table[:0], rhs[:0], plain_prices(np.zeros(0)), cutoff)
     reduced = np.where(is_possible, reduced + credit[survey.owner], BANNED)
     whole, due = _padded(np.vstack((survey.reaches.T[survey.is_due], table))), survey.is_due.sum()
 
@@ -82,7 +82,7 @@ def new_growth(
         bars=_padded(survey.bars).astype(bool),
         gain=_padded(gain),
         worth=prices.worth.astype(np.int32),
-        need=by_depth(np.append(np.ones(due), need)),
+        rhs=by_depth(np.append(np.ones(due), rhs)),
         dual=by_depth(np.append(np.zeros(due), prices.dual)),
         reduced_cost=by_depth(_padded(reduced, BANNED)),
         owed=by_depth(_padded(owed)),

@@ -84,7 +84,7 @@ class Rounds:
 
     def _price(self) -> tuple[float, Ints]:
         """The bound of the duals, shrunk by the best factor; and some stars that they overpay."""
-        stars, total = self._stars, float(self._dual @ self._rows.need) * _SAFETY
+        stars, total = self._stars, float(self._dual @ self._rows.rhs) * _SAFETY
         everything = np.ones(len(stars.owner), bool)
         bound, reduced = price(self._all, everything, self._rows, stars.side, self._dual)
         if not len(over := np.flatnonzero(reduced < 0)):
@@ -117,7 +117,7 @@ class Rounds:
 
     def _renew_rows(self, slack: Floats, new: Rows) -> None:
         idle = (self._idle_row + 1) * ((self._dual == 0) & (slack > self._tuning.loose))
-        kept, fresh = np.flatnonzero(idle < self._tuning.idle_rounds), np.zeros(len(new.need), int)
+        kept, fresh = np.flatnonzero(idle < self._tuning.idle_rounds), np.zeros(len(new.rhs), int)
         self._rows = join_rows(take_rows(self._rows, kept, self._all.covering), new)
         self._dual, self._idle_row = (np.append(x[kept], fresh) for x in (self._dual, idle))
 

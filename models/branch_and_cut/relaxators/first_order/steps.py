@@ -36,7 +36,7 @@ def iterate(
     for row in range(height):
         dual_step[row] = -dual_size[row] / max(met[row], 0.1)
     y = Side(share, share.copy(), share.copy(), share_step, columns.cost)
-    pi = Side(dual, dual.copy(), dual.copy(), dual_step, rows.need.astype(np.float64))
+    pi = Side(dual, dual.copy(), dual.copy(), dual_step, rows.rhs.astype(np.float64))
     for done in range(count):
         if stop[0]:
             break
@@ -46,7 +46,7 @@ def iterate(
         move(pi, met, done)
     _meet(columns.start, rows, share, above, met)
     for row in range(height):
-        met[row] -= rows.need[row]
+        met[row] -= rows.rhs[row]
     return met
 
 

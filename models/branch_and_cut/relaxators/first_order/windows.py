@@ -29,18 +29,18 @@ def parity_cuts(
 ) -> Rows:
     """Violated cuts from tight `rows`, where every star is a column. Third rows are `by_flow`."""
     used, size = select_columns(stars, support), len(stars.is_target)
-    table = _table(used, take_rows(rows, np.arange(len(rows.need)), used.covering))
+    table = _table(used, take_rows(rows, np.arange(len(rows.rhs)), used.covering))
     reach = _spans(stars.links.start[used.owner], stars.end[support], stars.links.head, size)
     added, sets = [np.zeros((0, 3), np.int64)], [np.zeros((0, size), bool)]
-    length, named = np.diff(table.indptr).astype(np.int64), len(rows.need)
-    for window in _windows(table, rows.need, share, tuning.window, random):
+    length, named = np.diff(table.indptr).astype(np.int64), len(rows.rhs)
+    for window in _windows(table, rows.rhs, share, tuning.window, random):
         if deadline.expired:
             break
         part = table[window]
         is_near = (share * (np.ones(len(window)) @ part > 0)) @ reach > tuning.near
         is_near[stars.source] = False  # all other nodes count as sources, which keeps flows short
         local = np.flatnonzero((reach @ is_near) + part.sum(axis=0)).astype(np.int32)
-        view = parities(part.toarray(), rows.need[window], local, share[local])
+        view = parities(part.toarray(), rows.rhs[window], local, share[local])
         added.append(window[triples(view, length[window], tuning.triples)])
         if by_flow:
             targets = random.permutation(np.flatnonzero(is_near & stars.is_target)).astype(np.int32)
@@ -54,15 +54,15 @@ def parity_cuts(
 
 
 def _windows(
-    table: csr_array, need: Ints, share: Floats, size: int, random: np.random.Generator
+    table: csr_array, rhs: Ints, share: Floats, size: int, random: np.random.Generator
 ) -> Iterator[Ints]:
     """Sets of rows that overlap. Each row is in the inner half of one."""
     odd = csr_array(((table.data & 1).astype(float), table.indices, table.indptr), table.shape)
-    loss, is_due = np.maximum(table @ share - need + odd @ share, 0.1), np.ones(len(need), bool)
+    loss, is_due = np.maximum(table @ share - rhs + odd @ share, 0.1), np.ones(len(rhs), bool)
     across = csr_array(odd.T)
-    for seed in random.permutation(len(need)):
+    for seed in random.permutation(len(rhs)):
         if is_due[seed]:
-            near = np.equal(seed, np.arange(len(need)))
+            near = np.equal(seed, np.arange(len(rhs)))
             for _ in range(2):
                 near = odd @ (share * (across @ near)) / loss
             window = np.argsort(-near, kind="stable")[:size]

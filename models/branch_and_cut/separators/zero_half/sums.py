@@ -27,7 +27,7 @@ class Parities(NamedTuple):
     """
 
     row: Ints
-    need: Ints
+    rhs: Ints
     loss: Singles
     odd: Singles
     overlap: Singles
@@ -41,7 +41,7 @@ def parities(table: NDArray[np.uint8], needs: Ints, support: Nodes, share: Float
     weight, odd = np.zeros(width, np.float32), np.zeros((rows + 1, width), np.float32)
     for place in range(len(support)):
         weight[place] = share[place]
-    row, need = np.empty(rows, np.int64), np.empty(rows, np.int64)
+    row, rhs = np.empty(rows, np.int64), np.empty(rows, np.int64)
     slack, digest = np.empty(rows, np.float32), np.empty(rows, np.int64)
     count = 0
     for candidate in range(rows):
@@ -54,14 +54,14 @@ def parities(table: NDArray[np.uint8], needs: Ints, support: Nodes, share: Float
         for other in range(count):
             fresh &= digest[other] != code
         if fresh:
-            row[count], need[count] = candidate, needs[candidate]
+            row[count], rhs[count] = candidate, needs[candidate]
             slack[count], digest[count] = excess, code
             count += 1
     overlap = np.zeros((count, count), np.float32)
     _fill_overlap(odd, weight, overlap)
     for one in range(count):
         slack[one] += overlap[one, one]
-    return Parities(row[:count], need[:count], slack[:count], odd, overlap, weight)
+    return Parities(row[:count], rhs[:count], slack[:count], odd, overlap, weight)
 
 
 @vector_kernel
@@ -77,13 +77,13 @@ def _fill_overlap(odd: Singles, share: Singles, overlap: Singles) -> None:
 @kernel
 def halved_sums(rows: Rows, triples: Ints, owner: Nodes) -> Rows:
     """For each triple, half the sum of its rows, rounded up. Entries must be in rising order."""
-    start, need = np.zeros(len(triples) + 1, np.int64), np.ones(len(triples), np.int64)
+    start, rhs = np.zeros(len(triples) + 1, np.int64), np.ones(len(triples), np.int64)
     room = 0
     for cut in range(len(triples)):
         for row in triples[cut]:
             room += rows.start[row + 1] - rows.start[row]
-            need[cut] += rows.need[row]
-        need[cut] //= 2
+            rhs[cut] += rows.rhs[row]
+        rhs[cut] //= 2
     entry, used, beyond = np.empty(room + 1, np.int32), 0, len(owner)
     for cut in range(len(triples)):
         one, two, three = triples[cut, 0], triples[cut, 1], triples[cut, 2]
@@ -98,6 +98,6 @@ def halved_sums(rows: Rows, triples: Ints, owner: Nodes) -> Rows:
             a, b, c = a + in_one, b + in_two, c + 1 - in_one - in_two
             height, node = height * (owner[least] == node) + 1, owner[least]
             entry[used] = least
-            used += height & (height < 2 * need[cut])  # each odd step raises the half
+            used += height & (height < 2 * rhs[cut])  # each odd step raises the half
         start[cut + 1] = used
-    return new_rows(start, entry[:used], need)
+    return new_rows(start, entry[:used], rhs)

@@ -4,7 +4,7 @@ import numpy as np
 
 from .....network.arrays import Floats, Ints, Mask, Nodes
 from .....runtime.jit.compilation import inner_kernel, kernel
-from ...rows import MOST_NEED
+from ...rows import MAX_RHS
 from ...stars import Columns, Stars
 from ..max_flow import Network, Search, build_network, drain, next_cut, widen
 from .sums import LEAST_VIOLATION, Parities
@@ -37,8 +37,8 @@ def third_rows(
     pairs, found = np.empty(count * count // 2 + 1, np.int32), 0
     for one in range(count):
         for two in range(one):
-            need, pairs[found] = view.need[one] + view.need[two], one * count + two
-            fits = (need & 1 == 0) & (need < 2 * MOST_NEED)
+            rhs, pairs[found] = view.rhs[one] + view.rhs[two], one * count + two
+            fits = (rhs & 1 == 0) & (rhs < 2 * MAX_RHS)
             found += fits & (_wanted(view, one, two) > _LEAST_FLOW)
     uses, rows = np.zeros(count, np.int64), np.empty((most, 2), np.int64)
     inside, cuts, tries = np.empty((most, size), np.bool_), 0, _TRIES_PER_CUT * most

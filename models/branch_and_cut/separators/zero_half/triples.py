@@ -5,7 +5,7 @@ import numpy as np
 from .....network.arrays import Floats, Ints
 from .....runtime.jit.compilation import inner_kernel, kernel, vector_kernel
 from .....runtime.jit.vectors import Singles
-from ...rows import MOST_NEED
+from ...rows import MAX_RHS
 from .sums import LEAST_VIOLATION, Parities
 
 _USES_OF_A_ROW = 3  # in one round; more would give cuts that are much alike
@@ -17,7 +17,7 @@ def triples(view: Parities, length: Ints, most: int) -> Ints:
     """Up to `most` triples, first those with deep cuts and few entries by the rows' `length`."""
     count = len(view.row)
     triple, score = np.zeros((_KEPT_PER_ROW * count, 3), np.int64), np.zeros(_KEPT_PER_ROW * count)
-    _find_triples(view, length, np.empty((2 * MOST_NEED + 1, count), np.float32), triple, score)
+    _find_triples(view, length, np.empty((2 * MAX_RHS + 1, count), np.float32), triple, score)
     uses, chosen, found = np.zeros(count, np.int64), np.empty((most, 3), np.int64), 0
     while found < most:
         best = _take_best(triple, score, uses)
@@ -37,9 +37,9 @@ def _find_triples(
     loss = view.loss
     for three in range(len(loss)):
         scratch[0, three] = view.overlap[three, three]
-        for need in range(2, len(scratch)):  # the loss as a third row, by the need of the pair
-            total = need + view.need[three]
-            scratch[need, three] = loss[three] if total & 1 and total < 2 * MOST_NEED else 9
+        for rhs in range(2, len(scratch)):  # the loss as a third row, by the need of the pair
+            total = rhs + view.rhs[three]
+            scratch[rhs, three] = loss[three] if total & 1 and total < 2 * MAX_RHS else 9
     for one in range(len(loss)):
         for two in range(one):
             if 6 * view.overlap[one, two] <= loss[one] + loss[two] + 2 * LEAST_VIOLATION:
@@ -66,7 +66,7 @@ def _best_third(view: Parities, scratch: Singles, one: int, two: int) -> tuple[i
     give it but for the share `common` to all three, for which they give a least value.
     """
     overlap, closest = view.overlap, view.overlap[one, two]
-    own, hope, loss = scratch[0], scratch[1], scratch[view.need[one] + view.need[two]]
+    own, hope, loss = scratch[0], scratch[1], scratch[view.rhs[one] + view.rhs[two]]
     base = np.float32(1) - view.loss[one] - view.loss[two] + closest + closest
     firsts, seconds, zero, four = overlap[one], overlap[two], np.float32(0), np.float32(4)
     only_one, only_two = own[one] - closest, own[two] - closest
