@@ -6,13 +6,13 @@ from scipy.sparse import csr_array
 from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, SolverError
+from ..tolerances import COMPLETION_FEASIBILITY
 from .matrix import Matrix
 from .relaxation import stop_on
 from .run_highs import Ending, load
 from .scaling import scale, typical_objective, without_big_factors
 
 UNBOUNDED = "the objective is unbounded; give your variables bounds."
-_TOLERANCE = 1e-9  # on rows scaled to a size of a thousand
 
 
 def complete(
@@ -33,8 +33,8 @@ def complete(
     highs = load(
         scaled.matrix,
         mip_rel_gap=0.0,
-        mip_feasibility_tolerance=_TOLERANCE,
-        primal_feasibility_tolerance=_TOLERANCE,
+        mip_feasibility_tolerance=COMPLETION_FEASIBILITY,
+        primal_feasibility_tolerance=COMPLETION_FEASIBILITY,
     )
     stop_on(highs, deadline)
     highs.run()

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..tolerances import MIP_SOLVER_GAP, UNKNOWN_SOLVER_GAP
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -13,7 +15,7 @@ class Dialect:
     threads: str | None = None
     seed: str | None = None
     fixed: dict[str, Any] = field(default_factory=dict)
-    doubt: float = 1e-6
+    doubt: float = MIP_SOLVER_GAP
 
 
 # CBC 2.10 can crash when it preprocesses a model that has a start. Its clock is the processor's
@@ -29,7 +31,7 @@ DIALECTS = {
     "scip": Dialect("limits/gap", "limits/time", None, "randomization/randomseedshift"),
     "xpress": Dialect("miprelstop", "timelimit", "threads", "randomseed"),
 }
-_UNKNOWN = Dialect(doubt=1e-3)  # it runs with its own gap, which is commonly 1e-4
+_UNKNOWN = Dialect(doubt=UNKNOWN_SOLVER_GAP)
 
 
 def dialect(solver: str) -> Dialect:

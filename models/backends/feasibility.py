@@ -11,16 +11,14 @@ import numpy as np
 from ...network.arrays import Floats, Mask
 from ...network.radio import ROUNDING
 from ..formulations.stars import Stars
+from ..tolerances import MIP_FEASIBILITY, MIP_INTEGRALITY
 from .matrix import Matrix, all_in_row, row_of
-
-_INTEGRALITY = 1e-6  # HiGHS's mip_feasibility_tolerance
-_FEASIBILITY = 1e-7  # HiGHS's primal_feasibility_tolerance
 
 
 def snap(values: Floats | float) -> Floats:
     """The values, with a whole number in place of each that is nearly one."""
     whole = np.rint(values)
-    return np.where(np.isclose(values, whole, rtol=0, atol=_INTEGRALITY), whole, values) + 0.0
+    return np.where(np.isclose(values, whole, rtol=0, atol=MIP_INTEGRALITY), whole, values) + 0.0
 
 
 def snapped(matrix: Matrix, stars: Stars) -> Matrix:
@@ -70,7 +68,7 @@ def loosened(matrix: Matrix, stars: Stars) -> Matrix:
 
 def _tolerance(constant: Floats, least_size: Floats) -> Floats:
     """How far a constant of this size may be off. A plain 0 is not the outcome of any rounding."""
-    tolerance = _FEASIBILITY * np.minimum(np.maximum(constant, least_size), 1.0)
+    tolerance = MIP_FEASIBILITY * np.minimum(np.maximum(constant, least_size), 1.0)
     return np.where((constant > 0) & (constant < np.inf), tolerance + ROUNDING * constant, 0.0)
 
 

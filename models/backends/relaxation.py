@@ -14,12 +14,11 @@ from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
 from ..formulations.cut import Cuts
 from ..formulations.layout import Layout
+from ..tolerances import DUAL_FEASIBILITY, PRIMAL_FEASIBILITY, ZERO_VALUE
 from .matrix import Matrix, unseen
 from .run_highs import Ending, load
 from .scaling import scale, typical_objective
 from .tuning import TUNING
-
-_DUAL_TOLERANCE = 1e-7
 
 
 class Round(NamedTuple):
@@ -35,7 +34,7 @@ class Round(NamedTuple):
 def rounds(matrix: Matrix, lazy: Cuts | None, deadline: Deadline) -> Iterator[Round]:
     """Solve the relaxation of a scaled model until no cut row is violated, or time is up."""
     relaxed = replace(matrix, integer=np.zeros(len(matrix), dtype=bool))
-    highs = load(relaxed, primal_feasibility_tolerance=1e-8)
+    highs = load(relaxed, primal_feasibility_tolerance=PRIMAL_FEASIBILITY)
     stop_on(highs, deadline)
     known: set[bytes] = set()
     while True:
@@ -73,7 +72,7 @@ def relaxation(matrix: Matrix, layout: Layout, deadline: Deadline) -> float:
             if deadline.expired:
                 return -math.inf
             raise SolverError("HiGHS could not solve the relaxation.")
-        if deadline.expired or not (last.x[scaled.clipped] > 1e-9).any():
+        if deadline.expired or not (last.x[scaled.clipped] > ZERO_VALUE).any():
             return last.bound * scaled.cost_unit + matrix.offset
         size *= TUNING.cost_range
 
@@ -95,7 +94,7 @@ def _round(matrix: Matrix, solution: highspy.HighsSolution) -> Round:
     dual[np.isinf(side)] = 0
     reduced = matrix.cost - matrix.rows.T @ dual
     endless = np.isinf(np.where(reduced > 0, matrix.lower, matrix.upper))
-    reduced[endless & (np.abs(reduced) <= _DUAL_TOLERANCE)] = 0
+    reduced[endless & (np.abs(reduced) <= DUAL_FEASIBILITY)] = 0
     bound = math.fsum((dual[dual != 0] * side[dual != 0]).tolist()) + matrix.least_value(reduced)
     return Round(matrix, bound, np.array(solution.col_value), dual, reduced)
 

@@ -7,14 +7,13 @@ import numpy as np
 
 from ...network.arrays import Floats
 from ..formulations.layout import Layout
+from ..tolerances import MIP_SOLVER_GAP
 from .cumulative import Cumulative
 from .job import News
 from .scaling import Scaled
 from .settings import Settings
 from .solver_process import run_job
 from .tuning import TUNING
-
-_SOLVERS_OWN_GAP = 1e-6  # a solver whose bound is this near its solution holds the matter closed
 
 
 class Run:
@@ -36,7 +35,7 @@ class Run:
     @property
     def is_closed(self) -> bool:
         """Whether the solver holds its own solution to be proved."""
-        slack = (self._job.gap + _SOLVERS_OWN_GAP) * abs(self._incumbent)
+        slack = (self._job.gap + MIP_SOLVER_GAP) * abs(self._incumbent)
         return self._claimed >= self._incumbent - slack
 
     def __iter__(self) -> Iterator[News]:

@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 
 from ...network.arrays import Floats
 from ...runtime.errors import SolverError
+from ..tolerances import SHORT_SUM_ROUNDING
 from .job import Job, News, Report
 from .matrix import Matrix
 from .tuning import TUNING
@@ -88,7 +89,7 @@ def _add_rows(model: cp_model.CpModel, matrix: Matrix, extent: Floats) -> float:
 def _side(value: float, outward: int) -> int:
     """The last whole number that a side admits, allowing for the rounding of floats."""
     value = min(max(outward * value, -2 * _LARGEST_SUM), 2 * _LARGEST_SUM)
-    return outward * math.floor(value + abs(value) * 1e-12)
+    return outward * math.floor(value + abs(value) * SHORT_SUM_ROUNDING)
 
 
 def _factor(terms: Floats, extent: Floats) -> float:

@@ -7,13 +7,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...runtime.errors import SolverError
+from ..tolerances import LOG_PRECISION
 from .dialects import DIALECTS, dialect
 from .job import Job, News, Report
 from .pyomo_backend import model_of
 
 _Ending = pyo.TerminationCondition
 _INFINITE = 1e20  # what solvers print for no bound
-_TOLERANCE = 1e-4  # well above any solver's own
 
 
 def run(job: Job, report: Report) -> None:
@@ -56,7 +56,7 @@ def run(job: Job, report: Report) -> None:
         value = float(job.matrix.cost @ solution)
         bound = value - abs(value) * job.gap if names.gap else min(bound, value)
     else:
-        bound -= abs(bound) * 1e-4
+        bound -= abs(bound) * LOG_PRECISION
     report(News(solution, bound))
 
 
@@ -88,5 +88,5 @@ def _solution(job: Job, model: Any, solver: Any, results: Any) -> np.ndarray | N
     matrix = job.matrix
     x = np.clip([column.value or 0.0 for column in model.x.values()], matrix.lower, matrix.upper)
     # At a limit, some solvers hand back the relaxation's solution, and some a point of no meaning.
-    whole = np.abs(x - np.rint(x))[matrix.integer].max(initial=0) < _TOLERANCE
-    return x if whole and (optimal or not matrix.broken_rows(x, _TOLERANCE).any()) else None
+    whole = np.abs(x - np.rint(x))[matrix.integer].max(initial=0) < LOG_PRECISION
+    return x if whole and (optimal or not matrix.broken_rows(x, LOG_PRECISION).any()) else None

@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Mask
 from ...network.radio import ROUNDING
+from ..tolerances import MIP_BOUND_SLACK, SHORT_SUM_ROUNDING
 from .matrix import Matrix, all_in_row, row_of
 from .tuning import TUNING
 
@@ -39,7 +40,7 @@ class Scaled:
         """A solver's bound in the original units, less its tolerance and a share of `doubt`."""
         if not math.isfinite(bound):
             return -math.inf
-        slack = TUNING.bound_slack + abs(bound) * (doubt + 1e-12)
+        slack = MIP_BOUND_SLACK + abs(bound) * (doubt + SHORT_SUM_ROUNDING)
         return (bound - slack) * self.cost_unit + self.offset
 
 

@@ -11,8 +11,6 @@ class Tuning:
     """The optimum, as the solver sees it, is about this large."""
     cost_range: float = 2.0**8
     """Costs beyond this many times the expected optimum are lowered to that."""
-    bound_slack: float = 2e-5
-    """Taken off a solver's bound, in its units: some 20 tolerances, and 4e-11 of the optimum."""
     row_size: float = 2.0**10
     """A user's rows and continuous variables, as the solver sees them, are about this large."""
     row_range: float = 2.0**20

@@ -12,6 +12,7 @@ from ...network.given_costs import MIN_COST
 from ...network.instance import Instance, view
 from ...network.reduction import reduction
 from ...runtime.deadline import Deadline
+from ..tolerances import ASCENT_ROUNDING
 from .dual_ascent import Duals, ascend, merged_stars, reprice
 
 
@@ -24,7 +25,6 @@ class _Tuning:
     links_in_all_passes: int = 20_000_000
     most_new_pairs: int = 100_000_000  # 1.6 GB; a larger table is used only if it exists
     seconds_per_new_pair: float = 5e-8  # listing the pairs cannot be stopped, so it must fit
-    safety: float = 1 - 1e-10  # covers the rounding of sums, and the verifier's tolerance
 
 
 _TUNING = _Tuning()
@@ -47,8 +47,8 @@ def lower_bound(
     if len(instance.targets) and not deadline.expired:
         with deadline.share(math.inf) as share:  # its timer raises the flag that kernels read
             for bound in _bounds(instance, share):
-                if bound * _TUNING.safety > max(best, MIN_COST):
-                    best = bound * _TUNING.safety
+                if bound * (1 - ASCENT_ROUNDING) > max(best, MIN_COST):
+                    best = bound * (1 - ASCENT_ROUNDING)
                     report(best)
     return best
 

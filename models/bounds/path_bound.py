@@ -8,8 +8,7 @@ from ...network.instance import Instance, view
 from ...network.links import Links, kept_links, tails
 from ...network.radio import ROUNDING
 from ...network.reduction import reduction
-
-_MARGIN = 1 + 1e-9  # far above the rounding of a sum along a path
+from ..tolerances import LONG_SUM_ROUNDING
 
 
 def useful_links(instance: Instance, upper_bound: float) -> Links:
@@ -30,7 +29,7 @@ def useful(plain: Instance, upper_bound: float) -> Mask:
     through = paths_from(links, plain.source).distance[tail] + links.cost
     if not plain.is_broadcast:
         through += _distances_to_targets(plain)[links.head]
-    passes = (through <= upper_bound * _MARGIN) & (through < np.inf)
+    passes = (through <= upper_bound * (1 + LONG_SUM_ROUNDING)) & (through < np.inf)
     passes &= links.head != plain.source
     highest = np.full(len(plain), -1.0)
     np.maximum.at(highest, tail[passes], links.cost[passes])

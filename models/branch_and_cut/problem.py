@@ -19,11 +19,12 @@ from ...network.radio import ROUNDING
 from ...network.reduction import Reduction, reduction
 from ...runtime.deadline import StopFlag
 from ..bounds.path_bound import useful
+from ..tolerances import GRAIN
 from .linear_constraints import SideConstraints, UserRows
 from .propagators.dominance import undominated
 from .propagators.pairwise_dominance import in_succession
 from .rows import Rows, SideRows, join_rows, no_rows, side_marks, single_row
-from .scale import GRAIN, Scale
+from .scale import Scale
 from .stars import Stars, build_stars
 from .subproblem import Subproblem, whole_problem
 

@@ -8,18 +8,11 @@ from typing import Self
 import numpy as np
 
 from ...network.arrays import Floats
-
-GRAIN = 2.0**-36
-"""A certificate counts scaled costs and duals in whole multiples of this."""
-
-UNIT_ERROR = 1e-13
-"""The share by which a cost may miss a multiple of the common unit."""
+from ..tolerances import PRUNING_GAP, SCALING_ERROR, SHORT_SUM_ROUNDING, STEP_ROUNDING, UNIT_ERROR
 
 _SPAN = 2.0**20  # the first incumbent's scaled cost, far above any solver's absolute tolerances
 _MOST_UNITS = 1e8  # a finer unit than this share of the incumbent gains nothing
 _SHIFT = 800
-_STEP_DOUBT = 5e-4  # of a step; rounding the duals to grains loses far less
-_PROOF_GAP = 2e-10  # inside the 1e-9 that "optimal" means, and above the LP's rounding
 
 
 @dataclass(frozen=True)
@@ -42,7 +35,7 @@ class Scale:
         costs, upper_bound = _shifted(costs, shift), math.ldexp(upper_bound, shift)
         divisor = _common_divisor(np.unique(costs), upper_bound / _MOST_UNITS)
         if divisor is None:
-            return cls(upper_bound / _SPAN, 0.0, 1e-15, shift)
+            return cls(upper_bound / _SPAN, 0.0, SCALING_ERROR, shift)
         step = 2.0 ** round(math.log2(_SPAN * divisor / upper_bound))
         exact = divisor.as_integer_ratio()[0] < 2**24 and not np.fmod(costs, divisor).any()
         return cls(divisor / step, step, 0.0 if exact else 2 * UNIT_ERROR, shift)
@@ -56,13 +49,13 @@ class Scale:
         """A scaled bound above this leaves no room for a cheaper broadcast than `incumbent`."""
         incumbent = math.ldexp(incumbent, self.shift)
         if self.step:
-            steps = math.ceil(incumbent / self.unit / self.step * (1 - 1e-12))
-            return (steps - 1 + 2 * _STEP_DOUBT) * self.step
-        return incumbent / self.unit * (1 - _PROOF_GAP)
+            steps = math.ceil(incumbent / self.unit / self.step * (1 - SHORT_SUM_ROUNDING))
+            return (steps - 1 + 2 * STEP_ROUNDING) * self.step
+        return incumbent / self.unit * (1 - PRUNING_GAP)
 
     def steps(self, scaled: float) -> int:
         """A scaled lower bound, rounded up to whole steps."""
-        return math.ceil(scaled / self.step - _STEP_DOUBT)
+        return math.ceil(scaled / self.step - STEP_ROUNDING)
 
     def bound(self, scaled: float) -> float:
         """A scaled lower bound in the input's units, rounded up where costs come in steps."""

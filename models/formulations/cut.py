@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from ...network.arrays import Floats, Ints, Mask
+from ..tolerances import MIP_CUT_VIOLATION
 from .blocks import Program, Recipe, Rows, Shape, one_level, rows, shifted, transmit
 from .stars import FREE, Stars, spans
 
 _UNIT = 1 << 28  # scipy's maximum flow takes 32-bit integers
-_VIOLATION = 2e-7  # above the rounding to that unit, and an LP's tolerance
 
 
 class Cuts(NamedTuple):
@@ -92,7 +92,7 @@ def _violated_sets(stars: Stars, share: Floats, expired: Callable[[], bool]) -> 
         if settled[target]:
             continue
         flow = csgraph.maximum_flow(network, network.shape[0] - 1, target)
-        if flow.flow_value < _UNIT * (1 - _VIOLATION):
+        if flow.flow_value < _UNIT * (1 - MIP_CUT_VIOLATION):
             residual = csr_array(network - flow.flow > 0)
             behind = _reached(csr_array(residual.T), target)[: stars.size]
             ahead = ~_reached(residual, stars.source)[: stars.size]

@@ -16,8 +16,9 @@ from ....network.links import tails
 from ....network.outline import outline
 from ....network.radio import ROUNDING
 from ....network.result import Result, Status
+from ...tolerances import GRAIN, UNIT_ERROR
 from ..problem import Problem
-from ..scale import GRAIN, UNIT_ERROR, Scale
+from ..scale import Scale
 from .lines import packed
 from .tree import Done, Entry, Packed
 

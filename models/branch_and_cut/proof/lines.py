@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...tolerances import GRAIN
 from ..problem import Problem
-from ..scale import GRAIN
 from ..stars import Stars
 from .node_log import Origin, Record
 
