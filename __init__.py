@@ -8,6 +8,9 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from .api.approximate import approximate as approximate
+    from .api.check import check as check
+    from .api.postprocess import postprocess as postprocess
     from .checker.check import Proof as Proof
     from .experiments.gap.analysis import Analysis as Analysis
     from .experiments.gap.analyze import analyze as analyze
@@ -18,12 +21,9 @@ if _TYPE_CHECKING:
     from .experiments.studies import run_study as run_study
     from .experiments.worst.search import WorstCase as WorstCase
     from .experiments.worst.search import find_worst as find_worst
-    from .formats.certificate import check as check
     from .formats.read import read as read
     from .formats.results.read_result import read_result as read_result
     from .formats.write import write_result as write_result
-    from .heuristics.approximate import approximate as approximate
-    from .heuristics.given import postprocess as postprocess
     from .models.backends.extended import ModelResult as ModelResult
     from .models.best_source import best_source as best_source
     from .models.formulate import Formulation as Formulation
@@ -55,21 +55,21 @@ _HOMES = {
     "Verdict": "network.verify",
     "WorstCase": "experiments.worst.search",
     "analyze": "experiments.gap.analyze",
-    "approximate": "heuristics.approximate",
+    "approximate": "api.approximate",
     "best_source": "models.best_source",
-    "check": "formats.certificate",
+    "check": "api.check",
     "find_worst": "experiments.worst.search",
     "formulate": "models.formulate",
     "generate": "network.generators",
     "plot": "experiments.plots.broadcast",
     "plot_comparison": "experiments.plots.comparison",
     "plot_progress": "experiments.plots.progress",
-    "postprocess": "heuristics.given",
+    "postprocess": "api.postprocess",
     "read": "formats.read",
     "read_result": "formats.results.read_result",
     "read_study": "experiments.studies",
     "run_study": "experiments.studies",
-    "solve": "experiments.stored_start",
+    "solve": "api.solve",
     "verify": "network.verify",
     "write_result": "formats.write",
 }

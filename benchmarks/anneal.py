@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from statistics import fmean
 
-from mincast.heuristics.approximate import approximate
+from mincast.api.approximate import approximate
 from mincast.models.solve import solve
 from mincast.network.generators import generate
 from mincast.network.result import OPTIMALITY_GAP, Status

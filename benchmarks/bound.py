@@ -3,8 +3,8 @@
 import argparse
 import time
 
+from mincast.api.approximate import approximate
 from mincast.graphs.delaunay import euclidean_tree
-from mincast.heuristics.approximate import approximate
 from mincast.models.bounds.lower_bound import lower_bound
 from mincast.network.generators import generate
 from mincast.runtime.deadline import Deadline

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincast.heuristics.approximate import approximate
+from mincast.api.approximate import approximate
 from mincast.network.arrays import Floats
 from mincast.network.instance import Instance
 

@@ -25,7 +25,7 @@ from setuptools.build_meta import (  # noqa: F401
 )
 
 NEEDED_TO_COMPILE = ("highspy", "llvmlite", "numba", "numpy", "psutil", "scipy")
-"""The dependencies that cli/rehearsal.py imports."""
+"""The dependencies that compilation/warm_up.py imports."""
 
 # The dense simplex gains from vector instructions, which x86 processors have had since 2013. Those
 # that the building machine lacks are left out.
@@ -38,7 +38,8 @@ from mincast.runtime.jit import kernel_store
 from mincast.runtime.cores import allowed_cores
 from mincast.runtime.jit.precompile import Helpers
 
-with Helpers("mincast.cli.rehearsal", allowed_cores(), lambda *x: print("%d of %d" % x)) as helpers:
+script = "mincast.compilation.warm_up"
+with Helpers(script, allowed_cores(), lambda *x: print("%d of %d" % x)) as helpers:
     helpers.wait()
 kernel_store.SHIPPED.mkdir()
 (kernel_store.SHIPPED / kernel_store.FEATURES).write_text(" ".join(sys.argv[2:]))

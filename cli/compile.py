@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..runtime.errors import InputError
-from .first_run import REHEARSAL
+from .first_run import WARM_UP
 from .terminal import say
 
 
@@ -36,7 +36,7 @@ def compile_kernels(
         def report(done: int, total: int) -> None:
             show(f"compiling: {done} of {total} parts done")
 
-        with Helpers(REHEARSAL, jobs or allowed_cores(), report, with_rare=not common) as helpers:
+        with Helpers(WARM_UP, jobs or allowed_cores(), report, with_rare=not common) as helpers:
             helpers.wait()
     if new := len(set(folder.glob(f"*{SUFFIX}")) - before):
         say(f"Compiled {new} inner loops into {folder}")

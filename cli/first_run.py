@@ -10,7 +10,7 @@ from .terminal import note
 
 COMPILED = threading.Event()
 """Set once a command has had to compile something."""
-REHEARSAL = f"{__package__}.rehearsal"
+WARM_UP = "mincast.compilation.warm_up"
 """The script of the processes that compile ahead."""
 
 _ALONE_SECONDS = 1.0  # less work than this is done before a helper has started
@@ -34,7 +34,7 @@ def help_compiling(count: Callable[[int], object]) -> Iterator[None]:
             note("Compiling inner loops for this machine; later runs load them from the cache.")
         if spare and compile_seconds() - earlier > _ALONE_SECONDS and cache_folder():
             with suppress(SolverError):  # this process compiles whatever they do not
-                helpers.enter_context(Helpers(REHEARSAL, spare))
+                helpers.enter_context(Helpers(WARM_UP, spare))
             spare = 0
 
     with ExitStack() as helpers, on_compile(hear):

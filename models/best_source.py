@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..heuristics.fallback import offer_fallback
-from ..heuristics.quick_bound import quick_bound
 from ..network.conditions import too_many_pairs
 from ..network.instance import Instance, labels_of
 from ..network.labelled import chosen_nodes
@@ -20,6 +19,7 @@ from ..runtime.arguments import real_number, whole_number
 from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
 from ..warmstart import portfolio
+from .bounds.quick_bound import quick_bound
 from .branch_and_cut.driver import branch_and_cut
 
 _NAME = "exact"

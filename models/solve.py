@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from ..heuristics.fallback import offer_fallback
-from ..heuristics.quick_bound import quick_bound
 from ..network.conditions import too_many_pairs
 from ..network.instance import Instance
 from ..network.result import OPTIMALITY_GAP, Progress, Result
@@ -21,6 +20,7 @@ from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
 from ..warmstart import portfolio
 from .bounds.lower_bound import lower_bound
+from .bounds.quick_bound import quick_bound
 from .branch_and_cut.relaxators.dual_ascent.plugin import is_worth_settling, settle
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def solve(
             f"solve needs an Instance, not a {type(instance).__name__}; make one with "
             "mincast.read or Instance.from_points."
         )
-    assert not isinstance(warm_start, os.PathLike), "`stored_start` reads the file"
+    assert not isinstance(warm_start, os.PathLike), "`api.solve` reads the file"
     tracker, deadline = Tracker(instance), Deadline(time_limit)
     gap = max(real_number(gap, "gap"), OPTIMALITY_GAP)
     threads, seed = whole_number(threads, "threads", least=1), whole_number(seed, "seed")

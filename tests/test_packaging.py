@@ -15,9 +15,9 @@ import mincast
 ROOT = Path(__file__).parents[1]
 OUTSIDE = {"benchmarks", "docs", "examples", "tests"}
 
-ONE_SCENE = """
+ONE_RUN = """
 import mincast
-from ..runtime.precompile import perform
+from ..runtime.jit.precompile import perform
 
 def serve(parent):
     perform([lambda: mincast.approximate(mincast.generate("grid", 4), "spt")], parent)
@@ -56,7 +56,7 @@ def test_the_plain_wheel_holds_every_source_file_and_nothing_else(source):
 
 
 def test_a_wheel_carries_its_kernels_and_they_run_only_where_they_fit(source, tmp_path):
-    (source / "cli/rehearsal.py").write_text(ONE_SCENE)
+    (source / "compilation/warm_up.py").write_text(ONE_RUN)
     built, site = build(source, "--wheel"), tmp_path / "site"
     python = "cp{}{}".format(*sys.version_info)
     assert f"-{python}-{python}" in built.name

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from ...heuristics.approximate import approximate
+from ...api.approximate import approximate
+from ...api.postprocess import conclude
 from ...heuristics.fallback import offer_fallback
-from ...heuristics.given import conclude
 from ...heuristics.heuristic import Heuristic
 from ...heuristics.table import lookup
 from ...models.bounds.lower_bound import lower_bound

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from ...heuristics.given import conclude
+from ...api.postprocess import conclude
 from ...network.arrays import Power
 from ...network.instance import Instance
 from ...network.result import Result

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ...formats.certificate import check
+from ...api.check import check
 from ...network.instance import Instance
 from ...network.result import OPTIMALITY_GAP, Status
 from ...runtime.errors import InputError, warn

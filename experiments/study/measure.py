@@ -14,16 +14,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba.core import event
 
-from ...heuristics.approximate import approximate
+from ...api.approximate import approximate
 from ...network.generators import generate
 from ...network.instance import Instance, view
 from ...network.result import Result, Status, Uncertified
 from ...network.statistics import Statistics
 from ...runtime.child import cpu_seconds
 from ...runtime.errors import InputError
-from ...runtime.jit.compilation import compile_seconds, on_compile
+from ...runtime.jit.compilation import compile_seconds, kernel_loads, on_compile
 from ...runtime.output import PathLike
 from ..own.code import Code
 from ..own.run import LATE, Own, OwnFailure, described, run_own
@@ -108,11 +107,10 @@ def _measure_own(job: Job, own: Own, limit: float, watch: Callable[[float], obje
 def _attempt(job: Job, certificate: PathLike = os.devnull) -> tuple[Outcome, bool]:
     """The outcome, and whether its time is free of compiling and loading."""
     compiled, modules = compile_seconds(), len(sys.modules)
-    # numba takes this lock to load a kernel from its cache, too.
-    with event.install_recorder("numba:compiler_lock") as kernels:
+    with kernel_loads() as loads:
         outcome = _timed(job, certificate)
         _await_stragglers()
-    loaded = bool(kernels.buffer) or len(sys.modules) > modules
+    loaded = bool(loads) or len(sys.modules) > modules
     noticeable = loaded and outcome.runtime < _TUNING.long_run_seconds
     return outcome, compile_seconds() == compiled and not noticeable
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...heuristics.approximate import approximate
+from ...api.approximate import approximate
 from ...heuristics.heuristic import Budget
 from ...heuristics.postprocess import postprocess
 from ...heuristics.table import lookup

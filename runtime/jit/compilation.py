@@ -9,7 +9,7 @@ import os
 import pickle
 import secrets
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
@@ -155,6 +155,13 @@ if hasattr(os, "register_at_fork"):
 def compile_seconds() -> float:
     """The time that this process has spent compiling so far."""
     return _COMPILATION.seconds
+
+
+@contextmanager
+def kernel_loads() -> Iterator[Sized]:
+    """A record that stays empty unless some kernel is loaded or compiled meanwhile."""
+    with event.install_recorder("numba:compiler_lock") as recorder:  # loading takes that lock too
+        yield recorder.buffer
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Compile kernels on several cores, in helper processes that share out the scenes of a script.
+"""Compile kernels on several cores, in helper processes that share out the runs of a script.
 
 A script is a module whose ``serve`` calls `perform`. Whichever process meets a kernel first
 compiles it, and the others load it from the store.
@@ -14,13 +14,13 @@ from typing import Self
 from ..child import Channel, Child, Ended
 from ..errors import SolverError
 
-_MOST_HELPERS = 8  # more would only wait for the longest scene
+_MOST_HELPERS = 8  # more would only wait for the longest run
 
 
 class Helpers:
     """`count` processes that start at once, and end when this is closed.
 
-    `report` hears how many scenes are done, and how many there are, from any thread.
+    `report` hears how many runs are done, and how many there are, from any thread.
     """
 
     def __init__(
@@ -44,7 +44,7 @@ class Helpers:
             self._stack = stack.pop_all()
 
     def wait(self) -> None:
-        """Return once every scene is done. Raises `SolverError` if one fails."""
+        """Return once every run is done. Raises `SolverError` if one fails."""
         try:
             for work in as_completed(self._work):
                 work.result()
@@ -60,8 +60,8 @@ class Helpers:
     def _direct(self, child: Child) -> None:
         common, rare = child.receive()
         total = common + rare * self._with_rare
-        while (scene := next(self._next)) < total:
-            child.send(scene)
+        while (run := next(self._next)) < total:
+            child.send(run)
             child.receive()
             self._report(next(self._done), total)
 
@@ -71,13 +71,13 @@ def _failure(error: Ended) -> SolverError:
 
 
 def perform(
-    scenes: Sequence[Callable[[], object]],
+    runs: Sequence[Callable[[], object]],
     parent: Channel,
     rare: Sequence[Callable[[], object]] = (),
 ) -> None:
-    """Run the scenes that the parent asks for. It may do without the `rare` ones."""
+    """Run the runs that the parent asks for. It may do without the `rare` ones."""
     gc.disable()  # the compiler makes many objects, and this process does not live long
-    parent.send((len(scenes), len(rare)))
+    parent.send((len(runs), len(rare)))
     while True:
-        (*scenes, *rare)[parent.receive()]()
+        (*runs, *rare)[parent.receive()]()
         parent.send(None)

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.heuristics import fallback, quick_bound, table
+from mincast.heuristics import fallback, table
 from mincast.heuristics.heuristic import Budget
 from mincast.heuristics.table import NAMES, lookup
+from mincast.models.bounds import quick_bound
 from mincast.network.instance import view
 from mincast.runtime.deadline import Deadline
 from tests.heuristics.cases import flood
@@ -266,7 +267,7 @@ def test_the_quick_bound_is_true_in_every_space(shape):
 
 
 def test_the_fallback_and_the_quick_bound_load_no_compiler():
-    modules = "mincast.heuristics.fallback, mincast.heuristics.quick_bound"
+    modules = "mincast.heuristics.fallback, mincast.models.bounds.quick_bound"
     code = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 

@@ -1,4 +1,4 @@
-"""The rehearsal leaves nothing for a user's first run to compile."""
+"""Warm-up compilation leaves nothing for a user's first run to compile."""
 
 import json
 import re
@@ -12,24 +12,24 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-MEND = "add a scene to cli/rehearsal.py, or an instance to one, that makes these calls"
+MEND = "add a run to compilation/warm_up.py, or an instance to one, that makes these calls"
 
 # A process of its own, in which no other test has called a kernel.
 SURVEY = """
 import importlib, json, sys
 import mincast
-from mincast.cli.rehearsal import RARE_SCENES, SCENES
+from mincast.compilation.warm_up import COMMON_RUNS, RARE_RUNS
 from mincast.heuristics.table import NAMES, lookup
 from mincast.runtime.jit.compilation import Kernel
 from mincast.runtime.jit.fingerprint import fingerprint
 
-for scene in SCENES + RARE_SCENES:
-    scene()
+for run in COMMON_RUNS + RARE_RUNS:
+    run()
 imported = list({name.partition(".")[0] for name in sys.modules})
 
 spaces = [vars(importlib.import_module(name)) for name in sys.argv[1:]]
 kernels = {x for space in spaces for x in space.values() if isinstance(x, Kernel)}
-rehearsed = {kernel: set(kernel.signatures) for kernel in kernels}
+compiled = {kernel: set(kernel.signatures) for kernel in kernels}
 reached = [kernel for kernel in kernels if kernel.signatures]
 for kernel in reached:
     fingerprint(kernel)  # raises if it could not be stored
@@ -55,7 +55,7 @@ mincast.analyze(mincast.generate("uniform", 14))
 def title(kernel):
     return f"{kernel.py_func.__module__}.{kernel.__name__}"
 
-late = [f"{title(k)}{x}" for k in kernels for x in set(k.signatures) - rehearsed[k]]
+late = [f"{title(k)}{x}" for k in kernels for x in set(k.signatures) - compiled[k]]
 missed = sorted(map(title, kernels - set(reached)))
 print(json.dumps({"imported": imported, "missed": missed, "late": late, "count": len(kernels)}))
 """
@@ -76,7 +76,7 @@ def survey():
     return found | {"dependencies": project["project"]["dependencies"]}
 
 
-def test_every_kernel_is_rehearsed_with_the_types_that_real_runs_pass(survey):
+def test_every_kernel_is_compiled_ahead_with_the_types_that_real_runs_pass(survey):
     assert survey["missed"] + survey["late"] == [], MEND
     # A build has only some of the dependencies.
     at_hand = runpy.run_path(ROOT / "build_hooks/backend.py")["NEEDED_TO_COMPILE"]

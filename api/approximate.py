@@ -2,6 +2,11 @@
 
 from collections.abc import Hashable
 
+from ..heuristics.combination import run_parts
+from ..heuristics.fallback import offer_fallback
+from ..heuristics.heuristic import Budget, Heuristic
+from ..heuristics.table import lookup
+from ..models.bounds.quick_bound import SAFETY, quick_bound
 from ..network.arrays import Power
 from ..network.instance import Instance, view
 from ..network.result import Result
@@ -10,11 +15,6 @@ from ..network.verify import unreachable
 from ..runtime.arguments import whole_number
 from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
-from .combination import run_parts
-from .fallback import offer_fallback
-from .heuristic import Budget, Heuristic
-from .quick_bound import SAFETY, quick_bound
-from .table import lookup
 
 _UNFINISHED = " (unfinished)"
 

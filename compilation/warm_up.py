@@ -1,7 +1,7 @@
-"""Small runs that between them call every kernel, with every type of argument that it meets.
+"""Warm-up compilation: small runs that call every kernel, with every type of argument it meets.
 
 They are how kernels are compiled ahead: by ``mincast compile``, by the build of a wheel, and on
-the spare cores of a first run. tests/cli/test_rehearsal.py fails if a kernel is left out.
+the spare cores of a first run. tests/compilation/test_warm_up.py fails if a kernel is left out.
 """
 
 from collections.abc import Callable
@@ -85,7 +85,7 @@ def _first_order_bound() -> None:
 
 
 def _approximate(*names: str) -> Callable[[], None]:
-    def scene() -> None:
+    def run() -> None:
         for instance in (
             mincast.generate("uniform", 12),
             mincast.generate("directed", 12),
@@ -97,7 +97,7 @@ def _approximate(*names: str) -> Callable[[], None]:
                 if not lookup(name).refusal(instance):
                     mincast.approximate(instance, name)
 
-    return scene
+    return run
 
 
 def _points_in_space() -> None:
@@ -111,7 +111,7 @@ def _worst_case_search() -> None:
     advance(walk, lambda _: 1.0, 1, 1.0, random)
 
 
-SCENES = (
+COMMON_RUNS = (
     _branch_and_cut,
     _approximate("anneal"),
     _settling,
@@ -120,7 +120,7 @@ SCENES = (
 )
 """The search is first, as it is the longest to compile and a first ``solve`` needs it last."""
 
-RARE_SCENES = (
+RARE_RUNS = (
     _worst_case_search,
     _bound,
     _approximate("gs-cubic"),
@@ -134,4 +134,4 @@ RARE_SCENES = (
 
 def serve(parent: Channel) -> None:
     """What a helper process runs."""
-    perform(SCENES, parent, RARE_SCENES)
+    perform(COMMON_RUNS, parent, RARE_RUNS)

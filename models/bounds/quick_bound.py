@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..network.geometry import Geometry
-from ..network.given_costs import MIN_COST
-from ..network.instance import Instance, view
-from ..network.links import tails
-from ..network.reduction import reduction
+from ...network.geometry import Geometry
+from ...network.given_costs import MIN_COST
+from ...network.instance import Instance, view
+from ...network.links import tails
+from ...network.reduction import reduction
 
 _MAX_TABLE_NODES = 300
 _MAX_TREE_NODES = 50_000

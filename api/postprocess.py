@@ -7,14 +7,14 @@ from collections.abc import Hashable, Mapping
 
 from numpy.typing import ArrayLike
 
+from ..heuristics.combination import postprocessed as with_postprocessing
+from ..heuristics.heuristic import Budget, Heuristic
 from ..network.arrays import Power
 from ..network.instance import Instance
 from ..network.result import Result
 from ..network.verify import checked_power, verify
 from ..runtime.errors import InputError, SolverError
 from .approximate import run_heuristic
-from .combination import postprocessed as with_postprocessing
-from .heuristic import Budget, Heuristic
 
 
 def postprocess(instance: Instance, power: ArrayLike | Mapping[Hashable, float] | Result) -> Result:

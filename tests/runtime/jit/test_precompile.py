@@ -15,17 +15,17 @@ def meet(own, other):
         time.sleep(0.01)
 
 def serve(parent):
-    perform([{scenes}], parent)
+    perform([{runs}], parent)
 """
 
 
 @pytest.fixture
 def script(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
-    return lambda scenes: (tmp_path / "script.py").write_text(SCRIPT.format(scenes=scenes))
+    return lambda runs: (tmp_path / "script.py").write_text(SCRIPT.format(runs=runs))
 
 
-def test_scenes_run_side_by_side_and_once_each(script):
+def test_runs_are_done_side_by_side_and_once_each(script):
     script("lambda: meet('a', 'b'), lambda: meet('b', 'a'), lambda: meet('c', 'a')")
     heard = []
     with Helpers("script", 2, lambda *state: heard.append(state)) as helpers:

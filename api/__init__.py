@@ -1,0 +1,1 @@
+"""The public functions that join the algorithms, the bounds, the formats and the checker."""

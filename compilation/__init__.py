@@ -1,0 +1,1 @@
+"""What is run to compile the kernels ahead of their use."""
