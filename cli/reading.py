@@ -3,13 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from ..network.units import radio_numbers
+from ..network.option_table import OPTIONS, PER_NODE, POWERS, Option
+from ..network.units import SETTING_UNITS, radio_numbers
 from ..runtime.errors import InputError
 from .terminal import note
 
@@ -28,97 +28,64 @@ InstanceFile = Annotated[
 ]
 
 
-def _instance(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Instance")
+def _flag(kind: Any, metavar: str | None, help: str, *names: str, panel: str = "Instance") -> Any:
+    option = typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
+    return Annotated[kind | None, option]
 
 
-def _radio(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Radio")
+def _option_flag(name: str, row: Option) -> Any:
+    """Numbers that may come with a unit, or for each node, arrive as text."""
+    panel = "Radio" if row.role == "radio" else "Instance"
+    if name in PER_NODE:
+        metavar = "P|ID=P,..." if name in POWERS else "X|ID=X,..."
+        return _flag(list[str], metavar, row.help, panel=panel)
+    if name in SETTING_UNITS:
+        return _flag(str, SETTING_UNITS[name].upper(), row.help, panel=panel)
+    if name == "levels":
+        return _flag(list[str], "P,...", row.help, panel=panel)
+    return _flag(row.type, "N" if row.type is int else None, row.help, panel=panel)
 
 
-def _file(metavar: str | None, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Reading the file")
+_file = functools.partial(_flag, panel="Reading the file")
+_FLAGS = {
+    "source": _flag(str, "ID", "The node that has the message. Default: the file's or first."),
+    "targets": _flag(list[str], "ID,...", "The nodes to reach. Default: the file's or all."),
+    "kappa": _flag(float, "K", "Cost is distance to this power. Default: 2 for positions."),
+    **{name: _option_flag(name, row) for name, row in OPTIONS.items()},
+    "tx_power": _flag(
+        str, "DBM", "The power at which signals were measured. Default: 0.", panel="Radio"
+    ),
+    "format": _file(str, "NAME", "Such as positions, matrix, links or tsplib. Default: detected."),
+    "columns": _file(str, "LIST", "In order, as id,x,y (- skips one), or as x=East,price=Tariff."),
+    "units": _file(str, "LIST", "Where the file names none, as ft; or by role, as z=ft."),
+    "zeros": _file(str, "missing|free", "Whether a 0 is no link, or is used as it is."),
+    "totals": _file(str, "skip|keep", "What to do with likely totals."),
+    "drop_unplaced": _file(bool, None, "Leave out nodes that have no position.", "--drop-unplaced"),
+    "directed": _file(
+        bool, None, "Whether a listed link works one way only.", "--directed/--undirected"
+    ),
+    "sheet": _file(str, "NAME", "The sheet of a workbook, or an array."),
+    "encoding": _file(str, "NAME", "Such as cp1250. Default: detected."),
+    "decimal": _file(str, "point|comma", "The decimal mark in a table."),
+}
 
 
-@dataclass(frozen=True)
 class Reader:
-    """The flags as they were typed. Each field becomes an option of the command."""
+    """The flags as they were typed."""
 
-    source: Annotated[
-        str | None, _instance("ID", "The node that has the message. Default: the file's or first.")
-    ] = None
-    targets: Annotated[
-        list[str] | None, _instance("ID,...", "The nodes to reach. Default: the file's or all.")
-    ] = None
-    kappa: Annotated[
-        float | None, _instance("K", "Cost is distance to this power. Default: 2 for positions.")
-    ] = None
-    max_power: Annotated[
-        list[str] | None,
-        _instance("P|ID=P,...", "The highest power, as 400 or 14dBm, or as pump=400,door=0."),
-    ] = None
-    levels: Annotated[
-        list[str] | None, _instance("P,...", "The only powers there are, as 1,4,9 or 0,5,14dBm.")
-    ] = None
-    price: Annotated[
-        list[str] | None, _instance("X|ID=X,...", "The cost of a unit of power. Default: 1.")
-    ] = None
-    overhead: Annotated[
-        list[str] | None, _instance("P|ID=P,...", "The cost of transmitting at all. Default: 0.")
-    ] = None
-    max_hops: Annotated[
-        int | None, _instance("N", "The most links between the source and a target.")
-    ] = None
-    max_transmitters: Annotated[
-        int | None, _instance("N", "The most nodes with a power above 0.")
-    ] = None
-    frequency: Annotated[
-        str | None, _radio("HZ", "As 868e6 or 868MHz. Turns distances into powers in mW.")
-    ] = None
-    reference_loss: Annotated[
-        str | None, _radio("DB", "The path loss at 1 m, in place of a frequency.")
-    ] = None
-    sensitivity: Annotated[
-        str | None, _radio("DBM", "The weakest signal that a receiver hears. Default: -90.")
-    ] = None
-    margin: Annotated[str | None, _radio("DB", "What each link has to spare. Default: 0.")] = None
-    tx_power: Annotated[
-        str | None, _radio("DBM", "The power at which signals were measured. Default: 0.")
-    ] = None
-    format: Annotated[
-        str | None, _file("NAME", "Such as positions, matrix, links or tsplib. Default: detected.")
-    ] = None
-    columns: Annotated[
-        str | None, _file("LIST", "In order, as id,x,y (- skips one), or as x=East,price=Tariff.")
-    ] = None
-    units: Annotated[
-        str | None, _file("LIST", "Where the file names none, as ft; or by role, as z=ft.")
-    ] = None
-    zeros: Annotated[
-        str | None, _file("missing|free", "Whether a 0 is no link, or is used as it is.")
-    ] = None
-    totals: Annotated[str | None, _file("skip|keep", "What to do with likely totals.")] = None
-    drop_unplaced: Annotated[
-        bool | None, _file(None, "Leave out nodes that have no position.", "--drop-unplaced")
-    ] = None
-    directed: Annotated[
-        bool | None,
-        _file(None, "Whether a listed link works one way only.", "--directed/--undirected"),
-    ] = None
-    sheet: Annotated[str | None, _file("NAME", "The sheet of a workbook, or an array.")] = None
-    encoding: Annotated[str | None, _file("NAME", "Such as cp1250. Default: detected.")] = None
-    decimal: Annotated[str | None, _file("point|comma", "The decimal mark in a table.")] = None
+    def __init__(self, **typed: Any) -> None:
+        self._typed: dict[str, Any] = dict.fromkeys(_FLAGS) | typed
+        self.source: str | None = typed.get("source")
 
     @property
     def options(self) -> dict[str, Any]:
         """The flags as keyword arguments of `read`."""
-        return radio_numbers(vars(self)) | {
-            "targets": flag_items(self.targets),
-            "max_power": _per_node("--max-power", self.max_power),
-            "levels": _levels(self.levels),
-            "price": _per_node("--price", self.price),
-            "overhead": _per_node("--overhead", self.overhead),
-        }
+        options = radio_numbers(self._typed)
+        options["targets"] = flag_items(options["targets"])
+        options["levels"] = _levels(options["levels"])
+        for name in PER_NODE:
+            options[name] = _per_node(f"--{name.replace('_', '-')}", options[name])
+        return options
 
     def read(self, path: str | PathLike[str]) -> "Instance":
         """Read a file, and say on standard error how it was read."""
@@ -173,19 +140,17 @@ def _per_node(flag: str, lists: list[str] | None) -> float | str | dict[str, flo
 
 def reads_instances(command: Callable[..., _Returned]) -> Callable[..., _Returned]:
     """Give a command the shared flags, which reach it as its parameter ``reader``."""
-    flags = inspect.signature(Reader).parameters
+    keyword = inspect.Parameter.KEYWORD_ONLY
     own = inspect.signature(command, eval_str=True).parameters
 
     @functools.wraps(command)
     def with_flags(**arguments: Any) -> _Returned:
-        reader = Reader(**{name: arguments.pop(name) for name in flags if name in arguments})
+        reader = Reader(**{name: arguments.pop(name) for name in _FLAGS if name in arguments})
         return command(reader=reader, **arguments)
 
-    parameters = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for parameter in (*own.values(), *flags.values())
-        if parameter.name != "reader"
-    ]
+    parameters = [each.replace(kind=keyword) for each in own.values() if each.name != "reader"]
+    for name, flag in _FLAGS.items():
+        parameters.append(inspect.Parameter(name, keyword, default=None, annotation=flag))
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
     return with_flags

@@ -9,9 +9,10 @@ from ..experiments.gap.analysis import seconds_text
 from ..formats.parsing.faults import counted
 from ..formats.recorded_options import recorded_options
 from ..network.instance import Instance, view
+from ..network.option_table import POWERS
 from ..network.result import Result, Status, informers
 from ..network.statistics import Statistics
-from ..network.units import MILLIWATT, to_dbm
+from ..network.units import MILLIWATT, SETTING_UNITS, to_dbm
 from ..runtime.errors import some_of
 from ..runtime.jit.compilation import compile_seconds
 from ..runtime.output import aligned, printable
@@ -22,11 +23,6 @@ if TYPE_CHECKING:
 
 _MOST_LISTED = 12
 _LONGEST_LINE = 100
-_UNITS = {
-    "frequency": "Hz",
-    **dict.fromkeys(("sensitivity", "tx_power"), "dBm"),
-    **dict.fromkeys(("reference_loss", "margin"), "dB"),
-}
 
 
 def result_lines(result: Result, *, with_source: bool = False) -> list[str]:
@@ -100,7 +96,7 @@ def _cost_unit(instance: Instance) -> str | None:
 
 
 def _cost_text(instance: Instance, cost: float) -> str:
-    terms = [f"{name}s" for name in ("price", "overhead") if getattr(instance, name) is not None]
+    terms = [f"{name}s" for name in view(instance).options.given("cost")]
     return _amount(cost, _cost_unit(instance)) + f" (with {' and '.join(terms)})" * bool(terms)
 
 
@@ -111,7 +107,7 @@ def _costs(result: Result) -> dict[str, str]:
         facts["Lower bound"] = _amount(result.lower_bound, _cost_unit(instance))
         if result.status != Status.OPTIMAL:
             facts["Gap"] = f"{100 * result.gap:.3g}%"
-    if instance.price is not None or instance.overhead is not None:
+    if view(instance).options.given("cost"):
         facts["Total power"] = _amount(math.fsum(result.power.tolist()), instance.unit)
     return facts
 
@@ -156,7 +152,7 @@ def _setting_in_dbm(instance: Instance, power: float) -> str:
 
 
 def _setting(instance: Instance, name: str, value: object, stored: Mapping[str, Any]) -> str:
-    unit = instance.unit if name in ("levels", "max_power", "overhead") else _UNITS.get(name)
+    unit = instance.unit if name in POWERS else SETTING_UNITS.get(name)
     text = f"{name.replace('_', ' ')} {_text(value)}" + f" {unit}" * bool(unit)
     if name not in stored:
         return text

@@ -12,6 +12,7 @@ from ..network.geometry import Geometry
 from ..network.instance import Instance, assemble, view
 from ..network.labels import Labels
 from ..network.links import Links
+from ..network.option_table import PER_NODE, POWERS
 from ..network.options import Options
 from ..network.radio import Radio
 from ..network.units import MILLIWATT, written_powers
@@ -20,10 +21,9 @@ from .parsing.content import Content, LinkList, Matrix, Positions
 from .parsing.decoding import as_typed
 from .parsing.document import Document
 from .parsing.faults import Fault, quoted
-from .parsing.headings import PER_NODE
 from .parsing.statements import stated_dbm
 from .parsing.units import UNITS, converted, kind_of
-from .summary import path_loss
+from .summary import radio_settings
 
 EVERY_OTHER = "*"
 """In a mapping by label, this stands for the nodes that are not named."""
@@ -61,7 +61,7 @@ def build(
     has_powers = any(kind_of(own) == "power" for _, own in content.per_node.values())
     if unit is None and has_powers and not by_distance:
         unit = MILLIWATT
-    for name in ("levels", "max_power", "overhead"):
+    for name in POWERS:
         options[name] = _in_unit(options.get(name), name, unit)
     for name in PER_NODE:
         stated[name] = _per_node(content, name, None, unit) or stated.get(name)
@@ -156,7 +156,7 @@ def _with_path_loss(
     """An instance applies path loss to positions only, so listed lengths are scaled here."""
     radio = {name: options.pop(name, None) for name in (*_PATH_LOSS, "sensitivity")}
     checked = Options().changed(content.labels, radio)
-    document.notes.append(", ".join(path_loss(checked)))
+    document.notes.append(", ".join(radio_settings(checked)))
     return replace(content, costs=_scaled(content.costs, checked.gain ** (1 / kappa)))
 
 
@@ -222,7 +222,7 @@ def _per_node(content: Content, name: str, given: Any, unit: str | None) -> Any:
 
 
 def _column_in_unit(values: Floats, own: str, name: str, unit: str | None) -> Floats:
-    if name == "price" or kind_of(own) in (None, "plain"):
+    if name not in POWERS or kind_of(own) in (None, "plain"):
         return values
     wanted = "linear" if kind_of(own) == "ratio" and unit is None else unit
     if wanted is None or kind_of(wanted) != kind_of(own):

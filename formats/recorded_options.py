@@ -8,7 +8,7 @@ from types import UnionType
 from typing import Any
 
 from ..network.instance import Instance, values_by_node, view
-from ..network.options import PER_NODE_DEFAULTS
+from ..network.option_table import OPTIONS, PER_NODE, POWERS
 from ..network.units import MILLIWATT
 from ..runtime.errors import InputError
 from .build import EVERY_OTHER
@@ -24,9 +24,8 @@ _IN_FORMAT_1: _Types = {
     **dict.fromkeys(("format", "columns", "zeros", "sheet", "encoding", "decimal"), str),
 }
 OPTION_TYPES: _Types = _IN_FORMAT_1 | {
-    **dict.fromkeys(("max_power", "price", "overhead"), int | float | dict),
-    **dict.fromkeys(("max_hops", "max_transmitters"), int),
-    **dict.fromkeys(("frequency", "reference_loss", "margin"), int | float),
+    **{name: int | float if row.type is float else row.type for name, row in OPTIONS.items()},
+    **dict.fromkeys(PER_NODE, int | float | dict),
     **dict.fromkeys(("columns", "units"), str | list),
     "totals": str,
     "drop_unplaced": bool,
@@ -39,16 +38,16 @@ def recorded_options(instance: Instance) -> dict[str, Any]:
     """The keywords with which `read` gives this instance again from the file that it came from."""
     labels, options, origin = instance.labels, view(instance).options, view(instance).origin
     has_targets = not instance.is_broadcast or "targets" in origin.stated
-    recorded = {
+    recorded: dict[str, Any] = {
         "source": str(labels[instance.source]),
         "targets": [str(labels[v]) for v in instance.targets] if has_targets else None,
         "kappa": instance.kappa,
-        "levels": None if options.levels is None else list(options.levels),
-        **{name: _per_node(instance, name) for name in PER_NODE_DEFAULTS},
-        **{name: getattr(options, name) for name in ("max_hops", "max_transmitters", "margin")},
+        "levels": None,  # keeps its place among the keys
     }
+    values = options.as_json() | {name: _per_node(instance, name) for name in PER_NODE}
+    recorded |= {name: values.get(name) for name in OPTIONS if name not in _PATH_LOSS}
     if instance.points is not None:  # listed costs took these in as they were read
-        recorded |= {name: getattr(options, name) for name in _PATH_LOSS}
+        recorded |= {name: values.get(name) for name in _PATH_LOSS}
     for name, value in origin.arguments.items():
         if name not in recorded:
             recorded[name] = _as_json(name, value)
@@ -83,16 +82,17 @@ def with_unit_named(options: Mapping[str, Any], unit: str | None) -> dict[str, A
             return list(map(named, value))
         return f"{value!r} {MILLIWATT}" if isinstance(value, float) else value
 
-    powers = ("levels", "max_power", "overhead") if unit == MILLIWATT else ()
+    powers = POWERS if unit == MILLIWATT else ()
     return {name: named(value) if name in powers else value for name, value in options.items()}
 
 
 def _per_node(instance: Instance, name: str) -> float | dict[str, float | None] | None:
     """A number or the exceptions by label. Where the file has values, they are replaced whole."""
-    value, is_stated = getattr(instance, name), name in view(instance).origin.stated
+    value = getattr(view(instance).options, name)
+    is_stated = name in view(instance).origin.stated
     if isinstance(value, float) or (value is None and not is_stated):
         return value
-    default, names = PER_NODE_DEFAULTS[name], list(map(str, instance.labels))
+    default, names = PER_NODE[name], list(map(str, instance.labels))
     values = dict(zip(names, values_by_node(instance, name).tolist(), strict=True))
     if EVERY_OTHER not in values:
         values = {label: x for label, x in values.items() if x != default}

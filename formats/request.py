@@ -6,7 +6,8 @@ from typing import Any, Self
 
 from ..network.given_costs import optional_kappa
 from ..network.instance import Instance
-from ..network.options import MoreOptions, check_without_nodes
+from ..network.option_table import OPTIONS
+from ..network.options import check_without_nodes
 from ..network.units import radio_numbers
 from ..runtime.errors import InputError, warn
 from ..runtime.output import printable
@@ -17,8 +18,7 @@ from .parsing.faults import Fault, in_words
 from .parsing.options import Options, listed
 from .summary import facts
 
-_NODES = ("source", "targets")
-_PROBLEM = (*_NODES, "kappa", "max_power", "levels", *MoreOptions.__annotations__)
+_PROBLEM = ("source", "targets", "kappa", *OPTIONS)
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Request:
         problem = {name: value for name, value in given.items() if name in _PROBLEM}
         if "kappa" in problem:
             problem["kappa"] = optional_kappa(problem["kappa"])
-        check_without_nodes({k: v for k, v in problem.items() if k not in (*_NODES, "kappa")})
+        check_without_nodes({name: value for name, value in problem.items() if name in OPTIONS})
         return cls(options, problem, format)
 
     def reading(

@@ -9,13 +9,18 @@ import numpy as np
 
 from ..network.geometry import Geometry
 from ..network.instance import Instance, values_by_node, view
-from ..network.options import PER_NODE_DEFAULTS
 from ..network.result import Result, informers
 from ..runtime.output import label_texts
 from .recorded_options import fits_format_1, recorded_options
 
 FORMATS = (1, 2)
 """Format 2 has the keys of format 1, and options that change what its readers would conclude."""
+
+# The options that every fingerprint holds. Any other counts only where it is set, so that stored
+# results keep their fingerprints when the table of options grows.
+_LIMITS = ("max_hops", "max_transmitters")
+_BY_NODE = ("max_power", "price", "overhead")
+_ALWAYS = (*_LIMITS, *_BY_NODE, "levels", "frequency", "reference_loss", "sensitivity", "margin")
 
 
 def result_record(result: Result) -> dict[str, Any]:
@@ -60,8 +65,8 @@ def fingerprint(instance: Instance, lower_bound: float) -> str:
     """A digest that ties a bound to everything that it depends on, the order of nodes included."""
     seen, given = view(instance), view(instance).origin.costs
     options = seen.options
-    numbers = [lower_bound, options.gain, options.max_hops, options.max_transmitters]
-    arrays = [seen.is_target, *(values_by_node(instance, name) for name in PER_NODE_DEFAULTS)]
+    numbers = [lower_bound, options.gain, *(getattr(options, name) for name in _LIMITS)]
+    arrays = [seen.is_target, *(values_by_node(instance, name) for name in _BY_NODE)]
     if isinstance(given, Geometry):
         numbers += [given.kappa, given.sphere]
         arrays.append(given.points)
@@ -69,6 +74,7 @@ def fingerprint(instance: Instance, lower_bound: float) -> str:
         arrays += given
     floats = [None if number is None else float(number) for number in numbers]
     facts = [list(map(str, instance.labels)), int(instance.source), options.levels, floats]
+    facts += sorted(item for item in options.as_json().items() if item[0] not in _ALWAYS)
     digest = hashlib.sha256(json.dumps([facts, [array.shape for array in arrays]]).encode())
     for array in arrays:
         digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)

@@ -1,12 +1,13 @@
 """What an instance that was read is, with every option and unit, in a few words each."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ..network.arrays import Floats
 from ..network.instance import Instance, view
-from ..network.options import Options
+from ..network.option_table import OPTIONS, POWER
+from ..network.options import Options, value_text
 from ..network.units import DEFAULT_SENSITIVITY, MILLIWATT, to_dbm
 from .parsing.content import Content
 from .parsing.faults import counted
@@ -33,46 +34,34 @@ def facts(content: Content, instance: Instance) -> Iterator[str]:
     yield f"source {instance.labels[instance.source]}"
     if not instance.is_broadcast:
         yield counted(len(instance.targets), "target")
-    yield from _options(instance)
+    yield from radio_settings(seen.options)
+    for name in seen.options.given("powers", "cost", "requirement"):
+        yield _phrase(seen.options, name, unit)
 
 
-def path_loss(options: Options) -> Iterator[str]:
+def radio_settings(options: Options) -> Iterator[str]:
     """The settings that turn distances into powers."""
-    if options.frequency is not None:
-        yield f"frequency {options.frequency / 1e6:g} MHz"
-    if options.reference_loss is not None:
-        yield f"reference loss {options.reference_loss:g} dB"
-    if options.has_path_loss:
-        sensitivity = DEFAULT_SENSITIVITY if options.sensitivity is None else options.sensitivity
-        yield f"sensitivity {sensitivity:g} dBm"
+    if options.has_path_loss and options.sensitivity is None:
+        options = replace(options, sensitivity=DEFAULT_SENSITIVITY)
+    return (_phrase(options, name, None) for name in options.given("radio"))
 
 
-def _options(instance: Instance) -> Iterator[str]:
-    options, unit = view(instance).options, instance.unit
-    yield from path_loss(options)
-    if options.margin is not None:
-        yield f"margin {options.margin:g} dB"
-    if options.max_power is not None:
-        yield f"max power {_per_node(options.max_power, np.inf, unit)}"
-    if options.levels is not None:
-        yield _levels(options.levels, unit, options.has_unit)
-    if options.price is not None:
-        yield f"price {_per_node(options.price, 1, None)}"
-    if options.overhead is not None:
-        yield f"overhead {_per_node(options.overhead, 0, unit)}"
-    if options.max_hops is not None:
-        yield f"at most {counted(options.max_hops, 'hop')}"
-    if options.max_transmitters is not None:
-        yield f"at most {counted(options.max_transmitters, 'transmitter')}"
-
-
-def _per_node(values: float | Floats, usual: float, unit: str | None) -> str:
+def _phrase(options: Options, name: str, power_unit: str | None) -> str:
+    value, row = getattr(options, name), OPTIONS[name]
+    if name == "levels":
+        return _levels(value, power_unit, options.has_unit)
+    if name == "frequency":
+        return f"frequency {value / 1e6:g} MHz"
+    if row.type is int and row.unit:
+        return f"at most {counted(value, row.unit)}"
+    words = name.replace("_", " ")
+    unit = power_unit if row.unit == POWER else row.unit
     suffix = f" {unit}" if unit else ""
-    if not isinstance(values, np.ndarray):
-        return f"{values:g}{suffix}"
-    own = values[values != usual]
+    if not isinstance(value, np.ndarray):
+        return f"{words} {value_text(value)}{suffix}"
+    own = value[value != row.node_default]
     span = f"{own.min():g}" + (f" to {own.max():g}" if own.max() > own.min() else "")
-    return f"{span}{suffix} for {counted(len(own), 'node')}"
+    return f"{words} {span}{suffix} for {counted(len(own), 'node')}"
 
 
 def _levels(levels: tuple[float, ...], unit: str | None, in_dbm: bool) -> str:

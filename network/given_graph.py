@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _RECORD = "mincast"  # holds JSON text, which every one of networkx's file formats can store
-_RECORDED = ("max_power", "levels", "price", "overhead", "max_hops", "max_transmitters")
 
 
 def links_of(graph: nx.Graph[Any], weight: str, kappa: float | None) -> tuple[Labels, Links]:
@@ -75,7 +74,8 @@ def graph_of(names: Labels, view: View) -> nx.DiGraph[Any]:
 
 
 def _record(names: Labels, view: View) -> dict[str, Any]:
-    record = {name: getattr(view.options, name) for name in _RECORDED} | {"unit": view.unit}
+    # The weights of the edges hold the settings of the radio.
+    record = view.options.given("powers", "cost", "requirement") | {"unit": view.unit}
     for name, value in record.items():
         if isinstance(value, np.ndarray):
             pairs = zip(names.all, value.tolist(), strict=True)

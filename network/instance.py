@@ -19,7 +19,8 @@ from .geometry import EARTH_RADIUS, Geometry
 from .labelled import chosen_nodes
 from .labels import Labels
 from .links import freeze_links, tails
-from .options import PER_NODE_DEFAULTS, MoreOptions, Options, PerNode
+from .option_table import PER_NODE
+from .options import MoreOptions, Options, PerNode
 from .view import Origin, View
 
 if TYPE_CHECKING:
@@ -322,5 +323,5 @@ def _unpickle(labels: Labels, loaded: View, kappa: float | None) -> Instance:
 
 def values_by_node(instance: Instance, name: str) -> Floats:
     """Each node's cap, price or overhead."""
-    value = getattr(instance, name)
-    return np.full(len(instance), PER_NODE_DEFAULTS[name] if value is None else value)
+    value = getattr(instance._view.options, name)
+    return np.full(len(instance), PER_NODE[name] if value is None else value)

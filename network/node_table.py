@@ -17,7 +17,6 @@ from .verify import hops_of
 COUNTS = ("hops", "lost_if_fails")
 """The columns of whole numbers that may have empty cells."""
 
-_PER_NODE = ("max_power", "price", "overhead")
 _OWN = ("id", "power", "parent", "reached", "power_dbm", "power_unit", "length_unit", *COUNTS)
 # This moves a power by a tenth of the verifier's tolerance at most, and lets 5 dBm read as 5.0.
 _DBM_DECIMALS = 12
@@ -89,9 +88,8 @@ def _lost(instance: Instance, power: Power, parent: Ints) -> list[int] | None:
 
 def _own_options(instance: Instance) -> dict[str, Sequence[Any]]:
     """The options that differ from node to node."""
-    options = {name: getattr(instance, name) for name in _PER_NODE}
     return {
         name: [None if value == math.inf else value for value in values.tolist()]
-        for name, values in options.items()
+        for name, values in view(instance).options.given().items()
         if isinstance(values, np.ndarray)
     }

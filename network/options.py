@@ -16,6 +16,7 @@ from ..runtime.errors import InputError, warn
 from .arrays import Floats, Power, as_floats, frozen
 from .labelled import by_node
 from .labels import Labels
+from .option_table import OPTIONS, PER_NODE, POWERS, OptionValues
 from .radio import Radio
 from .units import (
     DEFAULT_SENSITIVITY,
@@ -28,12 +29,11 @@ from .units import (
 PerNode: TypeAlias = float | str | Mapping[Hashable, float | str] | ArrayLike
 """One value for all nodes, values by label, or one value per node in node order."""
 
-PER_NODE_DEFAULTS = {"max_power": math.inf, "price": 1.0, "overhead": 0.0}
 _LEAST_FREQUENCY = 1e4  # Hz; no radio is below it, and any frequency typed in MHz or GHz is
 
 
 class MoreOptions(TypedDict, total=False):
-    """The keywords that every maker of an instance takes besides its own. See `Instance`."""
+    """For type checkers: the options that every maker of an instance takes besides its own."""
 
     price: PerNode | None
     overhead: PerNode | None
@@ -46,29 +46,16 @@ class MoreOptions(TypedDict, total=False):
 
 
 @dataclass(frozen=True, eq=False)
-class Options:
-    """Checked options. One that is not set, or that changes nothing, is None.
+class Options(OptionValues):
+    """Checked options. `has_unit` says whether some power was written in dBm or mW."""
 
-    `has_unit` says whether some power was written in dBm or mW.
-    """
-
-    max_power: float | Floats | None = None
-    levels: tuple[float, ...] | None = None
-    price: float | Floats | None = None
-    overhead: float | Floats | None = None
-    max_hops: int | None = None
-    max_transmitters: int | None = None
-    frequency: float | None = None
-    reference_loss: float | None = None
-    sensitivity: float | None = None
-    margin: float | None = None
     has_unit: bool = False
 
     def changed(self, labels: Labels, given: Mapping[str, Any]) -> Options:
         """These options with a user's values in place of some."""
         values, reader = vars(self).copy(), _Reader(labels)
         for name, value in radio_numbers(given).items():
-            if name not in values or name == "has_unit":
+            if name not in OPTIONS:
                 raise TypeError(f"unexpected keyword argument {name!r}")
             values[name] = None if value is None else reader.checked(name, value)
         values["has_unit"] |= reader.has_unit
@@ -94,8 +81,7 @@ class Options:
     @property
     def is_plain(self) -> bool:
         """Whether all nodes are alike, the cost is the total power, and nothing is counted."""
-        terms = self.caps, self.price, self.overhead, self.max_hops, self.max_transmitters
-        return all(term is None for term in terms)
+        return self.caps is None and not self.given("cost", "requirement")
 
     @property
     def has_path_loss(self) -> bool:
@@ -112,16 +98,20 @@ class Options:
             decibels += self.reference_loss or 0.0
         return from_decibels(decibels)
 
+    def as_json(self) -> dict[str, Any]:
+        """The options that are set, with lists in place of arrays."""
+        return {name: np.asarray(value).tolist() for name, value in self.given().items()}
+
     def in_words(self) -> list[str]:
         """Each option that is set, with its value if that is short."""
         words = []
-        for name, value in vars(self).items():
+        for name, value in self.given().items():
             if isinstance(value, np.ndarray):
                 words.append(f"{name} per node")
             elif isinstance(value, tuple):
                 words.append(f"{len(value)} level{'s' * (len(value) != 1)} up to {value[-1]:g}")
-            elif value is not None and name != "has_unit":
-                words.append(f"{name} {value:g}")
+            else:
+                words.append(f"{name} {value_text(value)}")
         return words
 
     def charge(self, node: Any, power: Floats) -> Floats:
@@ -134,9 +124,14 @@ class Options:
         return math.fsum(self.charge(slice(None), power).tolist())
 
 
+def value_text(value: object) -> str:
+    """One value of an option, in few digits if it is a number."""
+    return f"{value:g}" if type(value) in (int, float) else str(value)
+
+
 def check_without_nodes(given: Mapping[str, Any]) -> None:
     """Refuse what can be seen to be wrong before the nodes are known."""
-    per_node = (name for name in PER_NODE_DEFAULTS if not isinstance(given.get(name), str | Real))
+    per_node = (name for name in PER_NODE if not isinstance(given.get(name), str | Real))
     Options().changed(Labels(None, 1), {**given, **dict.fromkeys(per_node)})
 
 
@@ -151,18 +146,18 @@ class _Reader:
         self._labels, self.has_unit = labels, False
 
     def checked(self, name: str, value: Any) -> Any:
-        if name in PER_NODE_DEFAULTS:
-            return self._per_node(name, value, PER_NODE_DEFAULTS[name])
+        if name in PER_NODE:
+            return self._per_node(name, value, PER_NODE[name])
         if name == "levels":
             return self._levels(value)
-        if name in ("max_hops", "max_transmitters"):
+        if OPTIONS[name].type is int:
             return whole_number(value, name, least=1)
         if name == "frequency":
             if (hertz := real_number(value, name, positive=True)) < _LEAST_FREQUENCY:
                 raise InputError(f"frequency is {hertz:g}, but is in Hz: 868 MHz is 868e6.")
             return hertz
         if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) <= 300:
-            unit = "dBm" if name == "sensitivity" else "dB"
+            unit = OPTIONS[name].unit
             raise InputError(f"{name} is {value!r}, but must be a number of {unit} within ±300.")
         if name == "sensitivity" and float(value) > 0:
             warn(f"sensitivity is {value} dBm, but receivers have one below 0, such as -95.")
@@ -208,7 +203,7 @@ class _Reader:
         return None if (array == default).all() else frozen(array)
 
     def _number(self, value: Any, name: str, what: str) -> float:
-        if isinstance(value, str) and name != "price":
+        if isinstance(value, str) and name in POWERS:
             value, *others = self._powers(value, what)
             if others:
                 raise InputError(f"{what} must be one number, with a point as its decimal mark.")

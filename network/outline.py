@@ -5,19 +5,19 @@ from typing import Any
 
 from ..runtime.output import printable
 from .instance import Instance, values_by_node, view
+from .option_table import OPTIONS, with_role
 
 
 def outline(instance: Instance) -> dict[str, Any]:
     """JSON values that are equal only for the same problem. Labels are no part of it."""
     links = view(instance).links
+    options = view(instance).options.as_json()
     return {
         "nodes": len(instance),
         "the source's index": instance.source,
-        "max_hops": instance.max_hops,
-        "max_transmitters": instance.max_transmitters,
+        **{name: options.get(name) for name in with_role("requirement")},
         "targets": _digest(instance.targets),
-        "prices": _digest(values_by_node(instance, "price")),
-        "overheads": _digest(values_by_node(instance, "overhead")),
+        **{f"{name}s": _digest(values_by_node(instance, name)) for name in with_role("cost")},
         "links or their costs": _digest(links.start, links.head, links.cost),
     }
 
@@ -27,7 +27,7 @@ def difference(instance: Instance, stored: object) -> str | None:
     for name, here in outline(instance).items():
         there = stored.get(name) if isinstance(stored, dict) else None
         if there != here:
-            if isinstance(here, str):
+            if isinstance(here, str) and name not in OPTIONS:
                 return f"the {name} differ"
             there = printable(str(_or(there, "not set"))[:20])
             return f"{name}: {there} there, {_or(here, 'not set')} here"

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..runtime.errors import InputError
+from .option_table import OPTIONS
 
 MILLIWATT = "mW"
 
@@ -16,12 +17,12 @@ _SPEED_OF_LIGHT = 299_792_458.0
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _POWER = re.compile(rf"({_NUMBER}|[-+]?inf)\s*(dbm|mw)?", re.I)
 _SETTING = re.compile(rf"({_NUMBER})\s*([a-z]*)")
-_SETTING_UNITS = {
-    "frequency": {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9},
-    **{name: {"db": 1.0} for name in ("reference_loss", "margin")},
-    **{name: {"dbm": 1.0} for name in ("sensitivity", "tx_power")},
-}
-_EXAMPLES = {"hz": "868e6 or 868MHz", "db": "6 or 6dB", "dbm": "-10 or -10dBm"}
+_MULTIPLES = {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+_EXAMPLES = {"Hz": "868e6 or 868MHz", "dB": "6 or 6dB", "dBm": "-10 or -10dBm"}
+
+SETTING_UNITS = {name: row.unit for name, row in OPTIONS.items() if row.unit in _EXAMPLES}
+"""The unit of each setting of the radio. One of them is an argument of `read` alone."""
+SETTING_UNITS["tx_power"] = "dBm"
 
 
 def from_decibels(decibels: float) -> float:
@@ -60,13 +61,13 @@ def written_powers(text: str, name: str) -> tuple[list[float], bool]:
 def radio_numbers(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with each setting of the radio that is text, such as 868 MHz, as a number."""
     numbers = dict(options)
-    for name, units in _SETTING_UNITS.items():
+    for name, unit in SETTING_UNITS.items():
         if isinstance(text := options.get(name), str):
+            factors = {"": 1.0, unit.lower(): 1.0} | (_MULTIPLES if unit == "Hz" else {})
             found = _SETTING.fullmatch(text.strip().lower().replace("\N{MINUS SIGN}", "-"))
-            if not found or (found[2] and found[2] not in units):
-                example = _EXAMPLES[next(iter(units))]
-                raise InputError(f"{name} is {text!r}, but must be such as {example}.")
-            numbers[name] = float(found[1]) * units.get(found[2], 1.0)
+            if not found or found[2] not in factors:
+                raise InputError(f"{name} is {text!r}, but must be such as {_EXAMPLES[unit]}.")
+            numbers[name] = float(found[1]) * factors[found[2]]
     return numbers
 
 

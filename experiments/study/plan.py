@@ -175,11 +175,7 @@ def _digest(instance: Instance) -> str:
         content.update(repr(numbers.shape).encode())
         content.update(numbers.tobytes())
     law = None if geometry is None else (geometry.kappa, geometry.sphere)
-    options = {
-        name: value.tolist() if isinstance(value, np.ndarray) else value
-        for name, value in vars(view(instance).options).items()
-        if value is not None and name != "has_unit"
-    }
+    options = view(instance).options.as_json()
     radio = options.pop("max_power", None), options.pop("levels", None)
     # An option that is not set leaves no trace, so that stored runs keep their keys.
     return _hash(content.hexdigest(), law, instance.source, *radio, *[options] * bool(options))

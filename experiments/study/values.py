@@ -6,17 +6,14 @@ from collections.abc import Collection
 from typing import Any
 
 from ...formats.read import read
-from ...network.options import MoreOptions
+from ...formats.recorded_options import OPTION_TYPES
+from ...network.option_table import OPTIONS, PER_NODE
 from ...runtime.arguments import real_number
 from ...runtime.errors import InputError
 
-GENERATOR_KEYS = ("kappa", "targets", "max_power", "levels", *MoreOptions.__annotations__)
-_READER_PARAMETERS = [*inspect.signature(read).parameters.values()][1:]
-_READER_KEYS = tuple(x.name for x in _READER_PARAMETERS if x.kind == x.KEYWORD_ONLY)
-OPTION_KEYS = tuple(dict.fromkeys((*_READER_KEYS, *GENERATOR_KEYS)))
-_SWITCHES = [x.name for x in _READER_PARAMETERS if x.annotation.startswith("bool")]
-_PER_NODE_KEYS = ("max_power", "price", "overhead")
-_TABLE_KEYS = ("columns", "units", *_PER_NODE_KEYS)
+GENERATOR_KEYS = ("kappa", "targets", *OPTIONS)
+OPTION_KEYS = tuple(inspect.signature(read).parameters)[1:]
+_TABLE_KEYS = ("columns", "units", *PER_NODE)
 _LIST_KEYS = ("targets", "levels", *_TABLE_KEYS)
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number"}
 
@@ -41,14 +38,12 @@ def listed(value: object) -> list[Any]:
 
 def option(key: str, value: object) -> object:
     """Check the type of an option; `generate` and `read` check its value."""
-    if key == "kappa" or (key in _PER_NODE_KEYS and type(value) in (int, float)):
+    if key == "kappa" or (key in PER_NODE and type(value) in (int, float)):
         return real_number(value, key, finite=False)
     if key == "levels" and not any(isinstance(level, str) for level in listed(value)):
         return [real_number(level, "a power level") for level in listed(value)]
-    if key in _SWITCHES:
-        return typed(value, key, bool)
-    if key in ("format", "zeros", "totals", "sheet", "encoding", "decimal"):
-        return typed(value, key, str)
+    if (kind := OPTION_TYPES[key]) is bool or kind is str:
+        return typed(value, key, kind)
     items = listed(value) if key in _LIST_KEYS else [value]
     for item in value.values() if key in _TABLE_KEYS and isinstance(value, dict) else items:
         if type(item) not in (str, int, float):

@@ -12,9 +12,6 @@ DEGREES = ("lat", "lon")
 MEASURES = ("cost", "distance", "rssi", "gain", "loss")
 """The roles from which a link's cost can come."""
 
-PER_NODE = ("max_power", "price", "overhead")
-"""Options of the problem. A column has such a role only if the user says so."""
-
 _THING = "node|mote|sensor|station|device|vertex|site|point|host|ap"
 _AROUND_AXIS = rf"{_THING}|pos|position|coord|coordinate|koordinate|loc|location|axis|utm|gps"
 _AROUND_DEGREES = rf"{_AROUND_AXIS}|x|y|decimal|dec|geo|dms|deg|degrees"

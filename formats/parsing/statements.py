@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...network.option_table import with_role
 from ...runtime.arguments import real_number
 from .content import Content, Positions
 from .document import Document
@@ -26,19 +27,15 @@ _KEYS = {
     "crs": "crs|srs|srid|epsg|datum|projection|coordinate(?:reference)?system",
     "tx_power": "txpower|transmitpower",
     "sensitivity": "(?:rx|receiver)?sensitivity",
-    "max_power": "maxpower",
     "levels": "(?:power)?levels",
-    "max_hops": "maxhops",
-    "max_transmitters": "maxtransmitters",
-    "frequency": "frequency",
-    "reference_loss": "referenceloss",
     "margin": "(?:fade)?margin",
 }
+_LEFT_TO_THE_USER = set(with_role("powers", "requirement", "radio")) - {"sensitivity"}
+_KEYS |= {name: name.replace("_", "") for name in _LEFT_TO_THE_USER - _KEYS.keys()}
 SYSTEM_MENTION = re.compile(  # where a title or a heading names a coordinate system
     r"(?i)(?<![a-z])(?:(?:epsg|esri|srid|wgs|etrs|nad|crs)\W*\d|gcs_|(?:web|pseudo).?mercator|"
     r"geographic coordinates|(?:proj|geog)cr?s\[|\+proj=).*"
 )
-_LEFT_TO_THE_USER = tuple(_KEYS)[tuple(_KEYS).index("max_power") :]
 _SIGNAL = re.compile(r"(?i)(?<![a-z])(?:db[mw]?|attenuation|path.?loss|rssi)\b")
 _SENT = re.compile(r"(?i)(?=.*\d\s*(?:dbm|mw)\b).*\b(?:tx|transmit|sent)")
 _NAME = re.compile(r"([^(\[]*+)(?:[(\[](.*)[)\]])?")

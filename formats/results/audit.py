@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...network.instance import Instance, values_by_node, view
-from ...network.options import PER_NODE_DEFAULTS
+from ...network.option_table import PER_NODE
 from ...network.verify import Verdict, verify
 from ...runtime.errors import InputError, some_of
 from ...runtime.output import PathLike, label_texts
@@ -139,7 +139,7 @@ def _settled(reading: Reading, claim: Claim, flags: dict[str, Any]) -> tuple[Ins
             notes.append(f"the source is the table's, {instance.labels[source]}, not the file's")
     has_other_columns = flags.get("columns") not in (None, claim.options.get("columns"))
     for name, stated in view(instance).origin.stated.items():
-        if name in PER_NODE_DEFAULTS and name not in flags:
+        if name in PER_NODE and name not in flags:
             own = instance.replace(**{name: stated})
             differing = np.flatnonzero(values_by_node(own, name) != values_by_node(instance, name))
             if has_other_columns:

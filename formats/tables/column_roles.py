@@ -2,8 +2,9 @@
 
 import re
 
+from ...network.option_table import PER_NODE
 from ..parsing.faults import Fault, listing
-from ..parsing.headings import AXES, DEGREES, MEASURES, PER_NODE, may_be_a_size
+from ..parsing.headings import AXES, DEGREES, MEASURES, may_be_a_size
 from ..parsing.roles import Roles, chosen_roles, claims, roles_by_name
 from .angle_columns import with_part_roles
 from .column_patterns import counts

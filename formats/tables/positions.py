@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...network.labels import Labels
+from ...network.option_table import PER_NODE
 from ..parsing.content import Content, labelled, numbered, plain_ids, require
 from ..parsing.faults import quoted
-from ..parsing.headings import AXES, PER_NODE, heading
+from ..parsing.headings import AXES, heading
 from ..parsing.roles import Roles
 from ..parsing.units import UNITS
 from . import totals

@@ -1,0 +1,93 @@
+"""The table of an instance's options, from which flags, study keys and stored results follow.
+
+The help of the command line reads it, so it imports no numpy.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from .arrays import Floats
+
+POWER = "power"
+"""Stands for the unit of the instance's powers, whichever that is."""
+
+
+class Option(NamedTuple):
+    """One row of the table.
+
+    Attributes
+    ----------
+    role
+        What it changes: the powers that a node has, what they cost, what a broadcast must meet,
+        or the power that a link needs.
+    type
+        That of one value in a stored result.
+    unit
+        `POWER`, ``"Hz"``, ``"dB"`` or ``"dBm"``; for a whole number, the thing that it limits.
+    node_default
+        If each node can have its own value, the one that changes nothing.
+    """
+
+    role: Literal["powers", "cost", "requirement", "radio"]
+    type: type
+    unit: str | None
+    help: str
+    node_default: float | None = None
+
+
+def _row(*columns: Any) -> Any:
+    return field(default=None, metadata={"row": Option(*columns)})
+
+
+_cost = partial(_row, "cost", float)
+_limit = partial(_row, "requirement", int)
+_radio = partial(_row, "radio", float)
+
+
+@dataclass(frozen=True, eq=False)
+class OptionValues:
+    """The checked value of each option. One that is not set, or that changes nothing, is None."""
+
+    max_power: float | Floats | None = _row(
+        "powers",
+        float,
+        POWER,
+        "The highest power, as 400 or 14dBm, or as pump=400,door=0.",
+        math.inf,
+    )
+    levels: tuple[float, ...] | None = _row(
+        "powers", list, POWER, "The only powers there are, as 1,4,9 or 0,5,14dBm."
+    )
+    price: float | Floats | None = _cost(None, "The cost of a unit of power. Default: 1.", 1.0)
+    overhead: float | Floats | None = _cost(
+        POWER, "The cost of transmitting at all. Default: 0.", 0.0
+    )
+    max_hops: int | None = _limit("hop", "The most links between the source and a target.")
+    max_transmitters: int | None = _limit("transmitter", "The most nodes with a power above 0.")
+    frequency: float | None = _radio("Hz", "As 868e6 or 868MHz. Turns distances into powers in mW.")
+    reference_loss: float | None = _radio("dB", "The path loss at 1 m, in place of a frequency.")
+    sensitivity: float | None = _radio(
+        "dBm", "The weakest signal that a receiver hears. Default: -90."
+    )
+    margin: float | None = _radio("dB", "What each link has to spare. Default: 0.")
+
+    def given(self, *roles: str) -> dict[str, Any]:
+        """The options that are set, in the table's order; if `roles` are named, only theirs."""
+        names = with_role(*roles) if roles else OPTIONS
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+
+OPTIONS: dict[str, Option] = {each.name: each.metadata["row"] for each in fields(OptionValues)}
+PER_NODE = {name: row.node_default for name, row in OPTIONS.items() if row.node_default is not None}
+"""The options of which each node can have its own value, with the one that changes nothing."""
+POWERS = tuple(name for name, row in OPTIONS.items() if row.unit == POWER)
+
+
+def with_role(*roles: str) -> list[str]:
+    """The names of the options that have one of these roles."""
+    return [name for name, row in OPTIONS.items() if row.role in roles]
