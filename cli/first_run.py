@@ -3,9 +3,8 @@
 import itertools
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 
-from ..runtime.errors import SolverError
 from .terminal import note
 
 COMPILED = threading.Event()
@@ -33,8 +32,8 @@ def help_compiling(count: Callable[[int], object]) -> Iterator[None]:
         if not done:
             note("Compiling inner loops for this machine; later runs load them from the cache.")
         if spare and compile_seconds() - earlier > _ALONE_SECONDS and cache_folder():
-            with suppress(SolverError):  # this process compiles whatever they do not
-                helpers.enter_context(Helpers(WARM_UP, spare))
+            # Nobody waits for them: if they fail, this process compiles whatever they did not.
+            helpers.enter_context(Helpers(WARM_UP, spare))
             spare = 0
 
     with ExitStack() as helpers, on_compile(hear):

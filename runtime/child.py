@@ -23,6 +23,9 @@ from typing import IO, Any, NoReturn
 
 import psutil
 
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+"""Variables for children that run side by side, so that their libraries start no threads."""
+
 _START = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import _main; _main()"
 _LOG = "output.log"
 _LAST_WORDS_SECONDS = 5
@@ -35,6 +38,10 @@ else:
 
 class Ended(Exception):
     """A child process has ended; the message says how."""
+
+
+class NotStarted(Ended):
+    """The system could not start a child process."""
 
 
 class Channel:
@@ -99,7 +106,7 @@ class Child(Channel):
                 )
         except OSError as error:
             shutil.rmtree(self._folder, ignore_errors=True)
-            raise Ended(str(error)) from None
+            raise NotStarted(str(error)) from None
         assert self._process.stdin is not None
         assert self._process.stdout is not None
         super().__init__(self._process.stdout, self._process.stdin)

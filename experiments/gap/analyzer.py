@@ -23,10 +23,11 @@ from ...network.result import Progress, Result
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline, supervise
 from ...runtime.jit.compilation import compile_seconds
+from ...runtime.pool import ChildPool
 from ..own.code import Code
 from ..own.run import LATE, Own, OwnFailure, run_own
 from ..study.measure import Job
-from ..study.pool import Pool
+from ..study.pool import Worker, run_job
 from .analysis import Analysis, Run
 
 _ALGORITHMS_SHARE = 2 / 3  # of the time limit; the exact solver gets all that they leave
@@ -71,7 +72,7 @@ class Analyzer:
             for each in sorted(others, key=lambda h: (h.anytime, h.seconds(self.instance))):
                 runs[each.name] = self._run(each, share)
             left = whole.remaining
-            with closing(Pool()) as pool:
+            with closing(ChildPool(Worker)) as pool:
                 for mine in own:
                     runs[mine.name] = self._run_own(mine, pool)
             whole = Deadline(left)
@@ -141,7 +142,7 @@ class Analyzer:
         runtime = max(0.0, result.runtime - (compile_seconds() - compiling))
         return Run(name, dataclasses.replace(result, runtime=runtime), guarantee)
 
-    def _run_own(self, own: Own, pool: Pool) -> Run:
+    def _run_own(self, own: Own, pool: ChildPool[Worker]) -> Run:
         self.progress(own.name)
         compiling = compile_seconds()
         try:
@@ -156,10 +157,10 @@ class Analyzer:
         self._keep(result, own.name)
         return Run(own.name, result)
 
-    def _run_apart(self, own: Own, pool: Pool) -> Result:
+    def _run_apart(self, own: Own, pool: ChildPool[Worker]) -> Result:
         settings = {"time_limit": self.seconds, "seed": self.seed}
         job = Job(self.instance, own.name, settings, own, view(self.instance).links_are_listed)
-        outcome = pool.run(pickle.dumps(job))
+        outcome = run_job(pool, pickle.dumps(job))
         if outcome.power is None:
             raise OwnFailure(own.name, outcome.message or outcome.status)
         power = np.frombuffer(outcome.power, "<f8").copy()

@@ -11,13 +11,14 @@ from contextlib import contextmanager
 
 from ...runtime.cluster import Cluster, WorkersDied
 from ...runtime.errors import SolverError
-from .pool import Pool, Workers
+from ...runtime.pool import ChildPool
+from .pool import Worker, Workers, run_job
 from .records import FAILED, Outcome
 
 _COMFORT = "the finished runs are saved, and the same command goes on from there."
 _JOBS_PER_SLOT = 2  # few, since a worker that joins cannot take over those that were sent
 
-_pools: dict[str, Pool] = {}  # on a Dask worker: the processes of each study
+_pools: dict[str, ChildPool[Worker]] = {}  # on a Dask worker: the processes of each study
 
 
 @contextmanager
@@ -45,9 +46,9 @@ def cluster_workers(address: str) -> Iterator[Workers]:
 
 
 def _run(study: str, job: bytes) -> Outcome:
-    return _pools.setdefault(study, Pool()).run(job)
+    return run_job(_pools.setdefault(study, ChildPool(Worker)), job)
 
 
 def _dismiss(study: str) -> None:
     # The closed pool stays, to turn away the jobs that were already waiting at this worker.
-    _pools.setdefault(study, Pool()).close()
+    _pools.setdefault(study, ChildPool(Worker)).close()

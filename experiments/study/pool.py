@@ -1,19 +1,18 @@
 """Worker processes, each doing one run at a time, replaced when they die."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import NamedTuple
 
-from ...runtime.child import Child, Ended
+from ...runtime.child import ONE_THREAD, Child, Ended, NotStarted
 from ...runtime.errors import SolverError
+from ...runtime.pool import ChildPool
 from ..own.run import LATE
 from .records import FAILED, Outcome, Settings
 
 _ATTEMPTS = 2  # the first death may be no fault of the run, as when memory was short
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Workers(NamedTuple):
@@ -27,20 +26,20 @@ class Workers(NamedTuple):
 @contextmanager
 def local_workers(jobs: int) -> Iterator[Workers]:
     """`jobs` processes on this machine."""
-    pool, threads = Pool(), ThreadPoolExecutor(jobs)
-    try:
-        yield Workers(lambda job: threads.submit(pool.run, job), lambda: jobs)
-    finally:
-        pool.close()
-        threads.shutdown(cancel_futures=True)
+    # The pool closes first, which ends the runs that the threads wait for.
+    with ThreadPoolExecutor(jobs) as threads, closing(ChildPool(Worker)) as pool:
+        yield Workers(lambda job: threads.submit(run_job, pool, job), lambda: jobs)
 
 
-class _Process(Child):
+class Worker(Child):
+    """A worker process, and what it runs on, once it has said so."""
+
     def __init__(self) -> None:
-        super().__init__(f"{__package__}.worker", _ONE_THREAD)
+        super().__init__(f"{__package__}.worker", ONE_THREAD)
         self.environment: Settings | None = None
 
     def run(self, job: bytes) -> Outcome:
+        """Do a pickled job. Raises `Ended` if the process dies."""
         if self.environment is None:
             self.environment = self.receive()
         self.send(job)
@@ -48,63 +47,26 @@ class _Process(Child):
         return outcome
 
 
-class Pool:
-    """Gives each calling thread a process of its own, and keeps it warm for the next call."""
+def run_job(pool: ChildPool[Worker], job: bytes) -> Outcome:
+    """Do a pickled job. One that hangs, or kills two processes in a row, has failed.
 
-    def __init__(self) -> None:
-        self._idle: list[_Process] = []
-        self._busy: set[_Process] = set()
-        self._closed = False
-        self._lock = threading.Lock()
-
-    def run(self, job: bytes) -> Outcome:
-        """Do a pickled job. One that hangs, or kills two processes in a row, has failed."""
-        for _ in range(_ATTEMPTS):
-            with self._borrowed() as process:
-                started = time.perf_counter()
-                try:
-                    return process.run(job)
-                except Ended as death:
-                    cause = str(death)
-            if hung := cause.endswith("past the time limit"):
-                break
-        if self._closed:
-            raise CancelledError
-        if process.environment is None:
-            raise SolverError(f"a worker process cannot start: {cause}")
-        seconds, message = (
-            time.perf_counter() - started,
-            LATE if hung else f"the worker crashed: {cause}",
-        )
-        return Outcome(FAILED, seconds, message=message, environment=process.environment)
-
-    @contextmanager
-    def _borrowed(self) -> Iterator[_Process]:
-        with self._lock:
-            if self._closed:
-                raise CancelledError
-            while self._idle and not self._idle[-1].alive:
-                self._idle.pop().close()
-            try:
-                process = self._idle.pop() if self._idle else _Process()
-            except Ended as error:
-                raise SolverError(f"a worker process cannot start: {error}.") from None
-            self._busy.add(process)
+    Raises `CancelledError` if the pool is closed before the job is done.
+    """
+    for _ in range(_ATTEMPTS):
         try:
-            yield process
-        finally:
-            with self._lock:
-                self._busy.remove(process)
-                if self._closed or not process.alive:
-                    process.close()
-                else:
-                    self._idle.append(process)
-
-    def close(self) -> None:
-        """End every process at once. Calls of `run` in progress raise `CancelledError`."""
-        with self._lock:
-            self._closed = True
-            for process in self._busy:
-                process.kill()
-            while self._idle:
-                self._idle.pop().close()
+            with pool.borrow() as worker:
+                started = time.perf_counter()
+                return worker.run(job)
+        except NotStarted as error:
+            raise SolverError(f"a worker process cannot start: {error}.") from None
+        except Ended as death:
+            cause = str(death)
+        if hung := cause.endswith("past the time limit"):
+            break
+    if pool.closed:
+        raise CancelledError
+    if worker.environment is None:
+        raise SolverError(f"a worker process cannot start: {cause}")
+    seconds = time.perf_counter() - started
+    message = LATE if hung else f"the worker crashed: {cause}"
+    return Outcome(FAILED, seconds, message=message, environment=worker.environment)

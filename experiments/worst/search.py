@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
 
@@ -16,10 +16,11 @@ from ...runtime.arguments import real_number, whole_number
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, SolverError
 from ...runtime.output import printable
+from ...runtime.pool import ChildPool
 from ..gap.analysis import Analysis, Run
 from ..own.run import Algorithm, Own, named_own
 from .climb import DIMENSIONS, Climb, Find, Problem, new_climb, stage
-from .climber import Climber
+from .climber import stage_in_child, start_climber
 from .dense import MAX_NODES
 
 _MAX_KAPPA = 20  # beyond this, the costs of one instance span more than the solver can tell apart
@@ -180,15 +181,17 @@ class _Search:
 
     def _in_processes(self, threads: int) -> Iterator[Find | None]:
         """Python code needs processes to use several cores."""
-        with ThreadPoolExecutor(threads) as waiters, ExitStack() as stack:
-            idle: dict[Climber, Climb | None] = {
-                stack.enter_context(closing(Climber())): None for _ in range(threads)
-            }
-            running = {}
+        # The pool closes first, which ends the stages that the threads wait for.
+        with ThreadPoolExecutor(threads) as waiters, closing(ChildPool(start_climber)) as climbers:
+            paused: list[Climb | None] = [None] * threads
+            running: set[Future[tuple[Climb, Find | None]]] = set()
             while not self._deadline.expired:
-                for climber, climb in idle.items():
-                    work = self._problem, self._next(climb, threads), self.record
-                    running[waiters.submit(climber.stage, *work)] = climber
-                done, _ = wait(running, min(self._deadline.remaining, 1), FIRST_COMPLETED)
-                idle = {running.pop(future): future.result()[0] for future in done}
-                yield from (future.result()[1] for future in done)
+                for last in paused:
+                    climb = self._next(last, threads)
+                    running.add(
+                        waiters.submit(stage_in_child, climbers, self._problem, climb, self.record)
+                    )
+                done, running = wait(running, min(self._deadline.remaining, 1), FIRST_COMPLETED)
+                stages = [future.result() for future in done]
+                paused = [climb for climb, _ in stages]
+                yield from (find for _, find in stages)

@@ -9,51 +9,55 @@ import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from importlib import import_module
 
 from ...runtime.child import Channel, Child, Ended
 from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
+from ...runtime.pool import ChildPool
 from .job import Job, News
 from .tuning import TUNING
 
 _POLL_SECONDS = 0.05
 _DONE = "done"
 
-# A child is kept for the next job, as its imports take a while, with the settings it started under.
-_IDLE: list[tuple[Child, dict[str, str]]] = []
+
+class _SolverProcess(Child):
+    """A child, with the settings that it started under."""
+
+    def __init__(self) -> None:
+        self.settings = _settings()
+        super().__init__(__name__)
+
+
+POOL = ChildPool(_SolverProcess, is_current=lambda child: child.settings == _settings())
+atexit.register(POOL.close_idle)
 
 
 def run_job(module: str, job: Job, deadline: Deadline) -> Iterator[News]:
     """Yield what the solver reports, until it ends or has overrun the deadline."""
-    settings, child = _settings(), None
     try:
-        child = _take(settings)
-        child.send((module, job))
-        give_up = None
-        while give_up is None or time.monotonic() < give_up:
-            if give_up is None and deadline.expired:
-                give_up = time.monotonic() + TUNING.return_seconds
-            try:
-                message = child.receive(_POLL_SECONDS)
-            except TimeoutError:
-                continue
-            if isinstance(message, News):
-                yield message
-            elif message == _DONE:
-                _IDLE.append((child, settings))
-                child = None
-                return
-            else:
-                raise SolverError(f"{job.solver} failed: {message}.")
+        with POOL.borrow() as child:
+            child.send((module, job))
+            give_up = None
+            while give_up is None or time.monotonic() < give_up:
+                if give_up is None and deadline.expired:
+                    give_up = time.monotonic() + TUNING.return_seconds
+                try:
+                    message = child.receive(_POLL_SECONDS)
+                except TimeoutError:
+                    continue
+                if isinstance(message, News):
+                    yield message
+                elif message == _DONE:
+                    return
+                else:
+                    raise SolverError(f"{job.solver} failed: {message}.")
+            child.close()  # it is still at work, so it cannot take another job
     except Ended as cause:
         raise SolverError(
             f"{job.solver} failed: its process ended ({cause}); is memory short?"
         ) from None
-    finally:
-        if child is not None:
-            child.close()
 
 
 def serve(parent: Channel) -> None:
@@ -76,27 +80,7 @@ def serve(parent: Channel) -> None:
         threading.Thread(target=work, args=parent.receive()).start()
 
 
-def _take(settings: dict[str, str]) -> Child:
-    with suppress(IndexError):
-        while True:
-            child, started_under = _IDLE.pop()
-            if child.alive and started_under == settings:
-                return child
-            child.close()
-    return Child(__name__)
-
-
 def _settings() -> dict[str, str]:
     """The variables by which solvers and their licences are found."""
     marks = ("PATH", "LICEN", "HOME", "DIR")
     return {name: text for name, text in os.environ.items() if any(x in name for x in marks)}
-
-
-@atexit.register
-def _close_idle() -> None:
-    while _IDLE:
-        _IDLE.pop()[0].close()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_IDLE.clear)

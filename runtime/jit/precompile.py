@@ -13,6 +13,7 @@ from typing import Self
 
 from ..child import Channel, Child, Ended
 from ..errors import SolverError
+from ..pool import ChildPool
 
 _MOST_HELPERS = 8  # more would only wait for the longest run
 
@@ -32,15 +33,14 @@ class Helpers:
         with_rare: bool = True,
     ) -> None:
         self._with_rare = with_rare
-        self._report, self._next, self._done = report, itertools.count(), itertools.count(1)
+        self._report = report
+        self._next = itertools.count()
+        self._done = itertools.count(1)
         count = min(count, _MOST_HELPERS)
         with ExitStack() as stack:
             threads = stack.enter_context(ThreadPoolExecutor(count))
-            try:
-                children = [stack.enter_context(closing(Child(script))) for _ in range(count)]
-            except Ended as error:
-                raise _failure(error) from None
-            self._work = [threads.submit(self._direct, child) for child in children]
+            self._pool = stack.enter_context(closing(ChildPool(lambda: Child(script))))
+            self._work = [threads.submit(self._direct) for _ in range(count)]
             self._stack = stack.pop_all()
 
     def wait(self) -> None:
@@ -49,7 +49,7 @@ class Helpers:
             for work in as_completed(self._work):
                 work.result()
         except Ended as error:
-            raise _failure(error) from None
+            raise SolverError(f"a process that was compiling has ended: {error}.") from None
 
     def __enter__(self) -> Self:
         return self
@@ -57,17 +57,15 @@ class Helpers:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
-    def _direct(self, child: Child) -> None:
-        common, rare = child.receive()
-        total = common + rare * self._with_rare
-        while (run := next(self._next)) < total:
-            child.send(run)
-            child.receive()
-            self._report(next(self._done), total)
-
-
-def _failure(error: Ended) -> SolverError:
-    return SolverError(f"a process that was compiling has ended: {error}.")
+    def _direct(self) -> None:
+        # A helper counts its runs only once, so it is closed and never lent again.
+        with self._pool.borrow() as child, closing(child):
+            common, rare = child.receive()
+            total = common + rare * self._with_rare
+            while (run := next(self._next)) < total:
+                child.send(run)
+                child.receive()
+                self._report(next(self._done), total)
 
 
 def perform(

@@ -2,29 +2,13 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
-import psutil
 import pytest
 
 from mincast.runtime.child import Child, Ended, cpu_seconds
-
-EVALUATOR = """
-import os, subprocess, sys, tempfile, time
-
-def spin(seconds):
-    end = time.process_time() + seconds
-    while time.process_time() < end:
-        pass
-
-def sleeper():
-    return subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"]).pid
-
-def serve(parent):
-    while True:
-        parent.send(eval(parent.receive()))
-"""
+from tests.runtime.children import EVALUATOR, ask, assert_ends
 
 
 @pytest.fixture
@@ -33,22 +17,6 @@ def child(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", [str(tmp_path), Path("not text"), *sys.path])
     with closing(Child("evaluator")) as child:
         yield child
-
-
-def ask(child, expression):
-    child.send(expression)
-    return child.receive(60)
-
-
-def assert_ends(pid):
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(pid)
-        for _ in range(600):
-            with suppress(psutil.TimeoutExpired):
-                process.wait(0.05)
-            if process.status() == psutil.STATUS_ZOMBIE:
-                return
-        pytest.fail("the process lives on")
 
 
 def test_the_standard_streams_are_apart_from_the_messages(child):

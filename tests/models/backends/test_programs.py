@@ -71,7 +71,7 @@ def test_cbc_is_told_to_go_by_the_wall_clock(monkeypatch):
 
 def test_a_program_that_is_ended_leaves_no_file(tmp_path, monkeypatch):
     program("cbc")
-    solver_process._close_idle()
+    solver_process.POOL.close_idle()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     real, seen = run.run_job, []
 
@@ -93,6 +93,6 @@ def test_a_program_that_is_ended_leaves_no_file(tmp_path, monkeypatch):
 
 
 def test_a_path_object_among_the_import_paths_does_no_harm(monkeypatch):
-    solver_process._close_idle()
+    solver_process.POOL.close_idle()
     monkeypatch.setattr(sys, "path", [*sys.path, Path("elsewhere")])
     assert mincast.solve(SEVEN, formulation="flow", warm_start=False).cost == 29
