@@ -43,7 +43,8 @@ def _option_flag(name: str, row: Option) -> Any:
         return _flag(str, SETTING_UNITS[name].upper(), row.help, panel=panel)
     if name == "levels":
         return _flag(list[str], "P,...", row.help, panel=panel)
-    return _flag(row.type, "N" if row.type is int else None, row.help, panel=panel)
+    metavar = "N" if row.type is int else "|".join(row.choices) or None
+    return _flag(row.type, metavar, row.help, panel=panel)
 
 
 _file = functools.partial(_flag, panel="Reading the file")
@@ -82,9 +83,11 @@ class Reader:
         """The flags as keyword arguments of `read`."""
         options = radio_numbers(self._typed)
         options["targets"] = flag_items(options["targets"])
-        options["levels"] = _levels(options["levels"])
-        for name in PER_NODE:
-            options[name] = _per_node(f"--{name.replace('_', '-')}", options[name])
+        for name in OPTIONS:
+            if name in PER_NODE:
+                options[name] = _per_node(f"--{name.replace('_', '-')}", options[name])
+            elif name == "levels":
+                options[name] = _levels(options[name])
         return options
 
     def read(self, path: str | PathLike[str]) -> "Instance":

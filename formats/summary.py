@@ -55,11 +55,13 @@ def _phrase(options: Options, name: str, power_unit: str | None) -> str:
     if row.type is int and row.unit:
         return f"at most {counted(value, row.unit)}"
     words = name.replace("_", " ")
+    if value is True:
+        return words
     unit = power_unit if row.unit == POWER else row.unit
     suffix = f" {unit}" if unit else ""
     if not isinstance(value, np.ndarray):
         return f"{words} {value_text(value)}{suffix}"
-    own = value[value != row.node_default]
+    own = value[value != row.default]
     span = f"{own.min():g}" + (f" to {own.max():g}" if own.max() > own.min() else "")
     return f"{words} {span}{suffix} for {counted(len(own), 'node')}"
 

@@ -26,25 +26,34 @@ class Option(NamedTuple):
         What it changes: the powers that a node has, what they cost, what a broadcast must meet,
         or the power that a link needs.
     type
-        That of one value in a stored result.
+        That of one value: `bool`, `int`, `float`, `str` or `list`.
     unit
         `POWER`, ``"Hz"``, ``"dB"`` or ``"dBm"``; for a whole number, the thing that it limits.
-    node_default
-        If each node can have its own value, the one that changes nothing.
+    help
+        That of its flag.
+    default
+        The value that changes nothing, if there is one. It is kept as None, so that it leaves no
+        trace in what is stored. A whole number is at least its default, or else at least 1.
+    per_node
+        Whether each node can have its own value. Such an option needs a default.
+    choices
+        The values that text can have.
     """
 
     role: Literal["powers", "cost", "requirement", "radio"]
     type: type
     unit: str | None
     help: str
-    node_default: float | None = None
+    default: Any = None
+    per_node: bool = False
+    choices: tuple[str, ...] = ()
 
 
-def _row(*columns: Any) -> Any:
-    return field(default=None, metadata={"row": Option(*columns)})
+def _row(*columns: Any, **named: Any) -> Any:
+    return field(default=None, metadata={"row": Option(*columns, **named)})
 
 
-_cost = partial(_row, "cost", float)
+_cost = partial(_row, "cost", float, per_node=True)
 _limit = partial(_row, "requirement", int)
 _radio = partial(_row, "radio", float)
 
@@ -58,14 +67,17 @@ class OptionValues:
         float,
         POWER,
         "The highest power, as 400 or 14dBm, or as pump=400,door=0.",
-        math.inf,
+        default=math.inf,
+        per_node=True,
     )
     levels: tuple[float, ...] | None = _row(
         "powers", list, POWER, "The only powers there are, as 1,4,9 or 0,5,14dBm."
     )
-    price: float | Floats | None = _cost(None, "The cost of a unit of power. Default: 1.", 1.0)
+    price: float | Floats | None = _cost(
+        None, "The cost of a unit of power. Default: 1.", default=1.0
+    )
     overhead: float | Floats | None = _cost(
-        POWER, "The cost of transmitting at all. Default: 0.", 0.0
+        POWER, "The cost of transmitting at all. Default: 0.", default=0.0
     )
     max_hops: int | None = _limit("hop", "The most links between the source and a target.")
     max_transmitters: int | None = _limit("transmitter", "The most nodes with a power above 0.")
@@ -83,7 +95,7 @@ class OptionValues:
 
 
 OPTIONS: dict[str, Option] = {each.name: each.metadata["row"] for each in fields(OptionValues)}
-PER_NODE = {name: row.node_default for name, row in OPTIONS.items() if row.node_default is not None}
+PER_NODE: dict[str, float] = {name: row.default for name, row in OPTIONS.items() if row.per_node}
 """The options of which each node can have its own value, with the one that changes nothing."""
 POWERS = tuple(name for name, row in OPTIONS.items() if row.unit == POWER)
 

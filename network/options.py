@@ -110,6 +110,8 @@ class Options(OptionValues):
                 words.append(f"{name} per node")
             elif isinstance(value, tuple):
                 words.append(f"{len(value)} level{'s' * (len(value) != 1)} up to {value[-1]:g}")
+            elif value is True:
+                words.append(name)
             else:
                 words.append(f"{name} {value_text(value)}")
         return words
@@ -139,6 +141,38 @@ def _of(values: float | Floats, node: Any) -> float | Floats:
     return values[node] if isinstance(values, np.ndarray) else values
 
 
+def _checked_scalar(name: str, value: Any) -> float | str:
+    """The value of an option that is the same for all nodes."""
+    row = OPTIONS[name]
+    if row.type is bool:
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} is {value!r}, but must be True or False.")
+        return bool(value)
+    if row.type is str:
+        if not isinstance(value, str) or value not in row.choices:
+            raise InputError(f"{name} is {value!r}, but must be one of {', '.join(row.choices)}.")
+        return value
+    if row.type is int:
+        return whole_number(value, name, least=1 if row.default is None else row.default)
+    if row.unit in ("dB", "dBm"):
+        return _decibels(name, value)
+    number = real_number(value, name, positive=row.unit == "Hz")
+    if name == "frequency" and number < _LEAST_FREQUENCY:
+        raise InputError(f"frequency is {number:g}, but is in Hz: 868 MHz is 868e6.")
+    return number
+
+
+def _decibels(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) <= 300:
+        unit = OPTIONS[name].unit
+        raise InputError(f"{name} is {value!r}, but must be a number of {unit} within ±300.")
+    if name == "sensitivity" and float(value) > 0:
+        warn(f"sensitivity is {value} dBm, but receivers have one below 0, such as -95.")
+    if name == "reference_loss" and float(value) < 0:
+        warn(f"reference_loss is {value} dB, which is a gain; a loss is above 0, such as 40.")
+    return float(value)
+
+
 class _Reader:
     """Checks one value after another, and notes whether any named a unit."""
 
@@ -150,20 +184,8 @@ class _Reader:
             return self._per_node(name, value, PER_NODE[name])
         if name == "levels":
             return self._levels(value)
-        if OPTIONS[name].type is int:
-            return whole_number(value, name, least=1)
-        if name == "frequency":
-            if (hertz := real_number(value, name, positive=True)) < _LEAST_FREQUENCY:
-                raise InputError(f"frequency is {hertz:g}, but is in Hz: 868 MHz is 868e6.")
-            return hertz
-        if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) <= 300:
-            unit = OPTIONS[name].unit
-            raise InputError(f"{name} is {value!r}, but must be a number of {unit} within ±300.")
-        if name == "sensitivity" and float(value) > 0:
-            warn(f"sensitivity is {value} dBm, but receivers have one below 0, such as -95.")
-        if name == "reference_loss" and float(value) < 0:
-            warn(f"reference_loss is {value} dB, which is a gain; a loss is above 0, such as 40.")
-        return float(value)
+        checked = _checked_scalar(name, value)
+        return None if checked == OPTIONS[name].default else checked
 
     def _powers(self, text: str, name: str) -> list[float]:
         powers, has_unit = written_powers(text, name)
