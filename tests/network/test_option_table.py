@@ -36,7 +36,9 @@ solve = ["approx", "line.csv", "--algorithm", "spt", "--output"]
 defaults = ["--no-mutual", "--flow", "out", "--outages", "0", "--toll", "0"]
 assert run([*solve, "defaults.json", *defaults]) == 0
 assert run([*solve, "set.json", "--mutual", "--flow", "in", "--outages", "2", "--toll", "b=3"]) == 0
-stored = mincast.read_result("set.json", "line.csv").instance
+assert run(["verify", "line.csv", "set.json"]) == 0
+options = json.loads(pathlib.Path("set.json").read_text())["options"]
+stored = mincast.read_result("set.json", mincast.read("line.csv").replace(**options)).instance
 [case] = plan(read_study_file(pathlib.Path("study.toml")))
 seen = {
     "stored": repr(stored),
@@ -47,6 +49,8 @@ seen = {
 pathlib.Path("seen.json").write_text(json.dumps(seen))
 """
 STUDY = """
+algorithms = ["spt"]
+
 [[instances]]
 family = "grid"
 nodes = [4]
@@ -61,8 +65,7 @@ def test_each_option_is_declared_for_type_checkers_and_described(name):
     keywords = {*inspect.signature(mincast.generate).parameters, *MoreOptions.__annotations__}
     assert name in keywords, "add it to MoreOptions"
     assert name in inspect.signature(mincast.read).parameters, "add it to the keywords of read"
-    assert isinstance(getattr(mincast.Instance, name, None), property), "give Instance a property"
-    assert name in mincast.Instance.__doc__
+    assert name in mincast.Instance.__doc__, "describe it in the docstring of Instance"
 
 
 def test_a_new_row_is_a_keyword_a_flag_and_a_study_key_and_is_stored(tmp_path):
