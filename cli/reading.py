@@ -43,8 +43,9 @@ def _option_flag(name: str, row: Option) -> Any:
         return _flag(str, SETTING_UNITS[name].upper(), row.help, panel=panel)
     if name == "levels":
         return _flag(list[str], "P,...", row.help, panel=panel)
-    metavar = "N" if row.type is int else "|".join(row.choices) or None
-    return _flag(row.type, metavar, row.help, panel=panel)
+    if row.choices:
+        return _flag(str, "|".join(row.choices), row.help, panel=panel)
+    return _flag(row.type, "N" if row.type is int else None, row.help, panel=panel)
 
 
 _file = functools.partial(_flag, panel="Reading the file")
