@@ -13,7 +13,6 @@ import mincast
 from mincast.heuristics import fallback, table
 from mincast.heuristics.heuristic import Budget
 from mincast.heuristics.table import NAMES, lookup
-from mincast.models.bounds import quick_bound
 from mincast.network.instance import view
 from mincast.runtime.deadline import Deadline
 from tests.heuristics.cases import flood
@@ -241,34 +240,16 @@ def test_a_large_sparse_graph_needs_no_table():
 
 
 @pytest.mark.parametrize("as_if_large", [False, True])
-def test_the_fallback_is_valid_and_the_quick_bound_is_true(solved, as_if_large, monkeypatch):
+def test_the_fallback_is_valid(solved, as_if_large, monkeypatch):
     if as_if_large:
         monkeypatch.setattr(fallback, "_MAX_TREE_NODES", 0)
         monkeypatch.setattr(fallback, "_MAX_LINKS", 0)
-        monkeypatch.setattr(quick_bound, "_MAX_TABLE_NODES", 0)
-        monkeypatch.setattr(quick_bound, "_LINK_BOUNDS", quick_bound._LINK_BOUNDS[:1])
-    for instance, best in solved:
+    for instance, _ in solved:
         assert mincast.verify(instance, fallback.fallback(instance))
-        assert quick_bound.quick_bound(instance) <= best
-        assert (
-            quick_bound.quick_bound(instance) > 0
-            or best == 0
-            or (as_if_large and instance.points is None)
-        )
 
 
-@pytest.mark.parametrize("shape", [1, 2, 3, "globe"])
-def test_the_quick_bound_is_true_in_every_space(shape):
-    for seed in range(40):
-        points = np.random.default_rng(seed).uniform(-90, 90, (8, 2 if shape == "globe" else shape))
-        kappa = (0.5, 1, 2, 3, 6)[seed % 5]
-        instance = mincast.Instance.from_points(points, kappa, geographic=shape == "globe")
-        assert 0 < quick_bound.quick_bound(instance) <= optimum(instance)
-
-
-def test_the_fallback_and_the_quick_bound_load_no_compiler():
-    modules = "mincast.heuristics.fallback, mincast.models.bounds.quick_bound"
-    code = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
+def test_the_fallback_loads_no_compiler():
+    code = "import sys, mincast.heuristics.fallback; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
