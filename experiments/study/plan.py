@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.read import read, read_file
+from ...formats.read import read_file
 from ...network.generators import generate
 from ...network.instance import Instance, view
 from ...runtime.errors import InputError
@@ -116,7 +116,7 @@ def _generated(study: Study, group: Group, label: str) -> Iterator[Case]:
 def _from_files(study: Study, group: Group, label: str) -> Iterator[Case]:
     folder = study.path.parent
     for name in dict.fromkeys(x for pattern in group.files for x in _matches(pattern, folder)):
-        instance = read(folder / name, **group.options)
+        instance = read_file(folder / name, **group.options).with_warnings()
         digest = _digest(instance)
         runs = _runs(study, digest, len(instance), _seed(digest, group.seed))
         recipe = {"path": name, **group.options}
