@@ -8,13 +8,13 @@ import numpy as np
 import psutil
 
 from ...network.instance import Instance, view
-from ...network.links import tails
 from ...network.reduction import hop_limit
 from ...runtime.errors import InputError
 from ..formulations.blocks import Recipe, Shape
 from ..formulations.cut import CUT
 from ..formulations.flow import FLOW
 from ..formulations.single_flow import SINGLE_FLOW
+from ..levels import Levels
 from .backend import Backend
 from .job import Solver
 from .tuning import TUNING
@@ -85,20 +85,18 @@ def _memory() -> float:
 
 
 def _shape(instance: Instance) -> Shape:
-    size, geometry = len(instance), view(instance).geometry
+    size = len(instance)
+    geometry = view(instance).geometry
     if geometry is None:
-        links, weight = view(instance).links, 1.0
-        tail, cost = tails(links).astype(np.int64), links.cost
+        start, _, cost = view(instance).links
     else:  # a sample of the nodes spares the table of all pairs
         nodes = np.arange(0, size, max(1, size * size // _SAMPLED_PAIRS))
         table = np.sort(geometry.cost(nodes[:, None], np.arange(size)), axis=1)[:, 1:]
-        tail, cost = np.nonzero(np.isfinite(table))[0], table[np.isfinite(table)]
-        weight = size / len(nodes)
-    new_level = np.ones(len(tail))
-    new_level[1:] = (tail[1:] != tail[:-1]) | (cost[1:] != cost[:-1])
-    pairs = float(np.bincount(tail) @ np.bincount(tail, new_level))
-    if (
-        hops := hop_limit(instance)
-    ) is not None:  # the source sends in one layer, others in the rest
-        size, weight = size * (hops + 1), weight * (hops - 1 + 1 / size)
-    return Shape(size, len(instance.targets), weight * len(tail), weight * pairs)
+        start = np.append(0, np.isfinite(table).sum(axis=1).cumsum())
+        cost = table[np.isfinite(table)]
+    pairs = float(np.diff(start) @ np.diff(Levels.grouped(start, cost).first))
+    weight = size / (len(start) - 1)
+    if hops := hop_limit(instance):
+        weight *= hops - 1 + 1 / size  # the source sends in one layer, the others in the rest
+        size *= hops + 1
+    return Shape(size, len(instance.targets), weight * len(cost), weight * pairs)

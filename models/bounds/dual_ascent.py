@@ -1,11 +1,11 @@
 """Dual ascent on the cut formulation, in the manner of Wong's method for Steiner trees.
 
 A cut is a set of nodes that holds a target and not the source. Every broadcast has a star, a
-node and its power, that reaches into each cut from outside. So if cuts are given prices, and
-no star costs less than the prices of the cuts it enters, their sum is a lower bound.
+node and its power, that reaches into each cut from outside. So if each cut has a dual value, and
+no star costs less than the duals of the cuts that it enters, their sum is a lower bound.
 
-No cut is stored. A star's `charge` is the price of the cuts that it is the first of its node's
-stars to enter, and that is all it takes to check a bound.
+No cut is stored. A star's `load` is the sum of the duals of the cuts that it is the first of its
+node's stars to enter, and that is all it takes to check a bound.
 """
 
 from typing import NamedTuple
@@ -16,13 +16,14 @@ from ...network.arrays import Floats, Ints, Mask, Nodes
 from ...network.links import Links
 from ...runtime.deadline import StopFlag
 from ...runtime.jit.compilation import bare_kernel, inner_kernel, kernel
+from ..levels import Levels
 
 _UNSEEN = np.iinfo(np.int32).max
 _INSIDE = -1
 
 
-class Stars(NamedTuple):
-    """The stars of node u are ``start[u]:start[u + 1]``, by rising cost.
+class AscentStars(NamedTuple):
+    """The stars of node u are ``start[u]:start[u + 1]``, by rising cost. Free links have one too.
 
     ``entering[entering_start[v]:entering_start[v + 1]]`` lists, for each node with a link to v,
     its first star that holds v.
@@ -36,131 +37,135 @@ class Stars(NamedTuple):
 
 
 class Duals(NamedTuple):
-    """Each star's `charge`, and its `slack`: what may still be charged to it and to all above."""
+    """Each star's `load`, and its `slack`: the least reduced cost of it and the larger stars."""
 
-    charge: Floats
+    load: Floats
     slack: Floats
 
 
-class _Growth(NamedTuple):
-    """A cut being grown. Its price rises with time, and a node joins as its star is paid for."""
+class _GrowingCut(NamedTuple):
+    """A cut whose dual rises with time. A node joins it when its star's slack runs out."""
 
     star: Nodes  # each node's first star that enters the cut, or _UNSEEN or _INSIDE
-    since: Floats  # the time up to which that star has been charged
+    since: Floats  # the time up to which that star has been loaded
     joins: Floats  # the time at which its slack runs out
     seen: Nodes  # the nodes inside the cut, then those that can enter it
 
 
-def merged_stars(links: Links, ceiling: float, rounding: float, stop: StopFlag) -> Stars | None:
-    """The stars up to a `ceiling`, or None if stopped.
+def merged_stars(links: Links, ceiling: float, width: float, stop: StopFlag) -> AscentStars | None:
+    """The stars that cost up to a `ceiling`, or None if stopped.
 
-    Stars within a share `rounding` of one another become one with the reach of the largest and
+    Stars within a relative `width` of one another become one with the reach of the largest and
     the cost of the smallest, which can only lower the optimum.
     """
-    size = len(links.start) - 1
-    start, entering_start = np.zeros(size + 1, dtype=np.int64), np.zeros(size + 1, dtype=np.int64)
-    _count_stars(links, ceiling, 1 + rounding, start[1:], entering_start[1:], stop)
-    start, entering_start = start.cumsum(), entering_start.cumsum()
-    centre = np.repeat(np.arange(size, dtype=np.int32), np.diff(start))
-    entering = np.empty(entering_start[-1], dtype=np.int32)
-    stars = Stars(start, centre, np.empty(start[-1]), entering_start, entering)
-    _fill_stars(links, ceiling, 1 + rounding, stars, entering_start.copy(), stop)
+    levels = Levels.grouped(
+        links.start, links.cost, above=-np.inf, up_to=ceiling, width=width, stop=stop
+    )
+    if stop[0]:
+        return None
+    centre = levels.node.astype(np.int32)
+    entering_start, entering = _stars_by_head(links, centre, levels.end, stop)
+    stars = AscentStars(levels.first, centre, levels.power, entering_start, entering)
     return None if stop[0] else stars
 
 
 def ascend(
-    stars: Stars, duals: Duals, source: int, targets: Ints, stop: StopFlag, width: int = _UNSEEN
+    stars: AscentStars,
+    duals: Duals,
+    source: int,
+    targets: Ints,
+    stop: StopFlag,
+    width: int = _UNSEEN,
 ) -> float:
-    """Price new cuts round each target in turn, within the slack; return their total price.
+    """Raise the duals of cuts round each target in turn, within the slack; return their sum.
 
     A cut that more than `width` nodes can enter uses up much slack, and waits for a later turn.
     """
     size = len(stars.start) - 1
-    star, seen = np.full(size, _UNSEEN, dtype=np.int32), np.empty(size, dtype=np.int32)
     is_root = np.zeros(size, dtype=np.bool_)
     is_root[targets] = is_root[source] = True
-    growth = _Growth(star, np.empty(size), np.empty(size), seen)
-    return _ascend(stars, duals, growth, targets.copy(), is_root, width, stop)
+    star = np.full(size, _UNSEEN, dtype=np.int32)
+    cut = _GrowingCut(star, np.empty(size), np.empty(size), np.empty(size, dtype=np.int32))
+    return _ascend(stars, duals, cut, targets.copy(), is_root, width, stop)
 
 
 @kernel
-def reprice(stars: Stars, duals: Duals) -> float:
-    """Work out every slack afresh from the charges, and return the total overcharge.
+def update_slacks(stars: AscentStars, duals: Duals) -> float:
+    """Work out every slack afresh from the loads, and return the sum of the nodes' overloads.
 
-    The prices less the overcharge are a true bound, whatever errors the ascent made.
+    The duals' sum less this is a true bound, whatever errors the ascent made.
     """
-    overcharge = 0.0
+    overload = 0.0
     for node in range(len(stars.start) - 1):
-        charged, least = 0.0, np.inf
+        load = 0.0
         for star in range(stars.start[node], stars.start[node + 1]):
-            charged += duals.charge[star]
-            duals.slack[star] = stars.cost[star] - charged
+            load += duals.load[star]
+            duals.slack[star] = stars.cost[star] - load
+        least = np.inf
         for star in range(stars.start[node + 1] - 1, stars.start[node] - 1, -1):
             least = min(least, duals.slack[star])
             duals.slack[star] = least
-        overcharge -= min(least, 0.0)
-    return overcharge
+        overload -= min(least, 0.0)
+    return overload
 
 
 @kernel
-def _count_stars(
-    links: Links, ceiling: float, step: float, stars: Ints, entering: Ints, stop: StopFlag
-) -> None:
-    for node in range(len(stars)):
-        reach = -1.0
-        for link in range(links.start[node], links.start[node + 1]):
-            if links.cost[link] > ceiling or stop[0]:
-                break
-            if links.cost[link] > reach:
-                reach = links.cost[link] * step
-                stars[node] += 1
-            entering[links.head[link]] += 1
-
-
-@kernel
-def _fill_stars(
-    links: Links, ceiling: float, step: float, stars: Stars, free: Ints, stop: StopFlag
-) -> None:
-    star = -1
-    for node in range(len(stars.start) - 1):
-        reach = -1.0
-        for link in range(links.start[node], links.start[node + 1]):
-            if links.cost[link] > ceiling or stop[0]:
-                break
-            if links.cost[link] > reach:
-                reach = links.cost[link] * step
-                star += 1
-                stars.cost[star] = links.cost[link]
-            stars.entering[free[links.head[link]]] = star
-            free[links.head[link]] += 1
+def _stars_by_head(links: Links, centre: Nodes, end: Ints, stop: StopFlag) -> tuple[Ints, Nodes]:
+    """`entering_start` and `entering`, by a counting sort of each star's own links."""
+    start = np.zeros(len(links.start), np.int64)
+    link = 0
+    for star in range(len(end)):
+        link = max(link, links.start[centre[star]])
+        while link < end[star] and not stop[0]:
+            start[links.head[link] + 1] += 1
+            link += 1
+    for node in range(len(start) - 1):
+        start[node + 1] += start[node]
+    entering = np.empty(start[-1], np.int32)
+    next_place = start.copy()
+    link = 0
+    for star in range(len(end)):
+        link = max(link, links.start[centre[star]])
+        while link < end[star] and not stop[0]:
+            entering[next_place[links.head[link]]] = star
+            next_place[links.head[link]] += 1
+            link += 1
+    return start, entering
 
 
 @bare_kernel
 def _ascend(
-    stars: Stars,
+    stars: AscentStars,
     duals: Duals,
-    growth: _Growth,
+    cut: _GrowingCut,
     waiting: Ints,
     is_root: Mask,
     width: int,
     stop: StopFlag,
 ) -> float:
-    total, count = 0.0, len(waiting)
+    """`is_root` marks the source and the targets that are still `waiting`."""
+    total = 0.0
+    count = len(waiting)
     while count and not stop[0]:
-        turn, count = waiting[:count], 0
+        turn = waiting[:count]
+        count = 0
         for target in turn:
             is_root[target] = False
-            price, is_root[target] = _grow(stars, duals, growth, target, is_root, width, stop)
-            total, waiting[count], count = total + price, target, count + is_root[target]
+            gain, must_wait = _grow(stars, duals, cut, target, is_root, width, stop)
+            total += gain
+            if must_wait:
+                is_root[target] = True
+                waiting[count] = target
+                count += 1
         width += 1 + width // 4
     return total
 
 
 @inner_kernel
 def _grow(
-    stars: Stars,
+    stars: AscentStars,
     duals: Duals,
-    growth: _Growth,
+    cut: _GrowingCut,
     target: int,
     is_root: Mask,
     width: int,
@@ -169,11 +174,13 @@ def _grow(
     """Grow a cut from a target until it meets the source or a target whose turn is still to come.
 
     This is Dijkstra's algorithm, backwards over the slacks. Gives the time taken, which is the
-    price gained, and whether the cut became too wide first.
+    gain in the bound, and whether the cut became too wide first.
     """
-    first, since, joins, seen = growth
-    now, node, inside, known = 0.0, target, 1, 1
-    seen[0], is_wide = target, False
+    first, since, joins, seen = cut
+    now = 0.0
+    node = seen[0] = target
+    inside = known = 1  # the cut is seen[:inside], and seen[inside:known] can enter it
+    is_wide = False
     while not is_root[node] and not stop[0]:
         first[node] = _INSIDE
         for entry in range(stars.entering_start[node], stars.entering_start[node + 1]):
@@ -184,8 +191,9 @@ def _grow(
                     seen[known] = sender
                     known += 1
                 elif now > since[sender]:
-                    _charge(stars, duals, first[sender], now - since[sender])
-                first[sender], since[sender] = star, now
+                    _add_load(stars, duals, first[sender], now - since[sender])
+                first[sender] = star
+                since[sender] = now
                 joins[sender] = now + max(duals.slack[star], 0.0)
         if inside == known:
             break
@@ -195,27 +203,30 @@ def _grow(
                 nearest, soonest = place, joins[seen[place]]
                 if soonest <= now:
                     break
-        for place in range(inside, known if soonest > now else inside):
-            if not is_root[seen[place]] and _is_shut_in(stars, first, seen[place]):
-                nearest, soonest = place, now
-                break
-        if is_wide := soonest > now and known - inside > width:
+        if soonest > now:
+            for place in range(inside, known):
+                if not is_root[seen[place]] and _is_enclosed(stars, first, seen[place]):
+                    nearest, soonest = place, now
+                    break
+        is_wide = soonest > now and known - inside > width
+        if is_wide:
             break
-        node, now = seen[nearest], soonest
+        now = soonest
+        node = seen[nearest]
         seen[nearest], seen[inside] = seen[inside], node
         inside += 1
-        _charge(stars, duals, first[node], now - since[node])
+        _add_load(stars, duals, first[node], now - since[node])
     for place in range(known):
         node = seen[place]
         if place >= inside and now > since[node]:
-            _charge(stars, duals, first[node], now - since[node])
+            _add_load(stars, duals, first[node], now - since[node])
         first[node] = _UNSEEN
     return now, is_wide
 
 
 @inner_kernel
-def _is_shut_in(stars: Stars, first: Nodes, node: int) -> bool:
-    """Whether only the cut's nodes can inform a node. It then joins without a charge."""
+def _is_enclosed(stars: AscentStars, first: Nodes, node: int) -> bool:
+    """Whether all predecessors of a node are in the cut. It then joins without using any slack."""
     for entry in range(stars.entering_start[node], stars.entering_start[node + 1]):
         if first[stars.centre[stars.entering[entry]]] != _INSIDE:
             return False
@@ -223,12 +234,13 @@ def _is_shut_in(stars: Stars, first: Nodes, node: int) -> bool:
 
 
 @inner_kernel
-def _charge(stars: Stars, duals: Duals, star: int, price: float) -> None:
-    node, slack = stars.centre[star], duals.slack
-    duals.charge[star] += price
+def _add_load(stars: AscentStars, duals: Duals, star: int, amount: float) -> None:
+    node = stars.centre[star]
+    slack = duals.slack
+    duals.load[star] += amount
     above = slack[star : stars.start[node + 1]]
     for place in range(len(above)):
-        above[place] -= price
+        above[place] -= amount
     below = star - 1
     while below >= stars.start[node] and slack[below] > slack[star]:
         slack[below] = slack[star]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,21 +12,15 @@ from ...network.instance import Instance, view
 from ...network.reduction import reduction
 from ...runtime.deadline import Deadline
 from ..tolerances import ASCENT_ROUNDING
-from .dual_ascent import Duals, ascend, merged_stars, reprice
+from .dual_ascent import Duals, ascend, merged_stars, update_slacks
 
-
-@dataclass(frozen=True)
-class _Tuning:
-    rounding: float = 0.02  # stars this close in cost are merged, which loses about half as much
-    most_exact_links: int = 100_000  # up to here, none are merged
-    kept: float = 0.9  # the share of its prices that a pass leaves to the next
-    most_passes: int = 20
-    links_in_all_passes: int = 20_000_000
-    most_new_pairs: int = 100_000_000  # 1.6 GB; a larger table is used only if it exists
-    seconds_per_new_pair: float = 5e-8  # listing the pairs cannot be stopped, so it must fit
-
-
-_TUNING = _Tuning()
+_LEVEL_WIDTH = 0.02  # stars this close in cost are merged, which loses about half as much
+_MOST_EXACT_LINKS = 100_000  # up to here, none are merged
+_DUALS_KEPT = 0.9  # the fraction of its duals that a pass leaves to the next
+_MOST_PASSES = 20
+_LINKS_IN_ALL_PASSES = 20_000_000
+_MOST_NEW_PAIRS = 100_000_000  # 1.6 GB; a larger table is used only if it exists
+_SECONDS_PER_NEW_PAIR = 5e-8  # listing the pairs cannot be stopped, so it must fit
 
 
 def lower_bound(
@@ -38,31 +31,29 @@ def lower_bound(
     `report` hears each better bound. The work is fixed, so without a deadline the answer is too.
     """
     if not view(instance).options.is_plain:
-        return (
-            0.0
-            if too_many_pairs(instance)
-            else lower_bound(reduction(instance).plain, deadline, report)
-        )
+        if too_many_pairs(instance):
+            return 0.0
+        return lower_bound(reduction(instance).plain, deadline, report)
     best = 0.0
     if len(instance.targets) and not deadline.expired:
-        with deadline.share(math.inf) as share:  # its timer raises the flag that kernels read
-            for bound in _bounds(instance, share):
-                if bound * (1 - ASCENT_ROUNDING) > max(best, MIN_COST):
-                    best = bound * (1 - ASCENT_ROUNDING)
+        with deadline.share(math.inf) as timed:  # its timer raises the flag that kernels read
+            for bound in _bounds(instance, timed):
+                safe_bound = bound * (1 - ASCENT_ROUNDING)
+                if safe_bound > max(best, MIN_COST):
+                    best = safe_bound
                     report(best)
     return best
 
 
 def _bounds(instance: Instance, deadline: Deadline) -> Iterator[float]:
-    geometry, ceiling = view(instance).geometry, math.inf
+    geometry = view(instance).geometry
+    ceiling = math.inf
     if geometry is not None:
         one, other, squared = euclidean_tree(geometry.space)
-        tree = geometry.cost(one, other)
-        ceiling = float(tree.sum())  # enough to broadcast along the tree
+        ceiling = float(geometry.cost(one, other).sum())  # enough to broadcast along the tree
         if instance.is_broadcast and math.isfinite(ceiling):
-            yield float(
-                geometry.radio.power_for(geometry.attenuation(squared)).max()
-            )  # the widest gap
+            # Some node must bridge the tree's longest edge.
+            yield float(geometry.radio.power_for(geometry.attenuation(squared)).max())
         if planar_ratio(instance, 6):
             # The tree weighs at most 6 times the optimum (Ambühl, ICALP 2005).
             yield float(geometry.attenuation(squared).sum()) / 6
@@ -75,26 +66,27 @@ def _can_list_links(instance: Instance, deadline: Deadline) -> bool:
         return True
     if math.isfinite(view(instance).radio.highest):
         return not deadline.expired and too_many_pairs(instance) is None
-    pairs = link_count(instance)
-    return pairs <= min(_TUNING.most_new_pairs, deadline.remaining / _TUNING.seconds_per_new_pair)
+    return link_count(instance) <= min(_MOST_NEW_PAIRS, deadline.remaining / _SECONDS_PER_NEW_PAIR)
 
 
 def _ascents(instance: Instance, ceiling: float, deadline: Deadline) -> Iterator[float]:
     """One pass gives the first targets all the slack. Each further one shares it more evenly."""
-    links, stop = view(instance).links, deadline.flag
-    rounding = _TUNING.rounding if len(links.cost) > _TUNING.most_exact_links else 0.0
-    stars = merged_stars(links, ceiling, rounding, stop)
+    links = view(instance).links
+    width = _LEVEL_WIDTH if len(links.cost) > _MOST_EXACT_LINKS else 0.0
+    stars = merged_stars(links, ceiling, width, deadline.flag)
     if stars is None:
         return
     duals = Duals(np.zeros(len(stars.cost)), np.zeros(len(stars.cost)))
-    random, prices = np.random.default_rng(0), 0.0
-    passes = 1 + _TUNING.links_in_all_passes // (1 + len(stars.entering))
-    for _ in range(min(passes, _TUNING.most_passes)):
-        duals.charge[:] *= _TUNING.kept
-        reprice(stars, duals)
+    random = np.random.default_rng(0)
+    dual_sum = 0.0
+    passes = 1 + _LINKS_IN_ALL_PASSES // (1 + len(stars.entering))
+    for _ in range(min(passes, _MOST_PASSES)):
+        duals.load[:] *= _DUALS_KEPT
+        dual_sum *= _DUALS_KEPT
+        update_slacks(stars, duals)
         order = random.permutation(instance.targets)
-        prices = _TUNING.kept * prices + ascend(stars, duals, instance.source, order, stop)
+        dual_sum += ascend(stars, duals, instance.source, order, deadline.flag)
         # A broadcast that uses a star left out costs more than the ceiling.
-        yield min(prices - reprice(stars, duals), ceiling)
+        yield min(dual_sum - update_slacks(stars, duals), ceiling)
         if deadline.expired:
             return

@@ -19,13 +19,14 @@ def useful_links(instance: Instance, upper_bound: float) -> Links:
     such path must be within the bound. Each node keeps its links up to the last that passes this
     test, with those of the same cost: what is left of a row is its beginning.
     """
-    loosened = instance.replace(max_hops=None) if instance.max_hops else instance
-    return kept_links(view(instance).links, useful(reduction(loosened).plain, upper_bound))
+    relaxed = instance.replace(max_hops=None) if instance.max_hops else instance
+    return kept_links(view(instance).links, useful(reduction(relaxed).plain, upper_bound))
 
 
 def useful(plain: Instance, upper_bound: float) -> Mask:
     """Which links of an instance without options are `useful_links`."""
-    links, tail = view(plain).links, tails(view(plain).links)
+    links = view(plain).links
+    tail = tails(links)
     through = paths_from(links, plain.source).distance[tail] + links.cost
     if not plain.is_broadcast:
         through += _distances_to_targets(plain)[links.head]

@@ -11,8 +11,8 @@ from ...network.arrays import Floats
 from ..tolerances import PRUNING_GAP, SCALING_ERROR, SHORT_SUM_ROUNDING, STEP_ROUNDING, UNIT_ERROR
 
 _SPAN = 2.0**20  # the first incumbent's scaled cost, far above any solver's absolute tolerances
-_MOST_UNITS = 1e8  # a finer unit than this share of the incumbent gains nothing
-_SHIFT = 800
+_MOST_UNITS = 1e8  # a finer unit than this fraction of the incumbent gains nothing
+_SHIFT = 800  # costs below 2^-800 are close enough to underflow to lose digits
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,15 @@ class Scale:
     def of(cls, costs: Floats, upper_bound: float) -> Self:
         """Choose the scale for positive costs of at most `upper_bound`."""
         shift = _SHIFT if upper_bound < 2.0**-_SHIFT else 0
-        costs, upper_bound = _shifted(costs, shift), math.ldexp(upper_bound, shift)
+        costs = _shifted(costs, shift)
+        upper_bound = math.ldexp(upper_bound, shift)
         divisor = _common_divisor(np.unique(costs), upper_bound / _MOST_UNITS)
         if divisor is None:
             return cls(upper_bound / _SPAN, 0.0, SCALING_ERROR, shift)
         step = 2.0 ** round(math.log2(_SPAN * divisor / upper_bound))
-        exact = divisor.as_integer_ratio()[0] < 2**24 and not np.fmod(costs, divisor).any()
-        return cls(divisor / step, step, 0.0 if exact else 2 * UNIT_ERROR, shift)
+        # The divisor has so few digits that its multiples are exact, and the costs are such.
+        is_exact = divisor.as_integer_ratio()[0] < 2**24 and not np.fmod(costs, divisor).any()
+        return cls(divisor / step, step, 0.0 if is_exact else 2 * UNIT_ERROR, shift)
 
     def scaled(self, costs: Floats) -> Floats:
         """Input costs in the search's units."""
@@ -73,8 +75,8 @@ def _common_divisor(costs: Floats, least: float) -> float | None:
     """The largest number, not below `least`, of which the sorted costs are all multiples."""
     if not costs.size:
         return None
-    smallest, parts = float(costs[0]), 1
-    while (divisor := smallest / parts) >= least:
+    denominator = 1
+    while (divisor := float(costs[0]) / denominator) >= least:
         multiples = costs / divisor
         off = np.flatnonzero(np.abs(multiples - np.rint(multiples)) > multiples * UNIT_ERROR)
         if not off.size:
@@ -82,5 +84,5 @@ def _common_divisor(costs: Floats, least: float) -> float | None:
         finer = Fraction(multiples[off[0]]).limit_denominator(1 << 20).denominator
         if finer == 1:
             break
-        parts *= finer
+        denominator *= finer
     return None

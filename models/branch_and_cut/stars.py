@@ -9,6 +9,7 @@ from ...network.instance import Instance, view
 from ...network.links import Links, tails
 from ...network.radio import ROUNDING
 from ...runtime.jit.compilation import kernel
+from ..levels import Levels
 from .rows import SideRows
 from .scale import Scale
 
@@ -42,7 +43,7 @@ class Stars(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """The stars in one subproblem's LP, numbered anew in the same order.
+    """The stars in the LP of one search node, numbered anew in the same order.
 
     Node u has the columns ``start[u]:start[u + 1]``. ``covering[s]`` is the least column that is
     star s or a larger star of the same node, or -1.
@@ -58,53 +59,59 @@ class Columns(NamedTuple):
 def build_stars(
     instance: Instance, links: Links, scale: Scale, level: Floats, rounding: float = ROUNDING
 ) -> Stars:
-    """Group each node's links by `level`. Those apart by mere `rounding` cost the least of them."""
+    """Make a star of each run of a node's links with one `level`, which has a value for each link.
+
+    Links whose levels differ by mere `rounding` share a star, which costs the least of them.
+    """
     size, tail = len(instance), tails(links)
-    paid = level > 0
-    last = paid.copy()
-    last[:-1] &= (tail[1:] != tail[:-1]) | (level[1:] > level[:-1] * (1 + rounding))
-    first = paid.copy()
-    first[1:] &= last[:-1] | ~paid[:-1]
-    star_of_link = np.where(paid, np.cumsum(last) - last, FREE).astype(np.int32)
+    levels = Levels.grouped(links.start, level, rounding=rounding)
+    is_free = level <= 0
+    free_end = links.start[:-1] + np.bincount(tail[is_free], minlength=size)
+    # A star's own links follow those of the star before it, and its node's free links.
+    first_link = np.maximum(np.append(0, levels.end)[:-1], free_end[levels.node])
+    star_of_link = np.where(is_free, FREE, levels.covering(len(level))).astype(np.int32)
     incoming = np.argsort(links.head, kind="stable")
     return Stars(
         links=links,
         source=instance.source,
         is_source=np.arange(size) == instance.source,
         is_target=view(instance).is_target,
-        owner=tail[last],
-        end=np.flatnonzero(last) + 1,
-        power=links.cost[last],
-        cost=scale.scaled(links.cost[first]),
-        free_end=links.start[:-1] + np.bincount(tail[~paid], minlength=size),
+        owner=levels.node.astype(np.int32),
+        end=levels.end,
+        power=links.cost[levels.end - 1],
+        cost=scale.scaled(links.cost[first_link]),
+        free_end=free_end,
         in_start=np.concatenate(([0], np.cumsum(np.bincount(links.head, minlength=size)))),
         in_tail=tail[incoming],
         in_star=star_of_link[incoming],
         out_star=star_of_link,
-        side=SideRows(np.zeros((0, last.sum())), np.zeros(0)),
+        side=SideRows(np.zeros((0, len(levels.node))), np.zeros(0)),
     )
 
 
 @kernel
 def select_columns(stars: Stars, chosen: Nodes) -> Columns:
     """Make columns of some stars, which may come in any order and more than once."""
-    size, count = len(stars.is_target), 0
-    covering = np.zeros(len(stars.owner), np.int32)
+    is_chosen = np.zeros(len(stars.owner), np.bool_)
+    count = 0
     for s in chosen:
-        count += 1 - covering[s]
-        covering[s] = 1
-    star, owner = np.empty(count, np.int32), np.empty(count, np.int32)
-    cost, start = np.empty(count), np.zeros(size + 1, np.int32)
-    above = -1
+        count += not is_chosen[s]
+        is_chosen[s] = True
+    star, owner, cost = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
+    start = np.zeros(len(stars.is_target) + 1, np.int32)
+    covering = np.empty(len(stars.owner), np.int32)
+    above = -1  # the least column so far of the current node, as the stars are passed downwards
     for s in range(len(covering) - 1, -1, -1):
-        if covering[s]:
+        if is_chosen[s]:
             count -= 1
-            star[count], owner[count], cost[count] = s, stars.owner[s], stars.cost[s]
+            star[count] = s
+            owner[count] = stars.owner[s]
+            cost[count] = stars.cost[s]
             start[stars.owner[s] + 1] += 1
             above = count
         elif above >= 0 and owner[above] != stars.owner[s]:
             above = -1
         covering[s] = above
-    for node in range(size):
+    for node in range(len(start) - 1):
         start[node + 1] += start[node]
     return Columns(star, owner, cost, start, covering)

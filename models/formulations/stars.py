@@ -47,17 +47,23 @@ class Stars:
     @classmethod
     def of(cls, instance: Instance, links: Links | None = None) -> Stars:
         """The stars of all the instance's links, or of the given ones among them."""
-        links, size = view(instance).links if links is None else links, len(instance)
-        tail, head, cost = tails(links).astype(np.int64), links.head.astype(np.int64), links.cost
-        opens = cost > 0
-        opens[1:] &= (tail[1:] != tail[:-1]) | (cost[1:] != cost[:-1])
-        opener = np.where(cost > 0, np.cumsum(opens) - 1, FREE)
-        first = np.searchsorted(tail[opens], np.arange(size + 1))
-        used = head != instance.source
-        charge = view(instance).options.charge(tail[opens], cost[opens])
-        stars = first, tail[opens], cost[opens], charge
+        from ..levels import Levels  # it loads numba, which a solver's process does without
+
+        links = view(instance).links if links is None else links
+        levels = Levels.grouped(links.start, links.cost)
+        opener = np.where(links.cost > 0, levels.covering(len(links.cost)), FREE)
+        used = links.head != instance.source
         return cls(
-            size, instance.source, instance.targets, *stars, tail[used], head[used], opener[used]
+            size=len(instance),
+            source=instance.source,
+            targets=instance.targets,
+            first=levels.first,
+            node=levels.node,
+            power=levels.power,
+            cost=view(instance).options.charge(levels.node, levels.power),
+            tail=tails(links)[used].astype(np.int64),
+            head=links.head[used].astype(np.int64),
+            opener=opener[used],
         )
 
     def only(self, kept: Mask) -> Stars:

@@ -1,4 +1,3 @@
-import dataclasses
 import math
 
 import networkx as nx
@@ -7,20 +6,17 @@ import pytest
 
 import mincast
 from mincast.models.bounds import lower_bound
-from mincast.models.bounds.dual_ascent import Duals, ascend, merged_stars, reprice
+from mincast.models.bounds.dual_ascent import Duals, ascend, merged_stars, update_slacks
 from mincast.network.instance import view
 from mincast.runtime.deadline import Deadline
 from tests.oracles import csplib, optimum, small_instance
 
 
-def tune(monkeypatch, **changes):
-    monkeypatch.setattr(lower_bound, "_TUNING", dataclasses.replace(lower_bound._TUNING, **changes))
-
-
-@pytest.mark.parametrize(("rounding", "least_mean"), [(0, 0.97), (0.5, 0.8)])
-def test_no_bound_exceeds_brute_force_and_most_are_close(monkeypatch, rounding, least_mean):
-    tune(monkeypatch, rounding=rounding, most_exact_links=0)
-    shares = []
+@pytest.mark.parametrize(("width", "least_mean"), [(0, 0.97), (0.5, 0.8)])
+def test_no_bound_exceeds_brute_force_and_most_are_close(monkeypatch, width, least_mean):
+    monkeypatch.setattr(lower_bound, "_LEVEL_WIDTH", width)
+    monkeypatch.setattr(lower_bound, "_MOST_EXACT_LINKS", 0)
+    ratios = []
     for seed in range(360):
         instance = small_instance(seed)
         reported, least = [0.0], optimum(instance)
@@ -28,8 +24,8 @@ def test_no_bound_exceeds_brute_force_and_most_are_close(monkeypatch, rounding, 
             lower_bound.lower_bound(instance, Deadline(), reported.append) == max(reported) <= least
         ), seed
         if 0 < least < math.inf:
-            shares.append(max(reported) / least)
-    assert np.mean(shares) > least_mean
+            ratios.append(max(reported) / least)
+    assert np.mean(ratios) > least_mean
 
 
 def test_the_bound_is_below_each_published_optimum(data):
@@ -48,10 +44,15 @@ class StopAfter:
         return self.reads < 0
 
 
-def test_the_prices_are_feasible_wherever_the_ascent_is_stopped(monkeypatch):
+def test_the_duals_are_feasible_wherever_the_ascent_is_stopped(monkeypatch):
     from mincast.models.bounds import dual_ascent
 
-    for name in ("_ascend", "_grow", "_is_shut_in", "_charge"):  # Python can read a counting flag
+    for name in (
+        "_ascend",
+        "_grow",
+        "_is_enclosed",
+        "_add_load",
+    ):  # Python can read a counting flag
         monkeypatch.setattr(dual_ascent, name, getattr(dual_ascent, name).py_func)
     for seed in range(18):
         instance = small_instance(seed, size=7)
@@ -61,17 +62,17 @@ def test_the_prices_are_feasible_wherever_the_ascent_is_stopped(monkeypatch):
         )
         for reads in range(30):
             duals = Duals(np.zeros(len(stars.cost)), np.zeros(len(stars.cost)))
-            reprice(stars, duals)
-            prices = ascend(stars, duals, instance.source, instance.targets, StopAfter(reads))
-            assert reprice(stars, duals) <= 1e-12 * prices
-            assert prices <= least * (1 + 1e-12)
+            update_slacks(stars, duals)
+            dual_sum = ascend(stars, duals, instance.source, instance.targets, StopAfter(reads))
+            assert update_slacks(stars, duals) <= 1e-12 * dual_sum
+            assert dual_sum <= least * (1 + 1e-12)
 
 
-def test_an_overcharged_star_is_taken_off_the_bound():
-    """Node 0 has stars of cost 1 and 4. Charges of 3 and 2 overdraw them by 2 and by 1."""
+def test_an_overloaded_star_is_taken_off_the_bound():
+    """Node 0 has stars of cost 1 and 4. Loads of 3 and 2 exceed them by 2 and by 1."""
     instance = mincast.Instance.from_matrix([[0, 1, 4], [np.inf] * 3, [np.inf] * 3])
     stars = merged_stars(view(instance).links, math.inf, 0, Deadline().flag)
-    assert reprice(stars, Duals(np.array([3.0, 2.0]), np.zeros(2))) == 2
+    assert update_slacks(stars, Duals(np.array([3.0, 2.0]), np.zeros(2))) == 2
 
 
 def test_a_single_target_gets_its_shortest_path():
@@ -86,7 +87,7 @@ def test_a_single_target_gets_its_shortest_path():
 
 def test_positions_beyond_the_table_of_pairs_get_a_sixth_of_the_spanning_tree(monkeypatch):
     """The tree of a 30 by 30 grid has 899 links of cost 1. For kappa 1 only the longest counts."""
-    tune(monkeypatch, most_new_pairs=100)
+    monkeypatch.setattr(lower_bound, "_MOST_NEW_PAIRS", 100)
     grid = np.indices((30, 30)).reshape(2, -1).T
     for kappa, expected in ((2, 899 / 6), (1, 1)):
         instance = mincast.Instance.from_points(grid, kappa)

@@ -11,7 +11,7 @@ from .....network.given_costs import MIN_COST
 from .....network.links import Links, freeze_links
 from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import bare_kernel, kernel
-from ....bounds.dual_ascent import Duals, Stars, ascend, merged_stars, reprice
+from ....bounds.dual_ascent import AscentStars, Duals, ascend, merged_stars, update_slacks
 from .residual import Piece
 
 _SAFETY = 1 - 1e-11  # covers the rounding of sums, and the verifier's tolerance
@@ -36,7 +36,9 @@ def ascent(
         return None
     duals = Duals(np.zeros(len(stars.cost)), stars.cost.copy())
     targets = random.permutation(np.flatnonzero(piece.is_target))
-    prices = ascend(stars, duals, piece.source, targets, stop, width=1) - reprice(stars, duals)
+    prices = ascend(stars, duals, piece.source, targets, stop, width=1) - update_slacks(
+        stars, duals
+    )
     slack = np.maximum(duals.slack, 0.0)
     out = piece.costing(_by_link(piece.links, stars, slack)).links
     back = Links(stars.entering_start, stars.centre[stars.entering], slack[stars.entering])
@@ -48,7 +50,7 @@ def ascent(
 
 
 @kernel
-def _by_link(links: Links, stars: Stars, by_star: Floats) -> Floats:
+def _by_link(links: Links, stars: AscentStars, by_star: Floats) -> Floats:
     values = np.empty(len(links.cost))
     for node in range(len(links.start) - 1):
         star = stars.start[node]
