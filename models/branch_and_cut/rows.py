@@ -1,4 +1,8 @@
-"""The LP's rows: covering inequalities whose coefficients rise with each node's power."""
+"""The LP's rows: covering inequalities whose coefficients never fall as a node's power rises.
+
+Such a row is stored as the stars at which its coefficient steps up. The product of a row with LP
+values, or of duals with a column, is then a running sum over each node's stars.
+"""
 
 from typing import NamedTuple
 
@@ -15,9 +19,9 @@ class Rows(NamedTuple):
     """Row r has the entries ``entry[start[r]:start[r + 1]]`` and the right-hand side ``rhs[r]``.
 
     An entry is a star (or column) and adds 1 to the coefficient of that star and of every larger
-    star of the same node. An ordinary cut has at most one entry for each node, and needs 1.
-    A row without entries whose need is ``~k`` stands for row k of the `SideRows`.
-    A row keeps its `name` wherever it goes. That is -1 unless a proof is being written.
+    star of the same node. A connectivity cut has at most one entry for each node, and `rhs` 1.
+    A row without entries whose `rhs` is ``~k`` stands for row k of the `SideRows`.
+    A row's `name` is its number in a proof, or -1 if none is being recorded.
     """
 
     start: Ints
@@ -50,7 +54,7 @@ def side_marks(side: SideRows) -> Rows:
 
 
 def side_duals(side: SideRows, rhs: Ints, duals: Floats) -> Floats:
-    """Of the duals of rows with these needs, those of the side rows."""
+    """The side rows' duals, picked from those of an LP whose rows have these right-hand sides."""
     found = np.zeros(len(side.rhs))
     found[~rhs[rhs < 0]] = duals[rhs < 0]
     return found
@@ -69,7 +73,8 @@ def no_rows() -> Rows:
 
 def join_rows(*parts: Rows) -> Rows:
     """Sets of rows, one after another."""
-    starts, offset = [parts[0].start[:1]], 0
+    starts = [parts[0].start[:1]]
+    offset = 0
     for part in parts:
         starts.append(part.start[1:] + offset)
         offset += len(part.entry)
@@ -81,14 +86,17 @@ def join_rows(*parts: Rows) -> Rows:
 @kernel
 def take_rows(rows: Rows, which: Ints, renumbered: Nodes) -> Rows:
     """Copy some rows, renumbering their entries and dropping those that become -1."""
-    start, rhs, total = np.zeros(len(which) + 1, np.int64), np.empty(len(which), np.int64), 0
+    most_entries = 0
     for row in which:
-        total += rows.start[row + 1] - rows.start[row]
-    entry, name, used = np.empty(total, np.int32), np.empty(len(which), np.int64), 0
-    for place in range(len(which)):
-        for index in range(rows.start[which[place]], rows.start[which[place] + 1]):
+        most_entries += rows.start[row + 1] - rows.start[row]
+    start = np.zeros(len(which) + 1, np.int64)
+    entry = np.empty(most_entries, np.int32)
+    rhs, name = np.empty(len(which), np.int64), np.empty(len(which), np.int64)
+    used = 0
+    for copy, row in enumerate(which):
+        for index in range(rows.start[row], rows.start[row + 1]):
             entry[used] = renumbered[rows.entry[index]]
-            used += entry[used] >= 0
-        start[place + 1], rhs[place] = used, rows.rhs[which[place]]
-        name[place] = rows.name[which[place]]
+            used += entry[used] >= 0  # without a branch: the next entry overwrites a -1
+        start[copy + 1] = used
+        rhs[copy], name[copy] = rows.rhs[row], rows.name[row]
     return Rows(start, entry[:used], rhs, name)

@@ -1,8 +1,16 @@
-"""How far the bound would rise after a change to the LP, estimated at a small part of the cost.
+"""Strong branching in single precision: how far a few dual simplex pivots raise a child's bound.
 
-All trials start from one basis. So its whole tableau is written out once, in single precision,
-and a trial never changes it: each pivot is kept as a correction of rank one, which is applied only
-to the one row and the one column that a later pivot needs. Nothing here proves anything.
+All children start from the parent's optimal basis. So its tableau T is written out once and never
+changed. A child keeps its pivots in product form, as corrections of rank one:
+
+    T after k pivots = T - the sum over i < k of outer(etas[i], rows[i]).
+
+A pivot works out only the one row and the one column that it needs. The steepest-edge weights are
+the diagonal of the Gram matrix G of the basis inverse's rows, which is kept in the same way:
+
+    G after k pivots = G - the sum of outer(etas[i], gram_terms[i]) and of its transpose.
+
+These are estimates that steer the branching. Nothing here proves anything.
 """
 
 from typing import NamedTuple
@@ -17,91 +25,86 @@ from ..lp.dual_simplex import Program, objective
 from ..lp.tableau import ROWS, TIGHT, Tableau
 from ..stars import Columns
 
-_INDEX = 4095  # the bits of a key that hold an index, and so the most variables or places
-_LEFT_OUT = -_INDEX - 2
-_LANES = 2 * SINGLES
-_ZERO, _ONE, _BANNED = np.float32(0), np.float32(1), np.float32(np.inf)
-_LEAST_PIVOT, _TOLERANCE, _LEAST_WEIGHT = np.float32(1e-3), np.float32(1e-5), np.float32(1e-3)
+_INDEX_MASK = 4095  # the bits of a `_key` that hold an index, so the most variables or positions
+_LEFT_OUT = -_INDEX_MASK - 2  # in `where`, a nonbasic column that is not among the variables
+_LANES = 2 * SINGLES  # arrays are padded to whole turns of the loop in `_subtract`
+_ZERO, _ONE, _INFINITY = np.float32(0), np.float32(1), np.float32(np.inf)
+_LEAST_PIVOT = np.float32(1e-3)  # single precision leaves noise in smaller elements and values
+_TIE_BREAK = np.float32(1e-5)  # added to reduced costs in the ratio test, to favour large elements
+_LEAST_WEIGHT = np.float32(1e-3)  # rounding in the updates could take a weight below 0
+_BISECTIONS = 12  # for the reduced cost up to which columns are kept; it need not be exact
 
 
 class Start(NamedTuple):
-    """The basis that all trials start from. Reduced costs are in units of the gap to the cutoff.
+    """The parent's basis. Reduced costs are in units of the gap to the cutoff.
 
     The *variables* are the tight rows' slacks and the nonbasic columns of least reduced cost.
-    ``by_variable[j, i]`` is how fast the value at place i falls as variable j rises. `by_place` is
-    its transpose, and `products` are those of the inverse's rows; both are filled as needed.
-    The place `spare` takes a trial's new row. `where` has a column's variable, or ``~place``.
     """
 
-    by_variable: Singles
-    by_place: Singles
-    inverse: Singles  # transposed, and then a row of zeros
-    products: Singles
-    is_filled: NDArray[np.bool_]
-    value: Singles
+    by_variable: Singles  # [j, i] is how fast the value at position i falls as variable j rises
+    by_position: Singles  # its transpose
+    inverse: Singles  # of the basis, transposed, and then a row of zeros
+    gram: Singles  # the inner products of the inverse's rows
+    is_filled: NDArray[np.bool_]  # which rows of `by_position` and `gram` are worked out yet
+    value: Singles  # by position, as are the next two
     weight: Singles
-    ceiling: Singles  # 0 where a banned column is basic, else inf
-    reduced_cost: Singles
-    where: Nodes
-    spare: int
+    upper: Singles  # the upper bound: 0 for a column that is fixed to zero, else inf
+    reduced_cost: Singles  # by variable
+    where: Nodes  # by column: its variable, ``~position`` if it is basic, or `_LEFT_OUT`
+    new_row: int  # the last position, which is for the slack of a child's branching row
 
 
 class Trial(NamedTuple):
-    """A basis some pivots on from the start.
-
-    Pivot k took ``shares[k]`` times ``rows[k]`` from the tableau. From the products it took
-    ``shares[k]`` times ``tilts[k]``, and the transpose of that.
-    """
+    """A child's basis. The first four arrays are as in `Start`, and the next three are by pivot."""
 
     value: Singles
     weight: Singles
-    ceiling: Singles
+    upper: Singles
     reduced_cost: Singles
     rows: Singles
-    shares: Singles
-    tilts: Singles
-    row: Singles
-    column: Singles
-    factor: Singles
+    etas: Singles
+    gram_terms: Singles
+    row: Singles  # the present pivot's, by variable
+    column: Singles  # likewise, by position
+    scratch: Singles
 
 
 def look_ahead(
     program: Program, tableau: Tableau, cutoff: float, columns: int, pivots: int
 ) -> tuple[Start, Trial]:
-    """Prepare for trials of up to so many pivots, on about so many columns."""
-    tight, count = int(tableau.size[TIGHT]), int(tableau.size[ROWS])
+    """Prepare for children of up to so many pivots, on about so many nonbasic columns."""
+    tight, rows = int(tableau.size[TIGHT]), int(tableau.size[ROWS])
     where = np.full(len(program.cost), _LEFT_OUT, np.int32)
-    variables = _choose_variables(tableau, min(columns, _INDEX - _LANES - tight), where)
-    length, places = variables // _LANES * _LANES + _LANES, count // _LANES * _LANES + _LANES
+    variables = _choose_variables(tableau, min(columns, _INDEX_MASK - _LANES - tight), where)
+    width = (variables // _LANES + 1) * _LANES
+    positions = (rows // _LANES + 1) * _LANES
     start = Start(
-        aligned((variables, places), np.float32),
-        aligned((count + 1, length), np.float32, None),
-        aligned((tight + 1, places), np.float32),
-        aligned((count + 1, places), np.float32, None),
-        np.zeros(count + 1, np.bool_),
-        aligned((places,), np.float32),
-        aligned((places,), np.float32, 1),
-        aligned((places,), np.float32, np.inf),
-        aligned((length,), np.float32, np.inf),
-        where,
-        count,
+        by_variable=aligned((variables, positions), np.float32),
+        by_position=aligned((rows + 1, width), np.float32, None),
+        inverse=aligned((tight + 1, positions), np.float32),
+        gram=aligned((rows + 1, positions), np.float32, None),
+        is_filled=np.zeros(rows + 1, np.bool_),
+        value=aligned((positions,), np.float32),
+        weight=aligned((positions,), np.float32, 1),
+        upper=aligned((positions,), np.float32, np.inf),
+        reduced_cost=aligned((width,), np.float32, np.inf),
+        where=where,
+        new_row=rows,
     )
     _fill_start(program, tableau, start, cutoff, np.empty(len(where), np.int32))
-    long, short = (
-        aligned((pivots + 3, length), np.float32),
-        aligned((2 * pivots + 6, places), np.float32),
-    )
+    by_variable = aligned((pivots + 3, width), np.float32)  # two allocations serve nine arrays
+    by_position = aligned((2 * pivots + 6, positions), np.float32)
     trial = Trial(
-        short[0],
-        short[1],
-        short[2],
-        long[0],
-        long[2:],
-        short[4 : pivots + 5],
-        short[pivots + 5 :],
-        long[1],
-        short[3],
-        np.empty(max(pivots, tight) + 1, np.float32),
+        value=by_position[0],
+        weight=by_position[1],
+        upper=by_position[2],
+        column=by_position[3],
+        etas=by_position[4 : pivots + 5],
+        gram_terms=by_position[pivots + 5 :],
+        reduced_cost=by_variable[0],
+        row=by_variable[1],
+        rows=by_variable[2:],
+        scratch=np.empty(max(pivots, tight) + 1, np.float32),
     )
     return start, trial
 
@@ -117,92 +120,98 @@ def _fill_start(
 @bare_kernel
 def _choose_variables(tableau: Tableau, most: int, where: Nodes) -> int:
     """Fill in each column's `where`, and give the number of variables."""
-    count, reduced_cost = len(where), tableau.reduced_cost
+    count = len(where)
+    reduced_cost = tableau.reduced_cost
     low = limit = 0.0
     for column in range(count):
         if reduced_cost[column] < np.inf:
             limit = max(limit, reduced_cost[column])
-    for _ in range(12):
-        middle, within = (low + limit) / 2, -tableau.size[TIGHT]
+    for _ in range(_BISECTIONS):
+        middle = (low + limit) / 2
+        within = -tableau.size[TIGHT]  # so many columns are basic, and do not count
         for column in range(count):
             within += reduced_cost[column] <= middle
         low, limit = (middle, limit) if within < most else (low, middle)
     variables = tableau.size[TIGHT]
-    for place in range(tableau.size[ROWS]):
-        if tableau.basic[place] >= 0:
-            where[tableau.basic[place]] = ~place
+    for position in range(tableau.size[ROWS]):
+        if tableau.basic[position] >= 0:
+            where[tableau.basic[position]] = ~position
     for column in range(count):
-        fits = variables < _INDEX - _LANES
+        fits = variables < _INDEX_MASK - _LANES
         if where[column] == _LEFT_OUT and reduced_cost[column] <= limit and fits:
-            where[column], variables = variables, variables + 1
+            where[column] = variables
+            variables += 1
     return int(variables)
 
 
 @vector_kernel
 def _copy_basis(program: Program, tableau: Tableau, start: Start, gap: float) -> None:
-    for place in range(start.spare):
-        start.value[place], start.weight[place] = tableau.value[place], tableau.weight[place]
-        if tableau.basic[place] >= 0 and tableau.reduced_cost[tableau.basic[place]] == np.inf:
-            start.ceiling[place] = 0
+    for position in range(start.new_row):
+        start.value[position] = tableau.value[position]
+        start.weight[position] = tableau.weight[position]
+        basic = tableau.basic[position]
+        if basic >= 0 and tableau.reduced_cost[basic] == np.inf:
+            start.upper[position] = 0
         for index in range(tableau.size[TIGHT]):
-            start.inverse[index, place] = tableau.inverse[place, index]
+            start.inverse[index, position] = tableau.inverse[position, index]
     for index in range(tableau.size[TIGHT]):
         start.reduced_cost[index] = tableau.dual[index] / gap
     for column in range(len(program.cost)):
         if start.where[column] >= 0:
             start.reduced_cost[start.where[column]] = tableau.reduced_cost[column] / gap
-    for variable in range(len(start.reduced_cost)):
-        start.by_place[start.spare, variable] = 0
-    for place in range(len(start.value)):
-        start.products[start.spare, place] = 0
-    start.is_filled[start.spare] = True
+    start.is_filled[start.new_row] = True  # each child fills it
 
 
 @vector_kernel
 def _fill_tableau(program: Program, tableau: Tableau, start: Start, covering: Nodes) -> None:
-    """Put each row's steps at the first variable that they count for, and sum up each node's."""
+    """Set `by_variable` to the inverse times each variable's column. `covering` is scratch."""
     table, inverse, where, matrix = start.by_variable, start.inverse, start.where, program.matrix
-    places, above = len(start.value), -1
+    positions = len(start.value)
+    # An entry counts first for the least variable at or above its column, of the same node.
+    above = -1
     for column in range(len(where) - 1, -1, -1):
         above = covering[column] = where[column] if where[column] >= 0 else above
-        above = above if program.chained[column] else -1
+        above = above if program.same_node[column] else -1
+    # Put the steps of the tight cuts there, and then those of the cuts whose slack is basic.
     for index in range(tableau.size[TIGHT]):
         row = tableau.tight[index]
-        for place in range(places):
-            table[index, place] = -inverse[index, place]
+        for position in range(positions):
+            table[index, position] = -inverse[index, position]
         for entry in range(matrix.length[row]):
             variable = covering[matrix.entry[row, entry]]
-            for place in range(places if variable >= 0 else 0):
-                table[np.uint32(variable), place] += inverse[index, place]
-    for place in range(start.spare):
-        row = ~tableau.basic[place]
+            for position in range(positions if variable >= 0 else 0):
+                table[np.uint32(variable), position] += inverse[index, position]
+    for position in range(start.new_row):
+        row = ~tableau.basic[position]
         for entry in range(matrix.length[row] if row >= 0 else 0):
             if covering[matrix.entry[row, entry]] >= 0:
-                table[covering[matrix.entry[row, entry]], place] -= 1
+                table[covering[matrix.entry[row, entry]], position] -= 1
+    # Running sums over each node's variables turn steps into coefficients.
     below = -1
     for column in range(len(where)):
-        below = below if program.chained[column] else -1
+        below = below if program.same_node[column] else -1
         if where[column] >= 0:
             if below >= 0:
                 _add(table[where[column]], table[below], _ONE)
             below = where[column]
+    # Side rows have coefficients already: again first the tight ones, and then the others.
     for index in range(tableau.size[TIGHT]):
         rhs = matrix.rhs[tableau.tight[index]]
         for column in range(len(where) if rhs < 0 else 0):
             if where[column] >= 0:
-                times = np.float32(matrix.side.coefficient[~rhs, column])
-                _add(table[where[column]], inverse[index], times)
-    for place in range(start.spare):
-        rhs = matrix.rhs[~tableau.basic[place]] if tableau.basic[place] < 0 else 0
+                multiplier = np.float32(matrix.side.coefficient[~rhs, column])
+                _add(table[where[column]], inverse[index], multiplier)
+    for position in range(start.new_row):
+        rhs = matrix.rhs[~tableau.basic[position]] if tableau.basic[position] < 0 else 0
         for column in range(len(where) if rhs < 0 else 0):
             if where[column] >= 0:
-                table[where[column], place] -= matrix.side.coefficient[~rhs, column]
+                table[where[column], position] -= matrix.side.coefficient[~rhs, column]
 
 
 @vector_kernel
-def _add(total: Singles, term: Singles, times: np.float32) -> None:
+def _add(total: Singles, term: Singles, multiplier: np.float32) -> None:
     for index in range(len(total)):
-        total[index] += times * term[index]
+        total[index] += multiplier * term[index]
 
 
 @vector_kernel
@@ -215,115 +224,132 @@ def _copy(copy: Singles, source: Singles) -> None:
 def _subtract(
     out: Singles, base: Singles, terms: Singles, by: Singles, at: int, count: int, f: Singles
 ) -> None:
-    """Set `out` to `base` less ``by[k, at] * terms[k]`` for k below `count`; `f` is scratch."""
+    """Set `out` to `base` less ``by[k, at] * terms[k]`` for k below `count`; `f` is scratch.
+
+    It takes two terms and two vectors at a time, so that four sums are under way at once.
+    """
     for k in range(count):
         f[k] = -by[k, at]
     f[count] = 0
     for low in range(0, len(out), _LANES):
-        high, one = low + SINGLES, spread(_ONE)
+        high = low + SINGLES
         a, b = load(base, low), load(base, high)
         c = d = spread(_ZERO)
         for k in range(0, count, 2):
             even, odd = spread(f[k]), spread(f[k + 1])
             a, b = fused(a, even, load(terms[k], low)), fused(b, even, load(terms[k], high))
             c, d = fused(c, odd, load(terms[k + 1], low)), fused(d, odd, load(terms[k + 1], high))
-        store(out, low, fused(a, one, c))
-        store(out, high, fused(b, one, d))
+        store(out, low, fused(a, spread(_ONE), c))
+        store(out, high, fused(b, spread(_ONE), d))
 
 
 @vector_kernel
-def _fill_place(start: Start, place: int, scratch: Singles) -> None:
-    start.is_filled[place] = True
-    row, products, inverse = start.by_place[place], start.products[place], start.inverse
+def _fill_position(start: Start, position: int, scratch: Singles) -> None:
+    """Work out a position's rows of `by_position` and `gram`. Most are never needed."""
+    start.is_filled[position] = True
+    row, gram, inverse = start.by_position[position], start.gram[position], start.inverse
     for variable in range(len(start.by_variable)):
-        row[variable] = start.by_variable[variable, place]
+        row[variable] = start.by_variable[variable, position]
     for variable in range(len(start.by_variable), len(row)):
         row[variable] = 0
-    _subtract(products, inverse[-1], inverse, inverse, place, len(inverse) - 1, scratch)
-    for other in range(len(products)):
-        products[other] = -products[other]
-    products[place] = start.weight[place]
+    _subtract(gram, inverse[-1], inverse, inverse, position, len(inverse) - 1, scratch)
+    for other in range(len(gram)):
+        gram[other] = -gram[other]
+    gram[position] = start.weight[position]
 
 
 @vector_kernel
 def rise(
     columns: Columns, start: Start, trial: Trial, group: Nodes, used: bool, most: int
 ) -> float:
-    """The share of the gap that `most` pivots close, if a group is `used` or if it is banned."""
+    """The fraction of the gap that `most` pivots close in one child of a branching.
+
+    The `group` is the columns from each of its entries up. If it is `used`, the child gets the row
+    that they sum to at least 1, written in the nonbasic variables. Else they are fixed to zero.
+    """
     _copy(trial.value, start.value)
     _copy(trial.weight, start.weight)
-    _copy(trial.ceiling, start.ceiling)
+    _copy(trial.upper, start.upper)
     _copy(trial.reduced_cost, start.reduced_cost)
-    row, products = start.by_place[start.spare], start.products[start.spare]
+    row, gram = start.by_position[start.new_row], start.gram[start.new_row]
     for variable in range(len(row)):
         row[variable] = 0
-    for place in range(len(products)):
-        products[place] = 0
-    trial.value[start.spare] = -1 if used else 0
+    for position in range(len(gram)):
+        gram[position] = 0
+    trial.value[start.new_row] = -1 if used else 0
     weight = _ONE
     for least in group:
         for column in range(least, columns.start[columns.owner[least] + 1]):
             where = start.where[column]
-            if where >= 0 and used:
+            is_variable = where >= 0
+            is_basic = where < 0 and where != _LEFT_OUT
+            if is_variable and used:
                 row[where] -= 1
-            elif where >= 0:
-                trial.reduced_cost[where] = _BANNED
-            elif where != _LEFT_OUT and used:
+            elif is_variable:
+                trial.reduced_cost[where] = _INFINITY
+            elif is_basic and used:
                 if not start.is_filled[~where]:
-                    _fill_place(start, ~where, trial.factor)
-                trial.value[start.spare] += start.value[~where]
-                weight += 2 * products[~where] + start.weight[~where]
-                _add(row, start.by_place[~where], _ONE)
-                _add(products, start.products[~where], _ONE)
-            elif where != _LEFT_OUT:
-                trial.ceiling[~where] = 0
-    trial.weight[start.spare] = products[start.spare] = weight
+                    _fill_position(start, ~where, trial.scratch)
+                trial.value[start.new_row] += start.value[~where]
+                weight += 2 * gram[~where] + start.weight[~where]
+                _add(row, start.by_position[~where], _ONE)
+                _add(gram, start.gram[~where], _ONE)
+            elif is_basic:
+                trial.upper[~where] = 0
+    trial.weight[start.new_row] = gram[start.new_row] = weight
     return _pivot_on(start, trial, most)
 
 
 @vector_kernel
 def _pivot_on(start: Start, trial: Trial, most: int) -> float:
-    row, column, factor, gain = trial.row, trial.column, trial.factor, 0.0
+    """The dual simplex method. Gives the objective's gain, or 1 if the child seems cut off."""
+    row, column, scratch = trial.row, trial.column, trial.scratch
     value, weight, reduced_cost = trial.value, trial.weight, trial.reduced_cost
-    shares, tilts = trial.shares, trial.tilts
+    rows, etas, gram_terms = trial.rows, trial.etas, trial.gram_terms
+    gain = 0.0
     for done in range(most):
-        place = _leaving(value, weight, trial.ceiling)
-        if place < 0:
+        position = _leaving(value, weight, trial.upper)
+        if position < 0:
             break
-        if not start.is_filled[place]:
-            _fill_place(start, place, factor)
-        _subtract(row, start.by_place[place], trial.rows, shares, place, done, factor)
-        excess = value[place]
-        sign = _ONE if excess > 0 else -_ONE
-        entering = _entering(row, sign, reduced_cost)
+        if not start.is_filled[position]:
+            _fill_position(start, position, scratch)
+        _subtract(row, start.by_position[position], rows, etas, position, done, scratch)
+        infeasibility = value[position]
+        entering = _entering(row, _ONE if infeasibility > 0 else -_ONE, reduced_cost)
         if entering < 0:
             return 1.0
         pivot = row[entering]
         step = reduced_cost[entering] / pivot
-        gain += step * excess
+        gain += step * infeasibility
         if not gain < 1:
             return 1.0
-        kept, share, tilt = trial.rows[done], shares[done], tilts[done]
+        # The dual step. The leaving variable takes over the index of the entering one.
+        stored_row, eta, gram_term = rows[done], etas[done], gram_terms[done]
         for variable in range(len(row)):
             moved = reduced_cost[variable] - step * row[variable]
             reduced_cost[variable] = moved if moved > _ZERO else _ZERO
-            kept[variable] = row[variable]
-        reduced_cost[entering] = abs(step) if trial.ceiling[place] else _BANNED
-        kept[entering], trial.ceiling[place] = pivot + _ONE, _BANNED
-        _subtract(column, start.by_variable[entering], shares, trial.rows, entering, done, factor)
-        column[start.spare] += start.by_place[start.spare, entering]
-        column[place], scale = pivot - _ONE, _ONE / pivot
-        for other in range(len(share)):
-            share[other] = column[other] * scale
-        _subtract(column, start.products[place], shares, tilts, place, done, factor)
-        _subtract(column, column, tilts, shares, place, done, factor)
-        column[start.spare] += start.products[start.spare, place] if place != start.spare else 0
-        half = weight[place] * np.float32(0.5)
-        for other in range(len(share)):
-            tilt[other] = column[other] - half * share[other]
-        for other in range(len(share)):
-            value[other] -= share[other] * excess
-            moved = weight[other] - (share[other] + share[other]) * tilt[other]
+            stored_row[variable] = row[variable]
+        reduced_cost[entering] = abs(step) if trial.upper[position] else _INFINITY
+        stored_row[entering] = pivot + _ONE
+        trial.upper[position] = _INFINITY
+        # The eta vector is the entering column less a unit vector, over the pivot element.
+        _subtract(column, start.by_variable[entering], etas, rows, entering, done, scratch)
+        column[start.new_row] += start.by_position[start.new_row, entering]
+        column[position] = pivot - _ONE
+        scale = _ONE / pivot
+        for other in range(len(eta)):
+            eta[other] = column[other] * scale
+        # The leaving position's column of the Gram matrix gives the new weights.
+        _subtract(column, start.gram[position], etas, gram_terms, position, done, scratch)
+        _subtract(column, column, gram_terms, etas, position, done, scratch)
+        if position != start.new_row:
+            column[start.new_row] += start.gram[start.new_row, position]
+        half_weight = weight[position] * np.float32(0.5)
+        for other in range(len(eta)):
+            gram_term[other] = column[other] - half_weight * eta[other]
+        for other in range(len(eta)):
+            value[other] -= eta[other] * infeasibility
+            moved = weight[other] - (eta[other] + eta[other]) * gram_term[other]
             weight[other] = moved if moved > _LEAST_WEIGHT else _LEAST_WEIGHT
     return gain
 
@@ -332,27 +358,29 @@ def _pivot_on(start: Start, trial: Trial, most: int) -> float:
 def _key(score: np.float32, index: int) -> np.int32:
     """An integer that sorts as the score does, roughly, and ends in the index.
 
-    The greatest of some integers is found with vector instructions; the place of a float is not.
+    Vector instructions find the greatest of some integers, but not the index of the greatest float.
     """
-    return np.int32(np.float32(score).view(np.int32) & ~_INDEX | index)
+    return np.int32(np.float32(score).view(np.int32) & ~_INDEX_MASK | index)
 
 
 @vector_kernel
-def _leaving(value: Singles, weight: Singles, ceiling: Singles) -> int:
+def _leaving(value: Singles, weight: Singles, upper: Singles) -> int:
+    """The position with the greatest squared infeasibility over its weight, or -1."""
     best = np.int32(0)
-    for place in range(len(value)):
-        below, above = -value[place], value[place] - ceiling[place]
-        miss = below if below > above else above
-        miss = miss if miss > _LEAST_PIVOT else _ZERO
-        best = max(best, _key(miss * miss / weight[place], place))
-    return int(best & _INDEX) if best > _INDEX else -1
+    for position in range(len(value)):
+        below, above = -value[position], value[position] - upper[position]
+        infeasibility = below if below > above else above
+        infeasibility = infeasibility if infeasibility > _LEAST_PIVOT else _ZERO
+        best = max(best, _key(infeasibility * infeasibility / weight[position], position))
+    return int(best & _INDEX_MASK) if best > _INDEX_MASK else -1
 
 
 @vector_kernel
 def _entering(row: Singles, sign: np.float32, reduced_cost: Singles) -> int:
+    """The ratio test: the variable with the greatest element over its reduced cost, or -1."""
     best = np.int32(0)
     for variable in range(len(row)):
-        rate = sign * row[variable]
-        rate = rate if rate > _LEAST_PIVOT else _ZERO
-        best = max(best, _key(rate / (reduced_cost[variable] + _TOLERANCE), variable))
-    return int(best & _INDEX) if best > _INDEX else -1
+        element = sign * row[variable]
+        element = element if element > _LEAST_PIVOT else _ZERO
+        best = max(best, _key(element / (reduced_cost[variable] + _TIE_BREAK), variable))
+    return int(best & _INDEX_MASK) if best > _INDEX_MASK else -1

@@ -1,7 +1,8 @@
-"""The dual simplex method on a `Tableau`, with exact steepest edges and every column present.
+"""The dual simplex method on a `Tableau`, with every column present.
 
-A row of the tableau costs one pass over the columns, because a node's stars are nested. Nothing
-here is trusted: bounds come from `pricing.price`.
+The leaving variable is chosen by exact dual steepest edge (Forrest and Goldfarb, 1992), and the
+entering one by Harris's ratio test. A row of the tableau costs one pass of running sums over the
+columns, because rows are stored as steps. Nothing here is trusted: `safe_bound.py` proves bounds.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,13 @@ import numpy as np
 
 from ....network.arrays import Floats, Mask, Nodes
 from ....runtime.jit.compilation import kernel, vector_kernel
+from ...tolerances import (
+    COST_PERTURBATION,
+    DUAL_FEASIBILITY,
+    LEAST_PIVOT,
+    PRIMAL_FEASIBILITY,
+    ZERO_MULTIPLIER,
+)
 from ..stars import Columns
 from .tableau import (
     BLOCK,
@@ -17,106 +25,104 @@ from .tableau import (
     TIGHT,
     Matrix,
     Tableau,
-    fill_falls,
+    fill_pivot_column,
+    make_tight,
     mark_hits,
-    open_row,
     pivot,
-    right_side,
+    rhs_of,
 )
 
 OPTIMAL, CUT_OFF, UNFINISHED = 0, 1, 2
 
-_PRIMAL_TOLERANCE = 1e-8
-_DUAL_TOLERANCE = 1e-7
-_LEAST_PIVOT = 1e-7
-_GOOD_PIVOT = 0.9
-_PERTURBATION = 1e-6
+_LEAST_INSTALLED_PIVOT = 1e-6  # a column with no larger one is left out of a stored basis
+_GOOD_PIVOT = 0.9  # with this much, looking for a larger one is not worth the time
+_OVERSHOOT = 1e-7  # relative to the cutoff, so that the safe bound passes it as well
 
 
 class Program(NamedTuple):
-    """One subproblem's LP, with scratch space by column.
-
-    `cost` is a little below the true cost, which breaks the ties that make the simplex stall.
-    `chained` is 1 for a column that follows another of the same node, else 0.
-    """
+    """One subproblem's LP, with scratch space."""
 
     columns: Columns
     matrix: Matrix
-    cost: Floats
-    chained: Floats
-    rate: Floats
-    candidates: Nodes
+    cost: Floats  # a little below the true cost, which breaks the ties that stall the simplex
+    same_node: Floats  # 1 for a column that follows one of its own node; 0 restarts a running sum
+    rate: Floats  # by column: a combination of rows, as steps or as their running sums
+    candidates: Nodes  # the columns that pass the first half of the ratio test
 
 
 @kernel
 def new_program(columns: Columns, matrix: Matrix) -> Program:
     """A star's perturbation is the same in every subproblem, so that bases carry over."""
     count = len(columns.cost)
-    cost, chained = np.empty(count), np.zeros(count)
+    cost = np.empty(count)
+    same_node = np.zeros(count)
     for column in range(count):
         noise = (np.int64(columns.star[column]) + 7) ** 2 * 2654435761 % 1000003 / 1000003
-        cost[column] = columns.cost[column] * (1 - _PERTURBATION * noise)
-        chained[column] = column > columns.start[columns.owner[column]]
-    return Program(columns, matrix, cost, chained, np.empty(count), np.empty(count, np.int32))
+        cost[column] = columns.cost[column] * (1 - COST_PERTURBATION * noise)
+        same_node[column] = column > columns.start[columns.owner[column]]
+    return Program(columns, matrix, cost, same_node, np.empty(count), np.empty(count, np.int32))
 
 
 @vector_kernel
 def scatter(program: Program, tableau: Tableau, multiplier: Floats, sign: float) -> None:
-    """Set `rate` so that its running sums by node combine the tight rows with `multiplier`."""
-    rate, entry = program.rate, program.matrix.entry
+    """Set `rate` to the steps of the sum of the tight rows times ``sign * multiplier``."""
+    rate, entry, matrix = program.rate, program.matrix.entry, program.matrix
     for column in range(len(rate)):
         rate[column] = 0
     for index in range(tableau.size[TIGHT]):
-        amount, row = sign * multiplier[index], tableau.tight[index]
-        if abs(amount) > 1e-12:
-            for place in range(program.matrix.length[row]):
-                rate[entry[row, place]] += amount
-            if program.matrix.rhs[row] < 0:
-                side = program.matrix.side.coefficient[~program.matrix.rhs[row]]
+        row = tableau.tight[index]
+        amount = sign * multiplier[index]
+        if abs(amount) > ZERO_MULTIPLIER:
+            for k in range(matrix.length[row]):
+                rate[entry[row, k]] += amount
+            if matrix.rhs[row] < 0:
+                side = matrix.side.coefficient[~matrix.rhs[row]]
                 for column in range(len(rate)):
-                    rate[column] += amount * (
-                        side[column] - program.chained[column] * side[column - 1]
-                    )
+                    step = side[column] - program.same_node[column] * side[column - 1]
+                    rate[column] += amount * step
 
 
 @vector_kernel
 def basis_duals(tableau: Tableau, cost: Floats, dual: Floats) -> None:
-    """The duals of the tight rows at which every basic column just pays its `cost`."""
+    """Set `dual`, by tight row, to the basic columns' `cost` times the inverse."""
     for index in range(tableau.size[TIGHT]):
         dual[index] = 0
-    for place in range(tableau.size[ROWS]):
-        if tableau.basic[place] >= 0:
-            paid = cost[tableau.basic[place]]
+    for position in range(tableau.size[ROWS]):
+        if tableau.basic[position] >= 0:
+            basic_cost = cost[tableau.basic[position]]
             for index in range(tableau.size[TIGHT]):
-                dual[index] += paid * tableau.inverse[place, index]
+                dual[index] += basic_cost * tableau.inverse[position, index]
 
 
 @vector_kernel
 def install(program: Program, tableau: Tableau, basic: Nodes, wanted: Mask) -> None:
-    """From a basis of slacks, pivot columns in, in place of rows that are `wanted` tight."""
+    """Restore a stored basis: pivot its `basic` columns in for the slacks of the `wanted` rows.
+
+    The tableau must hold a basis of slacks. Negative duals and reduced costs are then set to 0.
+    """
     matrix = program.matrix
     for column in basic:
         mark_hits(tableau, matrix, column)
-        best, largest = -1, 1e-6
-        for place in range(tableau.size[ROWS]):
-            if place % BLOCK == 0:
+        best, largest = -1, _LEAST_INSTALLED_PIVOT
+        for position in range(tableau.size[ROWS]):
+            if position % BLOCK == 0:
                 if largest > _GOOD_PIVOT:
                     break
-                if _any_slack(tableau, place):
-                    fill_falls(tableau, matrix, column, place)
-            if tableau.basic[place] < 0 and wanted[~tableau.basic[place]]:
-                size = abs(tableau.falls[place])
+                if _any_slack(tableau, position):
+                    fill_pivot_column(tableau, matrix, column, position)
+            if tableau.basic[position] < 0 and wanted[~tableau.basic[position]]:
+                size = abs(tableau.pivot_column[position])
                 if size > largest:
-                    best, largest = place, size
+                    best, largest = position, size
         if best >= 0:
-            open_row(tableau, best)
+            make_tight(tableau, best)
             pivot(tableau, matrix, best, column)
     basis_duals(tableau, program.cost, tableau.dual)
     scatter(program, tableau, tableau.dual, 1.0)
-    load = 0.0
+    running_sum = 0.0
     for column in range(len(program.cost)):
-        load = load * program.chained[column] + program.rate[column]
-        tableau.reduced_cost[column] = max(program.cost[column] - load, 0.0)
+        running_sum = running_sum * program.same_node[column] + program.rate[column]
+        tableau.reduced_cost[column] = max(program.cost[column] - running_sum, 0.0)
     for index in range(tableau.size[TIGHT]):
         tableau.dual[index] = max(tableau.dual[index], 0.0)
 
@@ -124,17 +130,17 @@ def install(program: Program, tableau: Tableau, basic: Nodes, wanted: Mask) -> N
 @vector_kernel
 def _any_slack(tableau: Tableau, first: int) -> bool:
     found = False
-    for place in range(first, first + BLOCK):
-        found |= tableau.basic[place] < 0
+    for position in range(first, first + BLOCK):
+        found |= tableau.basic[position] < 0
     return found
 
 
 @vector_kernel
 def objective(program: Program, tableau: Tableau) -> float:
-    """The value of the duals."""
+    """The dual objective."""
     total = 0.0
     for index in range(tableau.size[TIGHT]):
-        total += tableau.dual[index] * right_side(program.matrix, tableau.tight[index])
+        total += tableau.dual[index] * rhs_of(program.matrix, tableau.tight[index])
     return total
 
 
@@ -145,61 +151,67 @@ def reoptimise(program: Program, tableau: Tableau, cutoff: float, pivots: int) -
     After `CUT_OFF` only the duals still mean anything.
     """
     for _ in range(pivots):
-        place = _leaving(tableau)
-        if place < 0:
+        position = _leaving(tableau)
+        if position < 0:
             return OPTIMAL
-        if tableau.basic[place] < 0:
-            open_row(tableau, place)
-        sign = 1.0 if tableau.value[place] > 0 else -1.0
-        enough = max(cutoff * (1 + 1e-7) - objective(program, tableau), 0.0) / abs(
-            tableau.value[place]
-        )
-        entering, step = _entering(program, tableau, place, sign, enough)
+        if tableau.basic[position] < 0:
+            make_tight(tableau, position)
+        value = tableau.value[position]
+        sign = 1.0 if value > 0 else -1.0
+        gap = max(cutoff * (1 + _OVERSHOOT) - objective(program, tableau), 0.0)
+        cutoff_step = gap / abs(value)  # the dual step at which the objective passes the cutoff
+        entering, step = _entering(program, tableau, position, sign, cutoff_step)
         for index in range(tableau.size[TIGHT]):
-            moved = tableau.dual[index] + step * sign * tableau.inverse[place, index]
+            moved = tableau.dual[index] + step * sign * tableau.inverse[position, index]
             tableau.dual[index] = max(moved, 0.0)
-        if step >= enough:
+        if step >= cutoff_step:
             return CUT_OFF
         reduced_cost, rate = tableau.reduced_cost, program.rate
         for column in range(len(rate)):
             moved = reduced_cost[column] - step * rate[column]
             reduced_cost[column] = moved if moved > 0 else 0.0
-        pivot(tableau, program.matrix, place, entering)
+        pivot(tableau, program.matrix, position, entering)
     return UNFINISHED
 
 
 @vector_kernel
 def _leaving(tableau: Tableau) -> int:
-    """The place whose value is furthest out of bounds for the length of its edge, or -1."""
+    """The position with the greatest squared infeasibility over its weight, or -1."""
     best, steepest = -1, 0.0
-    for place in range(tableau.size[ROWS]):
-        value, column = tableau.value[place], tableau.basic[place]
+    for position in range(tableau.size[ROWS]):
+        value, column = tableau.value[position], tableau.basic[position]
         if column >= 0 and tableau.reduced_cost[column] == np.inf:
-            value = -abs(value)
-        if value < -_PRIMAL_TOLERANCE and value * value > steepest * tableau.weight[place]:
-            best, steepest = place, value * value / tableau.weight[place]
+            value = -abs(value)  # fixed to zero, so infeasible on either side
+        if value < -PRIMAL_FEASIBILITY and value * value > steepest * tableau.weight[position]:
+            best, steepest = position, value * value / tableau.weight[position]
     return best
 
 
 @vector_kernel
 def _entering(
-    program: Program, tableau: Tableau, place: int, sign: float, enough: float
+    program: Program, tableau: Tableau, position: int, sign: float, cutoff_step: float
 ) -> tuple[int, float]:
-    """Harris's ratio test: the entering variable and the dual step, or a step of `enough`."""
-    rate, reduced_cost, row = program.rate, tableau.reduced_cost, tableau.inverse[place]
+    """The entering variable and the dual step, which is `cutoff_step` if no variable limits it.
+
+    The first pass finds the `longest` step that keeps dual feasibility within the tolerance. The
+    second takes the largest pivot element among the variables whose ratio is no more than that.
+    """
+    rate, reduced_cost, row = program.rate, tableau.reduced_cost, tableau.inverse[position]
     scatter(program, tableau, row, sign)
-    longest, count, load = enough, 0, 0.0
+    longest = cutoff_step
+    count = 0
+    running_sum = 0.0
     for index in range(tableau.size[TIGHT]):
-        if -sign * row[index] > _LEAST_PIVOT:
-            longest = min(longest, (tableau.dual[index] + _DUAL_TOLERANCE) / abs(row[index]))
+        if -sign * row[index] > LEAST_PIVOT:
+            longest = min(longest, (tableau.dual[index] + DUAL_FEASIBILITY) / abs(row[index]))
     for column in range(len(rate)):
-        load = load * program.chained[column] + rate[column]
-        rate[column] = load
-        if load * longest > reduced_cost[column] and load > _LEAST_PIVOT:
-            longest = min(longest, (reduced_cost[column] + _DUAL_TOLERANCE) / load)
+        running_sum = running_sum * program.same_node[column] + rate[column]
+        rate[column] = running_sum
+        if running_sum * longest > reduced_cost[column] and running_sum > LEAST_PIVOT:
+            longest = min(longest, (reduced_cost[column] + DUAL_FEASIBILITY) / running_sum)
             program.candidates[count] = column
             count += 1
-    entering, largest, step = 0, _LEAST_PIVOT, enough
+    entering, largest, step = 0, LEAST_PIVOT, cutoff_step
     for index in range(tableau.size[TIGHT]):
         size = -sign * row[index]
         if size > largest and tableau.dual[index] <= longest * size:

@@ -1,14 +1,21 @@
-"""Reduced costs of all columns at once, and the bound that any duals prove."""
+"""The lower bound that any duals prove, safe against rounding (Neumaier and Shcherbina, 2004).
+
+A broadcast meets the rows ``A y >= b`` and uses at most one star of each node. For any duals
+``pi >= 0`` it therefore costs at least
+
+    pi.b + the sum over nodes of min(0, the least reduced cost among the node's allowed stars).
+
+This holds however the LP solver ended, so neither its status nor its objective is trusted.
+"""
 
 import numpy as np
 
 from ....network.arrays import Floats, Mask
 from ....network.radio import ROUNDING
 from ....runtime.jit.compilation import kernel
+from ...tolerances import MACHINE_EPSILON
 from ..rows import MAX_RHS, Rows, SideRows
 from ..stars import Columns
-
-_EPSILON = 2.0**-52
 
 
 @kernel
@@ -17,37 +24,37 @@ def price(
 ) -> tuple[float, Floats]:
     """A lower bound on every broadcast that uses allowed columns only, and the reduced costs.
 
-    A broadcast meets each row and uses at most one star a node, so it costs at least the sum of
-    the duals plus each node's least reduced cost, if that is negative. This holds for any duals
-    (negative ones count as 0), however the LP ended, and rounding is charged against the bound,
-    as is the tolerance within which a side row counts as met. The bound may be negative; a
-    broadcast that uses a column costs at least the bound plus its reduced cost.
+    Negative duals count as 0. Rounding is charged against the bound, as is the tolerance within
+    which a side row counts as met. The bound may be negative. A broadcast that uses a column
+    costs at least the bound plus that column's reduced cost.
     """
-    reduced_cost = np.zeros(len(columns.cost))
-    total, side_total, side_load = 0.0, 0.0, np.zeros(len(columns.cost))
-    rounding = (MAX_RHS * len(duals) + len(columns.start) + 4) * _EPSILON
-    doubt = 2 * rounding + ROUNDING
+    rounding = (MAX_RHS * len(duals) + len(columns.start) + 4) * MACHINE_EPSILON
+    side_error = 2 * rounding + ROUNDING
+    cut_objective = side_objective = 0.0
+    reduced_cost = np.zeros(len(columns.cost))  # at first, the duals of the entries at a column
+    side_duals = np.zeros(len(columns.cost))  # by column, the duals times its side coefficients
     for row in range(len(duals)):
         if duals[row] > 0 and rows.rhs[row] < 0:
-            earned = duals[row] * side.rhs[~rows.rhs[row]]
-            side_total += earned - abs(earned) * 2 * rounding
-            for column in range(len(side_load)):
-                paid = duals[row] * side.coefficient[~rows.rhs[row], column]
-                side_load[column] += paid + abs(paid) * doubt
+            term = duals[row] * side.rhs[~rows.rhs[row]]
+            side_objective += term - abs(term) * 2 * rounding
+            for column in range(len(side_duals)):
+                term = duals[row] * side.coefficient[~rows.rhs[row], column]
+                side_duals[column] += term + abs(term) * side_error
         elif duals[row] > 0:
-            total += duals[row] * rows.rhs[row]
+            cut_objective += duals[row] * rows.rhs[row]
             for index in range(rows.start[row], rows.start[row + 1]):
                 reduced_cost[rows.entry[index]] += duals[row]
-    deficit = 0.0
+    dual_infeasibility = 0.0
     for node in range(len(columns.start) - 1):
-        load, least = 0.0, 0.0
+        cut_duals = least = 0.0
         for column in range(columns.start[node], columns.start[node + 1]):
-            load += reduced_cost[column]
-            reduced_cost[column] = columns.cost[column] - load * (1 + rounding) - side_load[column]
+            cut_duals += reduced_cost[column]
+            after_cuts = columns.cost[column] - cut_duals * (1 + rounding)
+            reduced_cost[column] = after_cuts - side_duals[column]
             if allowed[column]:
                 least = min(least, reduced_cost[column])
-        deficit -= least
-    bound = total * (1 - rounding) + side_total - deficit * (1 + rounding)
+        dual_infeasibility -= least
+    bound = cut_objective * (1 - rounding) + side_objective - dual_infeasibility * (1 + rounding)
     if not np.isfinite(bound):
         return 0.0, columns.cost.copy()
     return bound, reduced_cost

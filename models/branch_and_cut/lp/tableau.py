@@ -1,8 +1,9 @@
 """An explicit basis inverse for a small, dense covering LP, and the pivots that change it.
 
-The LP is ``min cost.y`` with ``A y - slack = need`` and all variables at least 0. Each row has one
-*place* in the basis, which holds a column ``j`` or, written ``~r``, the slack of row r. Only the
-inverse's columns for tight rows are stored, since the others are unit vectors.
+The LP is ``min cost.y`` with ``A y - slack = rhs`` and all variables at least 0. The basis has one
+*position* for each row, which holds a column ``j`` or, written ``~r``, the slack of row r. A row is
+*tight* if its slack is nonbasic. Only the inverse's columns for tight rows are stored, since the
+others are unit vectors. An `entering` variable is a column, or ``~i`` for the slack of `tight[i]`.
 """
 
 from typing import NamedTuple
@@ -21,48 +22,39 @@ BLOCK = 4  # rows of the inverse that one pass deals with
 
 
 class Matrix(NamedTuple):
-    """The rows of A, twice: as lists of entries, and as a table of coefficients.
+    """The rows of A, stored twice. A row whose `rhs` is ``~k`` is row k of `side` instead."""
 
-    A row whose `rhs` is ``~k`` is row k of `side` instead.
-    """
-
-    entry: NDArray[np.uint32]
+    entry: NDArray[np.uint32]  # row r has ``entry[r, :length[r]]``, in the sense of `Rows`
     length: Ints
-    coefficient: NDArray[np.uint8]
+    coefficient: NDArray[np.uint8]  # by row and column
     rhs: Ints
     name: Ints
     side: SideRows
 
 
 class Tableau(NamedTuple):
-    """A basis and its solution.
+    """A basis and its solution. The rows of the inverse are padded with zeros to whole vectors."""
 
-    ``size`` holds the numbers of `ROWS` and of `TIGHT` rows. By place: `basic`, its `value`, and
-    its `weight`, the squared norm of its row of the inverse. By tight row: `tight` and `dual`.
-    By column: `reduced_cost`, which is inf for one that is not allowed.
-
-    The rows of the inverse are padded with zeros to whole vectors.
-    """
-
-    size: Ints
-    inverse: Floats
-    basic: Nodes
-    value: Floats
-    weight: Floats
-    tight: Nodes
-    dual: Floats
-    reduced_cost: Floats
-    hits: Floats
-    falls: Floats
-    scratch: Floats
+    size: Ints  # the numbers of `ROWS` and of `TIGHT` rows
+    inverse: Floats  # by position and tight row
+    basic: Nodes  # by position: the basic variable,
+    value: Floats  # its value,
+    weight: Floats  # and its steepest-edge weight, the squared norm of its row of the inverse
+    tight: Nodes  # the tight rows,
+    dual: Floats  # and their duals
+    reduced_cost: Floats  # by column; inf for one that is fixed to zero
+    hits: Floats  # by tight row: the entering variable's coefficients
+    pivot_column: Floats  # by position: how fast the value falls as the entering variable rises
+    scratch: Floats  # by tight row
 
 
 def new_matrix(most_rows: int, nodes: int, most_columns: int) -> Matrix:
     """Room for the rows of any subproblem."""
+    width = (most_columns // 64 + 1 | 1) * 64  # an odd number of cache lines spreads over the cache
     return Matrix(
         entry=np.empty((most_rows, MAX_RHS * nodes), np.uint32),
         length=np.zeros(most_rows, np.int64),
-        coefficient=np.empty((most_rows, (most_columns // 64 + 1 | 1) * 64), np.uint8),
+        coefficient=np.empty((most_rows, width), np.uint8),
         rhs=np.zeros(most_rows, np.int64),
         name=np.zeros(most_rows, np.int64),
         side=SideRows(np.zeros((0, 0)), np.zeros(0)),
@@ -72,7 +64,7 @@ def new_matrix(most_rows: int, nodes: int, most_columns: int) -> Matrix:
 def new_tableau(most_rows: int, stars: int) -> Tableau:
     """Room for the basis of any subproblem."""
     most_rows += BLOCK
-    width = (most_rows // DOUBLES + 2 | 1) * DOUBLES  # an odd multiple spreads over the cache
+    width = (most_rows // DOUBLES + 2 | 1) * DOUBLES  # an odd number of cache lines, as above
     return Tableau(
         size=np.zeros(2, np.int64),
         inverse=aligned((most_rows, width), np.float64),
@@ -83,7 +75,7 @@ def new_tableau(most_rows: int, stars: int) -> Tableau:
         dual=np.zeros(width),
         reduced_cost=np.zeros(stars),
         hits=aligned((width,), np.float64),
-        falls=np.zeros(most_rows),
+        pivot_column=np.zeros(most_rows),
         scratch=aligned((width,), np.float64),
     )
 
@@ -91,7 +83,8 @@ def new_tableau(most_rows: int, stars: int) -> Tableau:
 def copy_tableau(tableau: Tableau, copy: Tableau, columns: int) -> None:
     """Put the same basis into a tableau of the same shape."""
     rows, width = tableau.size[ROWS], tableau.size[TIGHT] + DOUBLES
-    copy.size[:], copy.inverse[:rows, :width] = tableau.size, tableau.inverse[:rows, :width]
+    copy.size[:] = tableau.size
+    copy.inverse[:rows, :width] = tableau.inverse[:rows, :width]
     copy.basic[:rows], copy.value[:rows] = tableau.basic[:rows], tableau.value[:rows]
     copy.tight[:width], copy.dual[:width] = tableau.tight[:width], tableau.dual[:width]
     copy.weight[:rows] = tableau.weight[:rows]
@@ -106,58 +99,64 @@ def _coefficient(matrix: Matrix, row: int, column: int) -> float:
 
 
 @vector_kernel
-def right_side(matrix: Matrix, row: int) -> float:
-    """What a row needs."""
+def rhs_of(matrix: Matrix, row: int) -> float:
+    """The right-hand side of a cut or a side row."""
     rhs = matrix.rhs[row]
     return float(matrix.side.rhs[~rhs]) if rhs < 0 else float(rhs)
 
 
 @vector_kernel
 def add_row(tableau: Tableau, matrix: Matrix, columns: Columns, rows: Rows, which: int) -> None:
-    """Append one of `rows`, with its slack in the basis."""
-    row, width = tableau.size[ROWS], padded(tableau.size[TIGHT], DOUBLES)
-    coefficient = matrix.coefficient[row]
+    """Append one of `rows`, with its slack in the basis, which therefore stays dual feasible."""
+    row = tableau.size[ROWS]
+    matrix.length[row] = rows.start[which + 1] - rows.start[which]
+    matrix.rhs[row], matrix.name[row] = rows.rhs[which], rows.name[which]
+    dense = matrix.coefficient[row]
     for column in range(len(columns.cost)):
-        coefficient[column] = 0
-    matrix.length[row], matrix.rhs[row] = (
-        rows.start[which + 1] - rows.start[which],
-        rows.rhs[which],
-    )
-    matrix.name[row] = rows.name[which]
+        dense[column] = 0
     for index in range(matrix.length[row]):
         least = matrix.entry[row, index] = rows.entry[rows.start[which] + index]
         for column in range(np.uint64(least), np.uint64(columns.start[columns.owner[least] + 1])):
-            coefficient[column] += 1
-    inverse, value, weight = tableau.inverse, -right_side(matrix, row), 1.0
+            dense[column] += 1
+    # The inverse's new row is the new row's basic coefficients times the inverse.
+    inverse, new_row = tableau.inverse, tableau.scratch
+    width = padded(tableau.size[TIGHT], DOUBLES)
+    slack = -rhs_of(matrix, row)
     for index in range(width):
-        tableau.scratch[index] = 0
-    for place in range(row if width else 0):
-        times = _coefficient(matrix, row, tableau.basic[place]) if tableau.basic[place] >= 0 else 0
-        if times:
-            value += times * tableau.value[place]
+        new_row[index] = 0
+    for position in range(row if width else 0):
+        basic = tableau.basic[position]
+        coefficient = _coefficient(matrix, row, basic) if basic >= 0 else 0
+        if coefficient:
+            slack += coefficient * tableau.value[position]
             for index in range(width):
-                tableau.scratch[index] += times * inverse[place, index]
+                new_row[index] += coefficient * inverse[position, index]
+    weight = 1.0
     for index in range(width):
-        inverse[row, index] = tableau.scratch[index]
-        weight += tableau.scratch[index] ** 2
-    tableau.basic[row], tableau.value[row], tableau.weight[row] = ~row, value, weight
+        inverse[row, index] = new_row[index]
+        weight += new_row[index] ** 2
+    tableau.basic[row], tableau.value[row], tableau.weight[row] = ~row, slack, weight
     tableau.size[ROWS] = row + 1
 
 
 @bare_kernel
 def drop_slack_rows(tableau: Tableau, matrix: Matrix, columns: int, keep: int) -> None:
-    """Remove the rows that are not tight, other than the first `keep`."""
-    for place in range(tableau.size[ROWS] - 1, -1, -1):
-        row, last = ~tableau.basic[place], tableau.size[ROWS] - 1
+    """Remove the rows that are not tight, other than the first `keep`.
+
+    The last position and the last row move into the gaps that each one leaves.
+    """
+    for position in range(tableau.size[ROWS] - 1, -1, -1):
+        row = ~tableau.basic[position]  # negative where a column is basic
         if row < keep:
             continue
-        tableau.size[ROWS] = last
-        tableau.basic[place], tableau.value[place] = tableau.basic[last], tableau.value[last]
-        tableau.weight[place] = tableau.weight[last]
+        last = tableau.size[ROWS] = tableau.size[ROWS] - 1
+        tableau.basic[position] = tableau.basic[last]
+        tableau.value[position] = tableau.value[last]
+        tableau.weight[position] = tableau.weight[last]
         for index in range(padded(tableau.size[TIGHT], DOUBLES)):
-            tableau.inverse[place, index] = tableau.inverse[last, index]
-        matrix.length[row], matrix.rhs[row] = matrix.length[last], matrix.rhs[last]
-        matrix.name[row] = matrix.name[last]
+            tableau.inverse[position, index] = tableau.inverse[last, index]
+        matrix.length[row] = matrix.length[last]
+        matrix.rhs[row], matrix.name[row] = matrix.rhs[last], matrix.name[last]
         for column in range(columns):
             matrix.coefficient[row, column] = matrix.coefficient[last, column]
         for index in range(matrix.length[row]):
@@ -169,21 +168,21 @@ def drop_slack_rows(tableau: Tableau, matrix: Matrix, columns: int, keep: int) -
 
 
 @vector_kernel
-def open_row(tableau: Tableau, place: int) -> None:
-    """Make the row whose slack is at `place` tight, as the first half of that slack's leaving."""
+def make_tight(tableau: Tableau, position: int) -> None:
+    """Before the slack at `position` leaves the basis, store its row's column of the inverse."""
     tight = tableau.size[TIGHT]
     if tight % DOUBLES == 0:
         for other in range(tableau.size[ROWS]):
             for index in range(DOUBLES):
                 tableau.inverse[other, tight + index] = 0
-    tableau.inverse[place, tight] = -1
-    tableau.tight[tight], tableau.dual[tight] = ~tableau.basic[place], 0
+    tableau.inverse[position, tight] = -1
+    tableau.tight[tight], tableau.dual[tight] = ~tableau.basic[position], 0
     tableau.size[TIGHT] = tight + 1
 
 
 @vector_kernel
 def mark_hits(tableau: Tableau, matrix: Matrix, entering: int) -> None:
-    """Set `hits` to the tight rows of a column, or of the slack of tight row ``~entering``."""
+    """Set `hits` to a variable's coefficients in the tight rows."""
     for index in range(padded(tableau.size[TIGHT], DOUBLES)):
         tableau.hits[index] = 0
     if entering < 0:
@@ -194,9 +193,9 @@ def mark_hits(tableau: Tableau, matrix: Matrix, entering: int) -> None:
 
 
 @vector_kernel
-def fill_falls(tableau: Tableau, matrix: Matrix, entering: int, first: int) -> None:
-    """For a block of places: how fast each value falls as the variable marked in `hits` rises."""
-    inverse, falls = tableau.inverse, tableau.falls
+def fill_pivot_column(tableau: Tableau, matrix: Matrix, entering: int, first: int) -> None:
+    """Set `pivot_column` to the inverse times `hits`, for the block of positions from `first`."""
+    inverse, pivot_column = tableau.inverse, tableau.pivot_column
     one = two = three = four = spread(0.0)
     for at in range(0, tableau.size[TIGHT], DOUBLES):
         hits = load(tableau.hits, at)
@@ -204,25 +203,26 @@ def fill_falls(tableau: Tableau, matrix: Matrix, entering: int, first: int) -> N
         two = fused(two, load(inverse[first + 1], at), hits)
         three = fused(three, load(inverse[first + 2], at), hits)
         four = fused(four, load(inverse[first + 3], at), hits)
-    falls[first], falls[first + 1] = total(one), total(two)
-    falls[first + 2], falls[first + 3] = total(three), total(four)
-    for place in range(first, first + BLOCK):
-        if place >= tableau.size[ROWS]:
-            falls[place] = 0
-        elif tableau.basic[place] < 0 and entering >= 0:
-            falls[place] -= _coefficient(matrix, ~tableau.basic[place], entering)
+    pivot_column[first], pivot_column[first + 1] = total(one), total(two)
+    pivot_column[first + 2], pivot_column[first + 3] = total(three), total(four)
+    for position in range(first, first + BLOCK):
+        if position >= tableau.size[ROWS]:
+            pivot_column[position] = 0
+        elif tableau.basic[position] < 0 and entering >= 0:
+            pivot_column[position] -= _coefficient(matrix, ~tableau.basic[position], entering)
 
 
 @vector_kernel
 def _eliminate(tableau: Tableau, first: int, value: float) -> None:
-    """Take the pivot's row, which is in `scratch`, and its `value` from a block of places."""
-    inverse, falls, weight = tableau.inverse, tableau.falls, tableau.weight
-    a, b = spread(-falls[first]), spread(-falls[first + 1])
-    c, d = spread(-falls[first + 2]), spread(-falls[first + 3])
-    one = two = three = four = spread(0.0)
+    """Subtract multiples of the pivot's row, in `scratch`, from a block, and renew its weights."""
+    inverse, pivot_column, weight = tableau.inverse, tableau.pivot_column, tableau.weight
+    a, b = spread(-pivot_column[first]), spread(-pivot_column[first + 1])
+    c, d = spread(-pivot_column[first + 2]), spread(-pivot_column[first + 3])
+    one = two = three = four = spread(0.0)  # the four squared norms stay in registers
     for at in range(0, tableau.size[TIGHT], DOUBLES):
         row = load(tableau.scratch, at)
-        p, q = fused(load(inverse[first], at), a, row), fused(load(inverse[first + 1], at), b, row)
+        p = fused(load(inverse[first], at), a, row)
+        q = fused(load(inverse[first + 1], at), b, row)
         r = fused(load(inverse[first + 2], at), c, row)
         s = fused(load(inverse[first + 3], at), d, row)
         store(inverse[first], at, p)
@@ -233,30 +233,30 @@ def _eliminate(tableau: Tableau, first: int, value: float) -> None:
         three, four = fused(three, r, r), fused(four, s, s)
     weight[first], weight[first + 1] = total(one), total(two)
     weight[first + 2], weight[first + 3] = total(three), total(four)
-    for place in range(first, first + BLOCK):
-        tableau.value[place] -= falls[place] * value
-        weight[place] += tableau.basic[place] < 0
+    for position in range(first, first + BLOCK):
+        tableau.value[position] -= pivot_column[position] * value
+        weight[position] += tableau.basic[position] < 0  # a slack's unit entry is not stored
 
 
 @vector_kernel
-def pivot(tableau: Tableau, matrix: Matrix, place: int, entering: int) -> None:
-    """Put a column, or the slack of tight row ``~entering``, at `place`. A slack there is open.
+def pivot(tableau: Tableau, matrix: Matrix, position: int, entering: int) -> None:
+    """Put a variable into the basis at `position`. A slack that leaves needs `make_tight` first.
 
     Each block is multiplied and updated in one go, so it is fetched from memory only once.
     """
-    inverse, falls = tableau.inverse, tableau.falls
+    inverse, pivot_column = tableau.inverse, tableau.pivot_column
     mark_hits(tableau, matrix, entering)
-    tableau.basic[place] = entering if entering >= 0 else ~tableau.tight[~entering]
-    fill_falls(tableau, matrix, entering, place)
-    scale = 1 / falls[place]
+    tableau.basic[position] = entering if entering >= 0 else ~tableau.tight[~entering]
+    fill_pivot_column(tableau, matrix, entering, position)
+    scale = 1 / pivot_column[position]
     for index in range(padded(tableau.size[TIGHT], DOUBLES)):
-        inverse[place, index] = tableau.scratch[index] = inverse[place, index] * scale
-    tableau.value[place] *= scale
+        inverse[position, index] = tableau.scratch[index] = inverse[position, index] * scale
+    tableau.value[position] *= scale
     for first in range(0, tableau.size[ROWS], BLOCK):
-        fill_falls(tableau, matrix, entering, first)
-        falls[place] = 0
-        _eliminate(tableau, first, tableau.value[place])
-    if entering < 0:
+        fill_pivot_column(tableau, matrix, entering, first)
+        pivot_column[position] = 0
+        _eliminate(tableau, first, tableau.value[position])
+    if entering < 0:  # its row is no longer tight, and the last tight row fills the gap
         last = tableau.size[TIGHT] = tableau.size[TIGHT] - 1
         tableau.tight[~entering], tableau.dual[~entering] = tableau.tight[last], tableau.dual[last]
         for other in range(tableau.size[ROWS]):
@@ -267,12 +267,12 @@ def pivot(tableau: Tableau, matrix: Matrix, place: int, entering: int) -> None:
 @kernel
 def stored_rows(tableau: Tableau, matrix: Matrix) -> Rows:
     """The matrix as `Rows`."""
-    start = np.zeros(tableau.size[ROWS] + 1, np.int64)
-    for row in range(tableau.size[ROWS]):
+    count = tableau.size[ROWS]
+    start = np.zeros(count + 1, np.int64)
+    for row in range(count):
         start[row + 1] = start[row] + matrix.length[row]
     entry = np.empty(start[-1], np.int32)
-    for row in range(tableau.size[ROWS]):
+    for row in range(count):
         for index in range(matrix.length[row]):
             entry[start[row] + index] = matrix.entry[row, index]
-    count = tableau.size[ROWS]
     return Rows(start, entry, matrix.rhs[:count].copy(), matrix.name[:count].copy())

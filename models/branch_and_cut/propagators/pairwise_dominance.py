@@ -1,7 +1,9 @@
-"""Stars that no star can inform without making them needless. docs/exact-solver.md has the reason.
+"""Pairwise dominance: a star that is not worth using after a given parent star.
 
-A star's centre hears from an earlier star, which informs some of the same nodes. If cheaper stars
-can inform the rest at no more cost, the one cannot *succeed* the other.
+A star's node first hears from a *parent* star, which informs some of the same nodes. If strictly
+cheaper stars can inform the rest at no greater cost, they can replace the star. That makes the
+sorted powers lexicographically smaller, so the optimal broadcast in which they are least has no
+such pair. The substitute is looked for greedily, so some dominated pairs are missed.
 """
 
 from typing import NamedTuple
@@ -13,101 +15,128 @@ from ....runtime.deadline import StopFlag
 from ....runtime.jit.compilation import inner_kernel, kernel
 from ..stars import FREE, Stars
 
-_MOST_REACH = 12  # a star that reaches more nodes is taken to succeed any
-_ELSEWHERE, _MISSING, _INFORMED = 0, 1, 2
+_MOST_REACH = 12  # a star that reaches more nodes is not tested, as that would take too long
+_ELSEWHERE, _MISSING, _INFORMED = 0, 1, 2  # a node is outside the tested star, or inside it
 
 
 class _Substitute(NamedTuple):
-    """By node: its `state`, what it has `paid`, and the `end` of the links that this covers."""
+    """The cheaper stars that are to replace a star, by node."""
 
-    state: Nodes
-    paid: Floats
-    end: Ints
+    state: Nodes  # `_ELSEWHERE` for all nodes between tests
+    paid: Floats  # the cost of its star so far
+    end: Ints  # of the links that this star covers
 
 
 @kernel
 def in_succession(stars: Stars, allowed: Nodes, stop: StopFlag) -> Mask:
-    """Which of the `allowed` stars, in rising order, end a succession from the source."""
+    """Which `allowed` stars a chain of undominated pairs leads to. They must be in rising order.
+
+    This is a graph search from the stars that need no parent or are too large to test. It keeps
+    each star that is not dominated with some kept star as parent; or all, if it is stopped.
+    """
     links, size = stars.links, len(stars.is_target)
-    start, waiting = np.zeros(size + 1, np.int64), np.zeros(size, np.int64)
-    is_first = stars.is_source.copy()
+    needs_no_parent = stars.is_source.copy()
     for node in range(size):
         for link in range(links.start[node], stars.free_end[node]):
-            is_first[links.head[link]] = True
-    found, stack, count = np.zeros(len(allowed), np.bool_), np.empty(len(allowed), np.int32), 0
-    for place in range(len(allowed) - 1, -1, -1):
-        node = stars.owner[allowed[place]]
+            needs_no_parent[links.head[link]] = True
+    keep = np.zeros(len(allowed), np.bool_)
+    start = np.zeros(size + 1, np.int64)  # node v has the stars ``allowed[start[v]:start[v + 1]]``
+    undecided = np.zeros(size, np.int64)  # by node: how many of those are not kept so far
+    stack = np.empty(len(allowed), np.int32)  # the kept stars that are still to be tried as parents
+    count = 0
+    for index in range(len(allowed) - 1, -1, -1):
+        node = stars.owner[allowed[index]]
         start[node + 1] += 1
-        if is_first[node] or stars.end[allowed[place]] - links.start[node] > _MOST_REACH:
-            found[place], stack[count], count = True, allowed[place], count + 1
+        if needs_no_parent[node] or stars.end[allowed[index]] - links.start[node] > _MOST_REACH:
+            keep[index] = True
+            stack[count] = allowed[index]
+            count += 1
         else:
-            waiting[node] += 1
+            undecided[node] += 1
     for node in range(size):
         start[node + 1] += start[node]
     scratch = _Substitute(np.zeros(size, np.int32), np.zeros(size), np.zeros(size, np.int64))
-    least = np.full(len(links.head), len(stars.owner), np.int32)  # a larger one only informs more
+    # By link, the least parent tried. A larger one informs more, so it cannot save another star.
+    least_parent = np.full(len(links.head), len(stars.owner), np.int32)
     while count and not stop[0]:
-        earlier, count = stack[count - 1], count - 1
-        for link in range(stars.end[earlier] - 1, links.start[stars.owner[earlier]] - 1, -1):
-            if least[link] < earlier:
+        count -= 1
+        parent = stack[count]
+        for link in range(stars.end[parent] - 1, links.start[stars.owner[parent]] - 1, -1):
+            if least_parent[link] < parent:
                 break
-            node, least[link] = links.head[link], earlier
-            for place in range(start[node], start[node + 1] if waiting[node] else 0):
-                if not found[place] and not _is_needless(stars, allowed[place], earlier, scratch):
-                    found[place], stack[count], count = True, allowed[place], count + 1
-                    waiting[node] -= 1
-    for place in range(len(found) if count else 0):
-        found[place] = True
-    return found
+            least_parent[link] = parent
+            node = links.head[link]
+            for index in range(start[node], start[node + 1] if undecided[node] else 0):
+                if not keep[index] and not _is_dominated(stars, allowed[index], parent, scratch):
+                    keep[index] = True
+                    undecided[node] -= 1
+                    stack[count] = allowed[index]
+                    count += 1
+    if count:
+        keep[:] = True
+    return keep
 
 
 @kernel
 def needless_after(stars: Stars, allowed: Nodes) -> Mask:
-    """For each pair of `allowed` stars, whether the second cannot come after the first."""
+    """[i, j] tells if allowed star j is dominated with star i as parent, or has the same node."""
     links, size = stars.links, len(stars.is_target)
     scratch = _Substitute(np.zeros(size, np.int32), np.zeros(size), np.zeros(size, np.int64))
-    needless, informer = np.zeros((len(allowed), len(allowed)), np.bool_), np.full(size, -1)
-    for first, earlier in enumerate(allowed):
-        for link in range(links.start[stars.owner[earlier]], stars.end[earlier]):
-            informer[links.head[link]] = earlier
-        for second, star in enumerate(allowed):
+    dominated = np.zeros((len(allowed), len(allowed)), np.bool_)
+    reached_by = np.full(size, -1)
+    for i, parent in enumerate(allowed):
+        for link in range(links.start[stars.owner[parent]], stars.end[parent]):
+            reached_by[links.head[link]] = parent
+        for j, star in enumerate(allowed):
             node = stars.owner[star]
-            if informer[node] == earlier and stars.end[star] - links.start[node] <= _MOST_REACH:
-                needless[first, second] = _is_needless(stars, star, earlier, scratch)
-            needless[first, second] |= node == stars.owner[earlier]
-    return needless
+            if reached_by[node] == parent and stars.end[star] - links.start[node] <= _MOST_REACH:
+                dominated[i, j] = _is_dominated(stars, star, parent, scratch)
+            dominated[i, j] |= node == stars.owner[parent]
+    return dominated
 
 
 @inner_kernel
-def _is_needless(stars: Stars, star: int, earlier: int, scratch: _Substitute) -> bool:
-    """Whether a substitute turns up, taking each time the rise that informs most for its cost."""
-    links, centre, informer = stars.links, stars.owner[star], stars.owner[earlier]
-    state, first, last = scratch.state, links.start[centre], stars.end[star]
+def _is_dominated(stars: Stars, star: int, parent: int, scratch: _Substitute) -> bool:
+    """Whether a substitute turns up, taking each time the raise that informs most for its cost.
+
+    The relays are the informed nodes of the star. In loops, link ``first - 1`` is for its centre.
+    """
+    links, state = stars.links, scratch.state
+    centre, parent_node = stars.owner[star], stars.owner[parent]
+    first, last = links.start[centre], stars.end[star]
     for link in range(first - 1, last):
         node = links.head[link] if link >= first else centre
-        state[node], scratch.paid[node], scratch.end[node] = _MISSING, 0.0, links.start[node]
-    for node in (np.int64(stars.source), np.int64(informer)):
-        state[node] = _INFORMED if state[node] else _ELSEWHERE
-    scratch.paid[informer], scratch.end[informer] = stars.cost[earlier], links.start[informer]
-    _inform(stars, scratch, informer, stars.end[earlier])
-    budget, missing = stars.cost[star], 0
+        state[node] = _MISSING
+        scratch.paid[node], scratch.end[node] = 0.0, links.start[node]
+    for node in (np.int64(stars.source), np.int64(parent_node)):
+        if state[node] == _MISSING:
+            state[node] = _INFORMED
+    scratch.paid[parent_node] = stars.cost[parent]
+    scratch.end[parent_node] = links.start[parent_node]
+    _inform(stars, scratch, parent_node, stars.end[parent])
+    missing = 0
     for link in range(first, last):
         missing += state[links.head[link]] == _MISSING
+    budget = stars.cost[star]
     while missing:
-        best, best_end, best_gain, best_rise = -1, 0, 0, 1.0
+        best, best_end = -1, 0
+        best_gain, best_extra = 0, 1.0
         for own in range(first - 1, last):
-            relay, gain = links.head[own] if own >= first else centre, 0
+            relay = links.head[own] if own >= first else centre
+            gain = 0
             for link in range(scratch.end[relay], links.start[relay + 1]):
                 cost = 0.0 if stars.out_star[link] == FREE else stars.cost[stars.out_star[link]]
-                rise = cost - scratch.paid[relay]
-                if state[relay] != _INFORMED or rise > budget or cost >= stars.cost[star]:
+                extra = cost - scratch.paid[relay]
+                if state[relay] != _INFORMED or extra > budget or cost >= stars.cost[star]:
                     break
                 gain += state[links.head[link]] == _MISSING
-                if gain * best_rise > best_gain * rise:
-                    best, best_end, best_gain, best_rise = relay, link + 1, gain, rise
+                if gain * best_extra > best_gain * extra:
+                    best, best_end = relay, link + 1
+                    best_gain, best_extra = gain, extra
         if best < 0:
             break
-        budget, scratch.paid[best] = budget - best_rise, scratch.paid[best] + best_rise
+        budget -= best_extra
+        scratch.paid[best] += best_extra
         missing -= _inform(stars, scratch, best, best_end)
     state[centre] = _ELSEWHERE
     for link in range(first, last):
@@ -121,6 +150,7 @@ def _inform(stars: Stars, scratch: _Substitute, relay: int, end: int) -> int:
     count = 0
     for link in range(scratch.end[relay], end):
         if scratch.state[stars.links.head[link]] == _MISSING:
-            scratch.state[stars.links.head[link]], count = _INFORMED, count + 1
+            scratch.state[stars.links.head[link]] = _INFORMED
+            count += 1
     scratch.end[relay] = end
     return count

@@ -1,4 +1,9 @@
-"""For two rows of the LP, the cut by flow that makes the most violated parity cut with them."""
+"""Zero-half cuts from two rows of the LP and the best of all connectivity cuts as the third.
+
+The pair's right-hand sides have an even sum. A star on which the pair's sum is odd is rounded up
+anyway, and costs nothing more if it also enters the third row's set. So the best set is a minimum
+cut in the support without those stars.
+"""
 
 import numpy as np
 
@@ -10,7 +15,7 @@ from ..max_flow import Network, Search, build_network, drain, next_cut, widen
 from .sums import LEAST_VIOLATION, Parities
 
 _USES_OF_A_ROW = 2  # in one round; more would give cuts that are much alike
-_TRIES_PER_CUT = 3
+_TRIES_PER_CUT = 3  # each try is a maximum flow, so a round with few cuts must end early
 _LEAST_FLOW = 0.05  # a pair that leaves its third row less than this seldom finds one
 _BETTER = 0.02  # a later target's cut must carry this much less to be worth its search
 
@@ -19,64 +24,72 @@ _BETTER = 0.02  # a later target's cut must carry this much less to be worth its
 def third_rows(
     stars: Stars,
     columns: Columns,
-    view: Parities,
+    tight: Parities,
     support: Nodes,
-    share: Floats,
+    lp_value: Floats,
     sources: Mask,
     order: Nodes,
     most: int,
-    salt: int,
+    seed: int,
 ) -> tuple[Ints, Mask]:
-    """Up to `most` pairs of rows, in an order that `salt` shuffles, and their third rows' sets.
+    """Up to `most` pairs of the LP's rows, drawn at random, and their third rows' sets of nodes.
 
-    The stars on which a pair's sum is odd are rounded up anyway, and so are free for the third
-    row. The best one is the least cut without them, between the `sources` and a target in `order`.
+    Each set holds a target in `order`, and none of the `sources`.
     """
-    size, count = len(stars.is_target), len(view.row)
-    network, search = build_network(stars, columns, support, share)
-    pairs, found = np.empty(count * count // 2 + 1, np.int32), 0
+    count = len(tight.row)
+    network, search = build_network(stars, columns, support, lp_value)
+    pairs = np.empty(count * count // 2 + 1, np.int32)  # each as ``one * count + two``
+    left = 0
     for one in range(count):
         for two in range(one):
-            rhs, pairs[found] = view.rhs[one] + view.rhs[two], one * count + two
+            rhs = tight.rhs[one] + tight.rhs[two]
             fits = (rhs & 1 == 0) & (rhs < 2 * MAX_RHS)
-            found += fits & (_wanted(view, one, two) > _LEAST_FLOW)
-    uses, rows = np.zeros(count, np.int64), np.empty((most, 2), np.int64)
-    inside, cuts, tries = np.empty((most, size), np.bool_), 0, _TRIES_PER_CUT * most
-    while found and tries and cuts < most:
-        salt = (salt * 48271 + 11) % 2147483647
-        one, two = divmod(pairs[salt % found], count)
-        pairs[salt % found] = pairs[found - 1]
-        found -= 1
+            pairs[left] = one * count + two
+            left += fits & (_most_flow(tight, one, two) > _LEAST_FLOW)  # appends without a branch
+    uses = np.zeros(count, np.int64)
+    rows = np.empty((most, 2), np.int64)
+    inside = np.empty((most, len(stars.is_target)), np.bool_)
+    cuts = 0
+    tries = _TRIES_PER_CUT * most
+    while left and tries and cuts < most:
+        seed = (seed * 48271 + 11) % 2147483647  # a linear congruential generator
+        one, two = divmod(pairs[seed % left], count)
+        pairs[seed % left] = pairs[left - 1]
+        left -= 1
         if max(uses[one], uses[two]) >= _USES_OF_A_ROW:
             continue
         tries -= 1
-        for place in range(len(support)):
-            network.capacity[place] = share[place] * (view.odd[one, place] == view.odd[two, place])
+        for star in range(len(support)):
+            is_even = tight.odd[one, star] == tight.odd[two, star]
+            network.capacity[star] = lp_value[star] * is_even
         drain(network, search, sources)
-        if _least_cut(network, search, sources, order, _wanted(view, one, two), inside[cuts]):
+        wanted = _most_flow(tight, one, two)
+        if _minimum_cut(network, search, sources, order, wanted, inside[cuts]):
             uses[one] += 1
             uses[two] += 1
-            rows[cuts, 0], rows[cuts, 1] = view.row[one], view.row[two]
+            rows[cuts, 0], rows[cuts, 1] = tight.row[one], tight.row[two]
             cuts += 1
     return rows[:cuts], inside[:cuts]
 
 
 @inner_kernel
-def _wanted(view: Parities, one: int, two: int) -> float:
-    """A third row that carries less than this, without the pair's odd stars, makes a deep cut."""
-    loss = view.loss[one] + view.loss[two]
-    return float(1 - LEAST_VIOLATION + view.overlap[one, two] - loss / 2)
+def _most_flow(tight: Parities, one: int, two: int) -> float:
+    """A third row with less flow than this on the pair's even stars gives `LEAST_VIOLATION`."""
+    loss = tight.loss[one] + tight.loss[two]
+    return float(1 - LEAST_VIOLATION + tight.overlap[one, two] - loss / 2)
 
 
 @inner_kernel
-def _least_cut(
+def _minimum_cut(
     network: Network, search: Search, sources: Mask, targets: Nodes, wanted: float, inside: Mask
 ) -> bool:
-    """Mark the wide set of the least cut, if it carries less than `wanted`."""
-    done, is_found = 0, False
+    """Mark the forward cut of the target with the least flow, if that is less than `wanted`."""
+    done = 0
+    is_found = False
     while wanted > 0 and done < len(targets):
         done, flow = next_cut(network, search, targets, done, wanted)
         if flow < wanted:
-            is_found, wanted = True, flow - _BETTER
+            is_found = True
+            wanted = flow - _BETTER
             widen(network, search, sources, inside)
     return is_found

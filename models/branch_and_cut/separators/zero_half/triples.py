@@ -1,4 +1,12 @@
-"""Three rows of the LP that make a violated parity cut."""
+"""Zero-half cuts from three rows of the LP, found by enumeration.
+
+By inclusion and exclusion, in the terms of `Parities`, a triple has
+
+    2 * violation = 1 - its three losses + 2 * its three overlaps - 4 * common,
+
+where `common` is the LP value of the columns on which all three rows are odd. Only that term needs
+a pass over the columns, and the overlaps bound it from below, which rules out most triples.
+"""
 
 import numpy as np
 
@@ -9,90 +17,100 @@ from ...rows import MAX_RHS
 from .sums import LEAST_VIOLATION, Parities
 
 _USES_OF_A_ROW = 3  # in one round; more would give cuts that are much alike
-_KEPT_PER_ROW = 8
+_KEPT_PER_ROW = 8  # candidates, since the best may be passed over for its rows' uses
+_UNFIT = 9  # a loss that rules a row out
 
 
 @kernel
-def triples(view: Parities, length: Ints, most: int) -> Ints:
-    """Up to `most` triples, first those with deep cuts and few entries by the rows' `length`."""
-    count = len(view.row)
-    triple, score = np.zeros((_KEPT_PER_ROW * count, 3), np.int64), np.zeros(_KEPT_PER_ROW * count)
-    _find_triples(view, length, np.empty((2 * MAX_RHS + 1, count), np.float32), triple, score)
-    uses, chosen, found = np.zeros(count, np.int64), np.empty((most, 3), np.int64), 0
+def triples(tight: Parities, length: Ints, most: int) -> Ints:
+    """Up to `most` triples of the LP's rows, by efficacy: violation over the root of `length`."""
+    count = len(tight.row)
+    candidate = np.zeros((_KEPT_PER_ROW * count, 3), np.int64)
+    efficacy = np.zeros(_KEPT_PER_ROW * count)
+    scratch = np.empty((2 * MAX_RHS + 1, count), np.float32)
+    _find_triples(tight, length, scratch, candidate, efficacy)
+    uses = np.zeros(count, np.int64)
+    chosen = np.empty((most, 3), np.int64)
+    found = 0
     while found < most:
-        best = _take_best(triple, score, uses)
+        best = _take_best(candidate, efficacy, uses)
         if best < 0:
             break
-        for place in range(3):
-            chosen[found, place] = view.row[triple[best, place]]
+        for member in range(3):
+            chosen[found, member] = tight.row[candidate[best, member]]
         found += 1
     return chosen[:found]
 
 
 @vector_kernel
 def _find_triples(
-    view: Parities, length: Ints, scratch: Singles, triple: Ints, score: Floats
+    tight: Parities, length: Ints, scratch: Singles, triple: Ints, score: Floats
 ) -> None:
-    """Keep each row's best few triples. Each is found from its two rows that overlap most."""
-    loss = view.loss
+    """Keep each row's best few triples. Each is found from its two rows that overlap most.
+
+    By row, ``scratch[0]`` gets the overlap with itself, and ``scratch[k]`` for k from 2 the loss as
+    the third row of a pair whose right-hand sides sum to k. ``scratch[1]`` is for `_best_third`.
+    """
+    loss, row = tight.loss, tight.row
     for three in range(len(loss)):
-        scratch[0, three] = view.overlap[three, three]
-        for rhs in range(2, len(scratch)):  # the loss as a third row, by the need of the pair
-            total = rhs + view.rhs[three]
-            scratch[rhs, three] = loss[three] if total & 1 and total < 2 * MAX_RHS else 9
+        scratch[0, three] = tight.overlap[three, three]
+        for pair_rhs in range(2, len(scratch)):
+            rhs = pair_rhs + tight.rhs[three]
+            scratch[pair_rhs, three] = loss[three] if rhs & 1 and rhs < 2 * MAX_RHS else _UNFIT
     for one in range(len(loss)):
         for two in range(one):
-            if 6 * view.overlap[one, two] <= loss[one] + loss[two] + 2 * LEAST_VIOLATION:
+            # The largest overlap stands in for all three, and 1 for the third row's loss.
+            if 6 * tight.overlap[one, two] <= loss[one] + loss[two] + 2 * LEAST_VIOLATION:
                 continue
-            three, violation = _best_third(view, scratch, one, two)
+            three, violation = _best_third(tight, scratch, one, two)
             if three >= 0:
-                row, worst = view.row, one * _KEPT_PER_ROW
-                depth = (
-                    violation / (length[row[one]] + length[row[two]] + length[row[three]]) ** 0.5
-                )
-                for place in range(worst, worst + _KEPT_PER_ROW):
-                    if score[place] < score[worst]:
-                        worst = place
-                if depth > score[worst]:
+                entries = length[row[one]] + length[row[two]] + length[row[three]]
+                efficacy = violation / entries**0.5
+                worst = one * _KEPT_PER_ROW
+                for slot in range(worst, worst + _KEPT_PER_ROW):
+                    if score[slot] < score[worst]:
+                        worst = slot
+                if efficacy > score[worst]:
                     triple[worst, 0], triple[worst, 1], triple[worst, 2] = one, two, three
-                    score[worst] = depth
+                    score[worst] = efficacy
 
 
 @vector_kernel
-def _best_third(view: Parities, scratch: Singles, one: int, two: int) -> tuple[int, float]:
-    """The row that makes the most violated triple with two others, and twice that violation.
+def _best_third(tight: Parities, scratch: Singles, one: int, two: int) -> tuple[int, float]:
+    """The row that makes the most violated triple with two others, or -1; and twice that violation.
 
-    That is 1, less the slacks, less the share of the columns on which the sum is odd. The overlaps
-    give it but for the share `common` to all three, for which they give a least value.
+    A first loop, without branches so that it runs on vectors, finds an `upper` bound for each row.
     """
-    overlap, closest = view.overlap, view.overlap[one, two]
-    own, hope, loss = scratch[0], scratch[1], scratch[view.rhs[one] + view.rhs[two]]
-    base = np.float32(1) - view.loss[one] - view.loss[two] + closest + closest
-    firsts, seconds, zero, four = overlap[one], overlap[two], np.float32(0), np.float32(4)
-    only_one, only_two = own[one] - closest, own[two] - closest
-    least, hopeful = np.float32(2 * LEAST_VIOLATION), np.int32(0)
-    for three in range(len(hope)):
-        first, second = firsts[three], seconds[three]
+    zero, four, least = np.float32(0), np.float32(4), np.float32(2 * LEAST_VIOLATION)
+    own, upper, loss = scratch[0], scratch[1], scratch[tight.rhs[one] + tight.rhs[two]]
+    with_one, with_two = tight.overlap[one], tight.overlap[two]
+    pair_overlap = tight.overlap[one, two]
+    base = np.float32(1) - tight.loss[one] - tight.loss[two] + pair_overlap + pair_overlap
+    only_one, only_two = own[one] - pair_overlap, own[two] - pair_overlap
+    promising = np.int32(0)
+    for three in range(len(upper)):
+        first, second = with_one[three], with_two[three]
         both = first + second
-        common = _larger(_larger(first - only_one, second - only_two), both - own[three])
-        estimate = base + both + both - loss[three] - four * _larger(common, zero)
-        hope[three] = estimate if _larger(first, second) <= closest else zero
-        hopeful = np.int32(hopeful + (hope[three] > least))
+        least_common = _larger(_larger(first - only_one, second - only_two), both - own[three])
+        estimate = base + both + both - loss[three] - four * _larger(least_common, zero)
+        upper[three] = estimate if _larger(first, second) <= pair_overlap else zero
+        promising = np.int32(promising + (upper[three] > least))
     best, to_beat = -1, 2 * LEAST_VIOLATION
-    for row in range(len(hope) if hopeful else 0):
-        if hope[row] > to_beat:
-            at_most = base + 2 * (firsts[row] + seconds[row]) - loss[row]
-            violation = at_most - 4 * _common(view, one, two, row)
+    for row in range(len(upper) if promising else 0):
+        if upper[row] > to_beat:
+            without_common = base + 2 * (with_one[row] + with_two[row]) - loss[row]
+            violation = without_common - 4 * _common(tight, one, two, row)
             if violation > to_beat:
                 best, to_beat = row, violation
     return best, to_beat
 
 
 @vector_kernel
-def _common(view: Parities, one: int, two: int, three: int) -> np.float32:
-    odd, total = view.odd, np.float32(0)
-    for place in range(len(view.share)):
-        total += odd[one, place] * odd[two, place] * odd[three, place] * view.share[place]
+def _common(tight: Parities, one: int, two: int, three: int) -> np.float32:
+    odd, lp_value = tight.odd, tight.lp_value
+    total = np.float32(0)
+    for column in range(len(lp_value)):
+        total += odd[one, column] * odd[two, column] * odd[three, column] * lp_value[column]
     return total
 
 
