@@ -1,6 +1,7 @@
-"""Grow a broadcast from the source, star by star, while the LP's duals leave room for it.
+"""Implicit enumeration: grow a broadcast from the source, star by star, depth first.
 
-Rows of any need count, parity cuts among them.
+A star of an informed node is fixed to 1, and later to 0. The bound starts from the LP's duals, and
+is raised at each step by dual ascent. Rows with any right-hand side count, zero-half cuts too.
 """
 
 import numpy as np
@@ -8,134 +9,144 @@ import numpy as np
 from .....network.arrays import Mask
 from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import bare_kernel, inner_kernel
+from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import Stars
 from ..set_cover.depth_first import EXHAUSTED, FOUND, UNFINISHED
 from .reach import send
-from .state import BANNED, Growth
+from .state import FIXED, Growth
 
 
 @bare_kernel
-def grow(stars: Stars, growth: Growth, cutoff: float, most: int, stop: StopFlag) -> tuple[int, int]:
+def grow(stars: Stars, state: Growth, cutoff: float, most: int, stop: StopFlag) -> tuple[int, int]:
     """Look for a broadcast within the cutoff. Gives the outcome, and how many steps it took."""
     depth = 0
     for count in range(most):
         if stop[0]:
             return UNFINISHED, count
-        if growth.spent[depth] <= cutoff and _is_done(stars, growth.is_informed[depth]):
-            for picked in growth.picked[:depth]:
-                growth.chosen[stars.owner[growth.star[picked]]] = growth.star[picked]
+        if state.spent[depth] <= cutoff and _informs_all(stars, state.is_informed[depth]):
+            for picked in state.picked[:depth]:
+                state.chosen[stars.owner[state.star[picked]]] = state.star[picked]
             return FOUND, count
-        column = _pick(stars, growth, depth) if _raise_duals(growth, depth) else -1
+        column = _pick(stars, state, depth) if _dual_ascent(state, depth) else -1
         if column >= 0:
-            _descend(stars, growth, depth, column)
+            _fix_to_one(stars, state, depth, column)
             depth += 1
         elif depth:
             depth -= 1
-            growth.reduced_cost[depth, growth.picked[depth]] = BANNED
+            state.reduced_cost[depth, state.picked[depth]] = FIXED
         else:
             return EXHAUSTED, count
     return UNFINISHED, most
 
 
 @inner_kernel
-def _raise_duals(growth: Growth, depth: int) -> bool:
-    """Charge each credit, and each row that needs one more star, all that it can bear.
+def _dual_ascent(state: Growth, depth: int) -> bool:
+    """Fix columns by reduced cost, and raise the bound. Tells if it is still within the cutoff.
 
-    Tells if room is left.
+    Each node's dual falls, and that of each row with `rhs` 1 rises, by its least reduced cost.
+    The loops over all columns have no branches, so that they run on vectors.
     """
-    reduced, room = growth.reduced_cost[depth], growth.room[depth]
+    reduced, gap = state.reduced_cost[depth], state.gap[depth]
     for j in range(len(reduced)):
-        reduced[j] = BANNED if reduced[j] > np.int32(room) else reduced[j]
-    for node, least in enumerate(growth.credit[depth]):
+        reduced[j] = FIXED if reduced[j] > np.int32(gap) else reduced[j]
+    for node, least in enumerate(state.node_dual[depth]):
         if least:
-            for j in range(growth.first[node], growth.first[node + 1]):
+            for j in range(state.first[node], state.first[node + 1]):
                 least = min(least, reduced[j])
-            for j in range(growth.first[node], growth.first[node + 1]):
+            for j in range(state.first[node], state.first[node + 1]):
                 reduced[j] -= least
-            room, growth.credit[depth, node] = room - least, growth.credit[depth, node] - least
-    for i in range(len(growth.table)):
-        if growth.rhs[depth, i] == 1 and reduced[growth.cheapest[i]]:
-            row, least, cheapest = growth.table[i], BANNED, np.int32(0)
+            state.node_dual[depth, node] -= least
+            gap -= least
+    for i in range(len(state.table)):
+        if state.rhs[depth, i] == 1 and reduced[state.cheapest[i]]:
+            row = state.table[i]
+            least = FIXED
             for j in range(len(reduced)):
-                least = min(least, reduced[j] if row[j] else BANNED)
-            if least > room:
+                least = min(least, reduced[j] if row[j] else FIXED)
+            if least > gap:
                 return False
-            room, growth.dual[depth, i] = room - least, growth.dual[depth, i] + least
+            state.dual[depth, i] += least
+            gap -= least
+            cheapest = np.int32(0)
             for j in range(len(reduced)):
-                is_paid = (row[j] != 0) & (reduced[j] == least)
-                cheapest = max(cheapest, np.int32(j) if is_paid else np.int32(0))
+                is_least = (row[j] != 0) & (reduced[j] == least)
+                cheapest = max(cheapest, np.int32(j) if is_least else np.int32(0))
                 reduced[j] -= least if row[j] else np.int32(0)
-            growth.cheapest[i] = cheapest
-    growth.room[depth] = room
-    return bool(room >= 0)
+            state.cheapest[i] = cheapest
+    state.gap[depth] = gap
+    return bool(gap >= 0)
 
 
 @inner_kernel
-def _pick(stars: Stars, growth: Growth, depth: int) -> int:
+def _pick(stars: Stars, state: Growth, depth: int) -> int:
     """The first column that is left to an informed node, or -1."""
-    for column in range(len(growth.star)):
-        is_left = growth.reduced_cost[depth, column] <= growth.room[depth]
-        if is_left and growth.is_informed[depth, stars.owner[growth.star[column]]]:
+    for column in range(len(state.star)):
+        is_left = state.reduced_cost[depth, column] <= state.gap[depth]
+        if is_left and state.is_informed[depth, stars.owner[state.star[column]]]:
             return column
     return -1
 
 
 @inner_kernel
-def _descend(stars: Stars, growth: Growth, depth: int, column: int) -> None:
+def _fix_to_one(stars: Stars, state: Growth, depth: int, column: int) -> None:
     """Set up the next depth, at which a column is in use."""
-    below, star = depth + 1, growth.star[column]
-    above, reduced, bars = (
-        growth.reduced_cost[depth],
-        growth.reduced_cost[below],
-        growth.bars[column],
-    )
-    growth.picked[depth], growth.room[below] = column, growth.room[depth] - above[column]
-    growth.spent[below] = growth.spent[depth] + stars.cost[star] * (1 - 1e-12)
+    below = depth + 1
+    star = state.star[column]
+    above, reduced = state.reduced_cost[depth], state.reduced_cost[below]
+    state.picked[depth] = column
+    state.gap[below] = state.gap[depth] - above[column]
+    state.spent[below] = state.spent[depth] + stars.cost[star] * (1 - SHORT_SUM_ROUNDING)
+    is_excluded = state.bars[column]
     for j in range(len(reduced)):
-        reduced[j] = BANNED if bars[j] else above[j]
-    for i in range(len(growth.table)):
-        rhs, dual, row = growth.rhs[depth, i], growth.dual[depth, i], growth.table[i]
-        left = growth.rhs[below, i] = np.int32(max(rhs - row[column], 0))
-        growth.dual[below, i] = dual
-        if left < rhs and dual:
+        reduced[j] = FIXED if is_excluded[j] else above[j]
+    # Right-hand sides fall. Coefficients are tightened to them, which raises reduced costs.
+    for i in range(len(state.table)):
+        row = state.table[i]
+        old_rhs = state.rhs[depth, i]
+        rhs = state.rhs[below, i] = np.int32(max(old_rhs - row[column], 0))
+        dual = state.dual[below, i] = state.dual[depth, i]
+        if rhs < old_rhs and dual:
             for j in range(len(reduced)):
-                reduced[j] += dual * np.int32(min(row[j], rhs) - min(row[j], left))
-    is_informed = growth.is_informed[below]
+                reduced[j] += dual * np.int32(min(row[j], old_rhs) - min(row[j], rhs))
+    is_informed = state.is_informed[below]
     for node in range(len(is_informed)):
-        is_informed[node] = growth.is_informed[depth, node]
-        growth.credit[below, node] = growth.credit[depth, node]
-    growth.credit[below, stars.owner[star]] = 0
+        is_informed[node] = state.is_informed[depth, node]
+        state.node_dual[below, node] = state.node_dual[depth, node]
+    state.node_dual[below, stars.owner[star]] = 0
     for j in range(len(reduced)):
-        growth.owed[below, j] = growth.owed[depth, j]
-    send(stars, is_informed, growth.queue, star)
-    for node in range(len(growth.gain)):
-        if is_informed[node] > growth.is_informed[depth, node]:
-            growth.room[below] -= growth.gain[node, column] - growth.worth[node]
-            _settle(growth, below, node)
-    for j in range(len(growth.star)):
-        if reduced[j] <= growth.room[below] and _is_too_large(stars, is_informed, growth.star[j]):
-            reduced[j] = BANNED
+        state.parent_term[below, j] = state.parent_term[depth, j]
+    send(stars, is_informed, state.stack, star)
+    for node in range(len(state.gain)):
+        if is_informed[node] > state.is_informed[depth, node]:
+            state.gap[below] -= state.gain[node, column] - state.target_dual[node]
+            _drop_multipliers(state, below, node)
+    for j in range(len(state.star)):
+        if reduced[j] <= state.gap[below] and _can_be_lowered(stars, is_informed, state.star[j]):
+            reduced[j] = FIXED
 
 
 @inner_kernel
-def _settle(growth: Growth, depth: int, node: int) -> None:
-    """A node was informed. No star can gain by it any more, and its own stars owe nothing."""
-    reduced, owed, gain = growth.reduced_cost[depth], growth.owed[depth], growth.gain[node]
+def _drop_multipliers(state: Growth, depth: int, node: int) -> None:
+    """A node was informed. No star can gain by it any more, and its own have their parent."""
+    reduced, parent_term = state.reduced_cost[depth], state.parent_term[depth]
+    gain = state.gain[node]
     for j in range(len(reduced)):
-        expected = min(gain[j], owed[j])
-        owed[j] -= expected
-        reduced[j] += np.int32(gain[j] - expected)
+        counted = min(gain[j], parent_term[j])  # so much of the loss was foreseen
+        parent_term[j] -= counted
+        reduced[j] += np.int32(gain[j] - counted)
+    # Without their parent terms its reduced costs could be negative, so its dual rises.
     most = 0
-    for j in range(growth.first[node], growth.first[node + 1]):
-        most = max(most, owed[j])
-    for j in range(growth.first[node], growth.first[node + 1]):
-        reduced[j], owed[j] = reduced[j] + most - owed[j], 0
-    growth.credit[depth, node] += most
-    growth.room[depth] += most
+    for j in range(state.first[node], state.first[node + 1]):
+        most = max(most, parent_term[j])
+    for j in range(state.first[node], state.first[node + 1]):
+        reduced[j] += most - parent_term[j]
+        parent_term[j] = 0
+    state.node_dual[depth, node] += most
+    state.gap[depth] += most
 
 
 @inner_kernel
-def _is_too_large(stars: Stars, is_informed: Mask, star: int) -> bool:
+def _can_be_lowered(stars: Stars, is_informed: Mask, star: int) -> bool:
     """Whether the nodes that no smaller star reaches are all informed already."""
     link = stars.end[star] - 1
     while link >= 0 and stars.out_star[link] == star:
@@ -146,7 +157,7 @@ def _is_too_large(stars: Stars, is_informed: Mask, star: int) -> bool:
 
 
 @inner_kernel
-def _is_done(stars: Stars, is_informed: Mask) -> bool:
+def _informs_all(stars: Stars, is_informed: Mask) -> bool:
     node = 0
     while node < len(is_informed) and is_informed[node] >= stars.is_target[node]:
         node += 1

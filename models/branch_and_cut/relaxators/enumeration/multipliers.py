@@ -1,7 +1,12 @@
-"""Prices that keep a star from earning by nodes which its own informer has reached already.
+"""Lagrange multipliers from an LP that knows each star's parent, and so counts no node twice.
 
-They are near-optimal duals of an LP with a column for each star and each node that could inform it.
-docs/exact-solver.md has the program. Any prices give a true bound, so none of this need converge.
+It has a variable for each of the `Pairs`: a star with a parent of its node. A pair *informs* the
+nodes of its star that the parent's does not reach. Besides the rows of the subproblem's LP, it has
+
+    for each target v:     the pairs that inform v sum to at least 1;
+    for each link (u, v):  u's pairs that inform v sum to at least v's pairs with the parent u.
+
+The multipliers are its duals, by `halpern.py`. Any give a true bound, so that need not converge.
 """
 
 from typing import NamedTuple
@@ -13,150 +18,170 @@ from .....network.arrays import Floats, Ints, Nodes
 from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import bare_kernel, vector_kernel
 from ...tuning import Informers
-from ..halpern import Side, move
+from ..halpern import Iterate, half_step
 from .reach import Pairs, Survey
 
 
 class Prices(NamedTuple):
-    """The `dual` of each row, the `worth` of each target, and a `fee` for each link.
+    """The multipliers of the three kinds of row.
 
-    If u is the first to inform v, it earns ``worth[v] + fee[u, v]``. If v sends, it pays that fee.
+    A star of u gains ``target[v] + link[u, v]`` for informing v, and pays ``link[parent, u]``.
     """
 
-    dual: Floats
-    worth: Floats
-    fee: Floats
+    row: Floats
+    target: Floats
+    link: Floats
 
     def promise(self, rhs: Ints) -> float:
-        """The bound that they prove if no star earns more than it costs."""
-        return float(self.dual @ rhs + self.worth.sum())
+        """The dual objective, which is a bound if no reduced cost is negative."""
+        return float(self.row @ rhs + self.target.sum())
 
 
 def plain_prices(dual: Floats) -> Prices:
-    """The duals alone."""
+    """The duals of the subproblem's LP alone."""
     return Prices(dual, np.zeros(0), np.zeros((0, 0)))
 
 
-class _Matrix(NamedTuple):
-    """The LP's rows are those in `table`, which is by column, then each node's and each link's."""
+class _PairMatrix(NamedTuple):
+    """The LP's coefficients. Its rows are those of `table`, then one per node, then per link."""
 
     pairs: Pairs
-    owner: Nodes
-    table: Floats
-    by_column: Floats  # this and the next are room to work in
+    owner: Nodes  # by column
+    table: Floats  # by column and row
+    by_column: Floats  # scratch space, as is the next
     by_link: Floats
 
 
-def most_earned(survey: Survey, prices: Prices) -> Floats:
-    """By column, after its fee and with the informer that suits it best; -inf if it has none."""
-    pairs, owner = survey.pairs, survey.owner
-    earned, most = np.empty(len(pairs.column)), np.full(len(owner), -np.inf)
-    _earn(pairs, owner, prices.worth + prices.fee, prices.fee.ravel(), -1.0, earned)
-    np.maximum.at(most, pairs.column, earned)
-    return most
+def best_net_gain(survey: Survey, multipliers: Prices) -> Floats:
+    """By column, its gains less what it pays, with the best parent; -inf if it has none."""
+    pairs = survey.pairs
+    gain = multipliers.target + multipliers.link
+    by_pair = np.empty(len(pairs.column))
+    _net_gains(pairs, survey.owner, gain, multipliers.link.ravel(), -1.0, by_pair)
+    best = np.full(len(survey.owner), -np.inf)
+    np.maximum.at(best, pairs.column, by_pair)
+    return best
 
 
 def find_prices(
     survey: Survey,
     table: NDArray[np.uint8],
     rhs: Ints,
-    dual: Floats,
+    row_dual: Floats,
     tuning: Informers,
     stop: StopFlag,
 ) -> Prices:
-    """Go on from the duals of some rows."""
-    pairs, owner, is_due, size = survey.pairs, survey.owner, survey.is_due, len(survey.is_due)
-    scratch = np.empty(len(owner)), np.empty((size, size))
-    matrix = _Matrix(pairs, owner, np.ascontiguousarray(table.T, float), *scratch)
-    has_fee = np.zeros((size, size), bool)
-    has_fee[pairs.informer, owner[pairs.column]] = pairs.informer != owner[pairs.column]
-    guess = np.concatenate((np.ones(len(rhs)), is_due, has_fee.ravel()), dtype=float)
-    guess *= tuning.dual_size * float(dual @ rhs) / size
-    needs = np.concatenate((rhs, is_due, np.zeros(size * size)), dtype=float)
-    cost, duals = survey.cost[pairs.column], np.append(dual, np.zeros(size + size * size))
-    share, load, met = np.zeros(len(cost)), np.empty(len(cost)), np.empty(len(duals))
-    for _ in range(tuning.rounds):
-        share_size, dual_size = share + tuning.share_size, duals + guess
-        _weigh(matrix, share_size, dual_size, load, met)
-        y = Side(share, share.copy(), share.copy(), share_size / np.maximum(load, cost / 10), cost)
-        pi = Side(duals, duals.copy(), duals.copy(), -dual_size / np.maximum(met, 0.01), needs)
-        _iterate(matrix, y, pi, load, met, tuning.steps, stop)
-    worth, fee = duals[len(rhs) : -size * size], duals[-size * size :].reshape(size, size)
-    return Prices(duals[: len(rhs)], worth, fee)
+    """Solve the LP roughly, from the duals of the subproblem's rows ``table @ y >= rhs``."""
+    pairs, owner = survey.pairs, survey.owner
+    rows, size = len(rhs), len(survey.is_due)
+    by_column = np.ascontiguousarray(table.T, float)
+    matrix = _PairMatrix(pairs, owner, by_column, np.empty(len(owner)), np.empty((size, size)))
+    cost = survey.cost[pairs.column]
+    all_rhs = np.concatenate((rhs, survey.is_due, np.zeros(size * size)), dtype=float)
+    # A row that does not exist has a guess of 0, so its dual never moves.
+    has_row = np.zeros((size, size), bool)
+    has_row[pairs.parent, owner[pairs.column]] = pairs.parent != owner[pairs.column]
+    dual_guess = np.concatenate((np.ones(rows), survey.is_due, has_row.ravel()), dtype=float)
+    dual_guess *= tuning.dual_size * float(row_dual @ rhs) / size
+    primal = np.zeros(len(cost))
+    dual = np.append(row_dual, np.zeros(size + size * size))
+    by_pair, by_row = np.empty(len(primal)), np.empty(len(dual))
+    for _ in range(tuning.rounds):  # each is a restart, with new step sizes
+        primal_size = primal + tuning.share_size
+        dual_size = dual + dual_guess
+        _absolute_products(matrix, primal_size, dual_size, by_pair, by_row)
+        primal_step = primal_size / np.maximum(by_pair, cost / 10)
+        dual_step = -dual_size / np.maximum(by_row, 0.01)
+        y = Iterate(primal, primal.copy(), primal.copy(), primal_step, cost)
+        pi = Iterate(dual, dual.copy(), dual.copy(), dual_step, all_rhs)
+        _take_steps(matrix, y, pi, by_pair, by_row, tuning.steps, stop)
+    return Prices(dual[:rows], dual[rows : rows + size], dual[rows + size :].reshape(size, size))
 
 
 @bare_kernel
-def _weigh(matrix: _Matrix, share: Floats, dual: Floats, load: Floats, met: Floats) -> None:
-    """Both products with the sizes of the coefficients, which limit the steps."""
-    _load(matrix, dual, 1.0, load)
-    _meet(matrix, share, 1.0, met)
+def _absolute_products(
+    matrix: _PairMatrix, primal: Floats, dual: Floats, by_pair: Floats, by_row: Floats
+) -> None:
+    """Both products with the coefficients' absolute values, which limit the step sizes."""
+    _multiply_transposed(matrix, dual, 1.0, by_pair)
+    _multiply(matrix, primal, 1.0, by_row)
 
 
 @bare_kernel
-def _iterate(
-    matrix: _Matrix, y: Side, pi: Side, load: Floats, met: Floats, count: int, stop: StopFlag
+def _take_steps(
+    matrix: _PairMatrix,
+    y: Iterate,
+    pi: Iterate,
+    by_pair: Floats,
+    by_row: Floats,
+    count: int,
+    stop: StopFlag,
 ) -> None:
     for done in range(count):
         if stop[0]:
             break
-        _load(matrix, pi.point, -1.0, load)
-        move(y, load, done)
-        _meet(matrix, load, -1.0, met)
-        move(pi, met, done)
+        _multiply_transposed(matrix, pi.point, -1.0, by_pair)
+        half_step(y, by_pair, done)
+        _multiply(matrix, by_pair, -1.0, by_row)
+        half_step(pi, by_row, done)
 
 
 @vector_kernel
-def _load(matrix: _Matrix, dual: Floats, sign: float, load: Floats) -> None:
-    """What each pair collects of the duals. The fee that it pays counts with the `sign`."""
+def _multiply_transposed(matrix: _PairMatrix, dual: Floats, sign: float, product: Floats) -> None:
+    """Set `product` to the duals times A. A pair has the `sign` in its parent's link's row."""
     rows, size = matrix.table.shape[1], len(matrix.by_link)
-    fee = dual[rows + size :]
+    of_target, of_link = dual[rows:], dual[rows + size :]
     for u in range(size):
-        gain, fees, worth = matrix.by_link[u], fee[u * size :], dual[rows:]
+        gain, links_of_u = matrix.by_link[u], of_link[u * size :]
         for v in range(size):
-            gain[v] = worth[v] + fees[v]
+            gain[v] = of_target[v] + links_of_u[v]
     for column, coefficient in enumerate(matrix.table):
         total = 0.0
         for row in range(rows):
             total += coefficient[row] * dual[row]
         matrix.by_column[column] = total
-    _earn(matrix.pairs, matrix.owner, matrix.by_link, fee, sign, load)
+    _net_gains(matrix.pairs, matrix.owner, matrix.by_link, of_link, sign, product)
     for pair, column in enumerate(matrix.pairs.column):
-        load[pair] += matrix.by_column[np.uint32(column)]
+        product[pair] += matrix.by_column[np.uint32(column)]
 
 
 @bare_kernel
-def _earn(pairs: Pairs, owner: Nodes, gain: Floats, fee: Floats, sign: float, sums: Floats) -> None:
+def _net_gains(
+    pairs: Pairs, owner: Nodes, gain: Floats, of_link: Floats, sign: float, net: Floats
+) -> None:
+    """By pair of node u: the sum of ``gain[u, v]`` over the v that it informs, and its payment."""
     for pair, column in enumerate(pairs.column):
-        total = sign * fee[pairs.informer[pair] * len(gain) + owner[column]]
-        own = gain[owner[column]]
+        total = sign * of_link[pairs.parent[pair] * len(gain) + owner[column]]
+        own_gain = gain[owner[column]]
         for index in range(np.uint64(pairs.start[pair]), np.uint64(pairs.start[pair + 1])):
-            total += own[np.uint32(pairs.node[index])]
-        sums[pair] = total
+            total += own_gain[np.uint32(pairs.node[index])]
+        net[pair] = total
 
 
 @vector_kernel
-def _meet(matrix: _Matrix, share: Floats, sign: float, met: Floats) -> None:
-    """The transpose of `_load`: what the shares give each row."""
-    pairs, rows, size = matrix.pairs, matrix.table.shape[1], len(matrix.by_link)
-    met.fill(0)
+def _multiply(matrix: _PairMatrix, y: Floats, sign: float, product: Floats) -> None:
+    """Set `product` to A y, with the same `sign`."""
+    pairs = matrix.pairs
+    rows, size = matrix.table.shape[1], len(matrix.by_link)
+    product.fill(0)
     matrix.by_column.fill(0)
     matrix.by_link.fill(0)
-    by_node, by_fee = met[rows:], met[rows + size :]
+    of_target, of_link = product[rows:], product[rows + size :]
     for pair, column in enumerate(pairs.column):
-        amount = share[pair]
+        amount = y[pair]
         if amount:
             owner = matrix.owner[column]
             matrix.by_column[column] += amount
-            by_fee[pairs.informer[pair] * size + owner] += sign * amount
+            of_link[pairs.parent[pair] * size + owner] += sign * amount
             for index in range(np.uint64(pairs.start[pair]), np.uint64(pairs.start[pair + 1])):
                 matrix.by_link[owner, np.uint32(pairs.node[index])] += amount
     for column, coefficient in enumerate(matrix.table):
         amount = matrix.by_column[column]
         if amount:
             for row in range(rows):
-                met[row] += coefficient[row] * amount
+                product[row] += coefficient[row] * amount
     for u in range(size):
-        informed, fees = matrix.by_link[u], by_fee[u * size :]
+        informs, links_of_u = matrix.by_link[u], of_link[u * size :]
         for v in range(size):
-            by_node[v] += informed[v]
-            fees[v] += informed[v]
+            of_target[v] += informs[v]
+            links_of_u[v] += informs[v]

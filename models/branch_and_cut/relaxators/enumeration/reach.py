@@ -1,4 +1,7 @@
-"""Whom the stars of a subproblem inform, and which of them can come after which."""
+"""Whom the stars of a subproblem inform, and which of them can be the parent of which.
+
+A node's *parent* is the node from which it first hears the message.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -12,87 +15,95 @@ from ...stars import Stars
 
 
 class Pairs(NamedTuple):
-    """Pair p is a `column` with an `informer` of its owner: that owner, if it needs none.
-
-    It can be the first to inform only ``node[start[p]:start[p + 1]]``.
-    """
+    """Each column with each possible parent of its node."""
 
     column: Nodes
-    informer: Nodes
-    start: Ints
+    parent: Nodes  # the column's own node, if the source informs that for free
+    start: Ints  # pair p can be the first to inform only ``node[start[p]:start[p + 1]]``
     node: Nodes
 
 
 class Survey:
-    """Column j is `star[j]`, in rising order.
+    """Column j is `star[j]`, in rising order, and has an `owner` and a `cost`.
 
     Attributes
     ----------
     is_informed, is_due
         The nodes that the source reaches for free, and the other targets.
     reaches
-        By column, the other nodes that it informs, directly or over free links.
+        By column and node, whether it informs the node, directly or over free links. The nodes
+        that are informed from the start are left out.
     bars
-        By column, those that cannot come after it.
+        [i, j] tells if pairwise dominance excludes column j once column i is used.
     """
 
     def __init__(self, stars: Stars, star: Nodes) -> None:
         size = len(stars.is_target)
-        self.star, self.owner, self.cost = star, stars.owner[star], stars.cost[star]
-        self.is_informed, queue = np.zeros(size, np.bool_), np.empty(size, np.int32)
-        _inform(stars, self.is_informed, queue, stars.source)
+        self.star = star
+        self.owner = stars.owner[star]
+        self.cost = stars.cost[star]
+        stack = np.empty(size, np.int32)
+        self.is_informed = np.zeros(size, np.bool_)
+        _inform(stars, self.is_informed, stack, stars.source)
         self.is_due = stars.is_target & ~self.is_informed
         self.reaches = np.zeros((len(star), size), np.bool_)
-        _mark_reached(stars, star, self.reaches, queue)
+        _mark_reached(stars, star, self.reaches, stack)
         self.reaches &= ~self.is_informed
         self.bars = needless_after(stars, star)
 
     @cached_property
     def pairs(self) -> Pairs:
-        """Of an informer's stars that a column may succeed, the least leaves it the most to do."""
+        """A parent counts with its least possible star, which leaves the most nodes to inform."""
         owner, reaches = self.owner, self.reaches
-        column, earlier = np.nonzero((reaches[:, owner] & ~self.bars).T)
-        is_least = np.diff(column * len(self.is_due) + owner[earlier], prepend=-1) > 0
-        column, earlier = column[is_least], earlier[is_least]
-        first = np.flatnonzero(self.is_informed[owner])
-        is_new = np.vstack((reaches[column] & ~reaches[earlier], reaches[first]))
-        informer = owner[np.append(earlier, first)]
-        is_new[np.arange(len(informer)), informer] = False
-        start, node = np.append(0, is_new.sum(axis=1).cumsum()), np.nonzero(is_new)[1]
+        column, parent_column = np.nonzero((reaches[:, owner] & ~self.bars).T)
+        is_least = np.diff(column * len(self.is_due) + owner[parent_column], prepend=-1) > 0
+        column, parent_column = column[is_least], parent_column[is_least]
+        parentless = np.flatnonzero(self.is_informed[owner])
+        parent = owner[np.append(parent_column, parentless)]
+        is_new = np.vstack((reaches[column] & ~reaches[parent_column], reaches[parentless]))
+        is_new[np.arange(len(parent)), parent] = False
         return Pairs(
-            np.append(column, first).astype(np.int32), informer, start, node.astype(np.int32)
+            column=np.append(column, parentless).astype(np.int32),
+            parent=parent,
+            start=np.append(0, is_new.sum(axis=1).cumsum()),
+            node=np.nonzero(is_new)[1].astype(np.int32),
         )
 
-    def overlap(self, stars: Nodes, share: Floats) -> float:
-        """Of what some stars reach, the part that even their best informers reach before them."""
-        new, weight = np.zeros(len(self.star)), (self.star[:, None] == stars) @ share
-        np.maximum.at(new, self.pairs.column, np.diff(self.pairs.start))
+    def overlap(self, stars: Nodes, lp_value: Floats) -> float:
+        """Of what some stars reach, the fraction that even their best parents reach before them."""
+        weight = (self.star[:, None] == stars) @ lp_value
+        most_new = np.zeros(len(self.star))
+        np.maximum.at(most_new, self.pairs.column, np.diff(self.pairs.start))
         reached = weight @ self.reaches.sum(axis=1)
-        return float(1 - weight @ new / reached) if reached else 0.0
+        return float(1 - weight @ most_new / reached) if reached else 0.0
 
 
 @bare_kernel
-def _mark_reached(stars: Stars, star: Nodes, reaches: Mask, queue: Nodes) -> None:
-    """By star, the nodes that it informs, directly or over free links."""
+def _mark_reached(stars: Stars, star: Nodes, reaches: Mask, stack: Nodes) -> None:
     for column in range(len(star)):
-        send(stars, reaches[column], queue, star[column])
+        send(stars, reaches[column], stack, star[column])
 
 
 @inner_kernel
-def send(stars: Stars, is_informed: Mask, queue: Nodes, star: int) -> None:
-    """Mark all that a star informs."""
+def send(stars: Stars, is_informed: Mask, stack: Nodes, star: int) -> None:
+    """Mark all that a star informs, directly or over free links. `stack` is scratch space."""
     for link in range(stars.free_end[stars.owner[star]], stars.end[star]):
         if not is_informed[stars.links.head[link]]:
-            _inform(stars, is_informed, queue, stars.links.head[link])
+            _inform(stars, is_informed, stack, stars.links.head[link])
 
 
 @bare_kernel
-def _inform(stars: Stars, is_informed: Mask, queue: Nodes, first: int) -> None:
+def _inform(stars: Stars, is_informed: Mask, stack: Nodes, first: int) -> None:
     """Mark a node, and all that it reaches for free."""
-    queue[0], is_informed[first], count = first, True, 1
+    is_informed[first] = True
+    stack[0] = first
+    count = 1
     while count:
-        node, count = queue[count - 1], count - 1
+        count -= 1
+        node = stack[count]
         for link in range(stars.links.start[node], stars.free_end[node]):
             head = stars.links.head[link]
             if not is_informed[head]:
-                queue[count], is_informed[head], count = head, True, count + 1
+                is_informed[head] = True
+                stack[count] = head
+                count += 1

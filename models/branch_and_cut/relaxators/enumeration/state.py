@@ -1,4 +1,7 @@
-"""The state of a search outwards, and its start from some prices. All bounds are whole numbers."""
+"""The stack of the enumeration, and its root under some multipliers.
+
+Costs are rounded down to integers and the multipliers are integers, so every bound is exact.
+"""
 
 from typing import Any, NamedTuple, SupportsInt
 
@@ -6,106 +9,105 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .....network.arrays import Floats, Ints, Mask, Nodes
+from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import FREE
-from .multipliers import Prices, most_earned, plain_prices
+from .multipliers import Prices, best_net_gain, plain_prices
 from .reach import Survey
 
+FIXED = np.int32(1 << 30)
+"""The reduced cost of a column that is fixed to zero."""
+
 _CUTOFF = 1 << 24  # in the units here, so that no sum leaves 32 bits
-_MOST_OWED = 32 * _CUTOFF  # by all nodes together; the room can grow by as much
-BANNED = np.int32(1 << 30)
+_MOST_PARENT_TERMS = 32 * _CUTOFF  # of all nodes together; the gap can grow by as much
 _LANES = 32  # the columns are padded to whole turns of a vector loop
 
 
 class Growth(NamedTuple):
-    """Column j is `star[j]`, and node v has the columns ``first[v]:first[v + 1]``.
+    """At depth d, so many columns are fixed to 1. The arrays from `rhs` to `picked` are by depth.
 
-    `cheapest[i]` is a column of row i that was, when last looked at, paid in full.
-    `bars[j]` marks those that cannot come after j. Under prices by informer, j has the `gain[v, j]`
-    from informing v first, of which `worth[v]` is part of the bound; else those two are empty.
-
-    The rest is by depth: each row's `rhs` that is left and its `dual`, the `reduced_cost` of each
-    column, by how much the bound may still rise, and what the `picked` columns cost and inform.
-    Of a reduced cost, the part `owed` stands for the fee and the gains that an informer will take.
-    A node's `credit` was added to its reduced costs and to the room, and is due if it stays silent.
+    With the multipliers of `multipliers.py`, a column's reduced cost counts its gain for each node
+    that is not yet informed, and a `parent_term`: the least that any parent takes back from that.
     """
 
-    table: Nodes
-    star: Nodes
-    first: Ints
-    cheapest: Nodes
-    bars: Mask
-    gain: Nodes
-    worth: Nodes
-    rhs: Nodes
-    dual: Nodes
-    reduced_cost: Nodes
-    owed: Nodes
-    credit: Nodes
-    room: Ints
-    picked: Nodes
-    spent: Floats
-    is_informed: Mask
-    chosen: Nodes
-    queue: Nodes
+    table: Nodes  # the coefficients, by row and column; the targets' own rows come first
+    cheapest: Nodes  # by row: one of its columns whose reduced cost was 0 when last seen
+    star: Nodes  # by column
+    first: Ints  # node v has the columns ``first[v]:first[v + 1]``
+    bars: Mask  # as in `Survey`
+    gain: Nodes  # [v, j] is column j's gain for informing v; empty without such multipliers
+    target_dual: Nodes  # by node: the part of that gain which the bound has counted already
+    rhs: Nodes  # by row: what is left of its right-hand side,
+    dual: Nodes  # and its dual
+    reduced_cost: Nodes  # by column, as is the next; never negative
+    parent_term: Nodes
+    node_dual: Nodes  # by node: of "at most one star"; in its reduced costs, and off the bound
+    is_informed: Mask  # by node
+    gap: Ints  # the cutoff less the bound
+    spent: Floats  # the cost of the columns picked above
+    picked: Nodes  # the column that is picked here
+    chosen: Nodes  # by node: its star in the broadcast found, or `FREE`
+    stack: Nodes  # scratch space
 
     def stars_left(self) -> Nodes:
-        """Those that the search has not ruled out."""
-        return self.star[np.flatnonzero(self.reduced_cost[0] <= self.room[0])]
+        """Those that the search has not fixed to zero at its root."""
+        return self.star[np.flatnonzero(self.reduced_cost[0] <= self.gap[0])]
 
 
 def new_growth(
-    survey: Survey, table: NDArray[np.uint8], rhs: Ints, prices: Prices, cutoff: float
+    survey: Survey, table: NDArray[np.uint8], rhs: Ints, multipliers: Prices, cutoff: float
 ) -> Growth:
-    """The start of a search among some stars, with rows that every broadcast of them meets."""
-    nodes, unit = len(survey.is_due), _CUTOFF / max(cutoff, prices.promise(rhs))
-    prices = Prices(*(np.floor(part * unit) for part in prices))
-    gain, owed, is_possible = _by_informer(survey, prices)
-    cost = np.floor(np.minimum(survey.cost / cutoff, 2) * _CUTOFF * (1 - 1e-12))
-    reduced, credit = cost - prices.dual @ table - gain.sum(axis=0) + owed, np.zeros(nodes)
-    np.maximum.at(credit, survey.owner, -reduced * is_possible)
-    room = _CUTOFF - prices.promise(rhs) + credit.sum()
-    if room > _CUTOFF:  # prices that are worse than none
+    """The root of a search among some stars, with rows that every broadcast of them meets."""
+    nodes, targets = len(survey.is_due), survey.is_due.sum()
+    scale = _CUTOFF / max(cutoff, multipliers.promise(rhs))
+    multipliers = Prices(*(np.floor(kind * scale) for kind in multipliers))
+    cost = np.floor(np.minimum(survey.cost / cutoff, 2) * _CUTOFF * (1 - SHORT_SUM_ROUNDING))
+    gain, parent_term, has_parent = _parent_terms(survey, multipliers)
+    reduced_cost = cost - multipliers.row @ table - gain.sum(axis=0) + parent_term
+    node_dual = np.zeros(nodes)
+    np.maximum.at(node_dual, survey.owner, -reduced_cost * has_parent)
+    gap = _CUTOFF - multipliers.promise(rhs) + node_dual.sum()
+    if gap > _CUTOFF:  # the bound is negative, so no multipliers are better than these
         return new_growth(survey, table[:0], rhs[:0], plain_prices(np.zeros(0)), cutoff)
-    reduced = np.where(is_possible, reduced + credit[survey.owner], BANNED)
-    whole, due = _padded(np.vstack((survey.reaches.T[survey.is_due], table))), survey.is_due.sum()
+    reduced_cost = np.where(has_parent, reduced_cost + node_dual[survey.owner], FIXED)
+    all_rows = _padded(np.vstack((survey.reaches.T[survey.is_due], table)))
 
-    def by_depth(top: ArrayLike, kind: DTypeLike = np.int32) -> NDArray[Any]:
-        stack = np.zeros((nodes + 1, *np.shape(top)), kind)
-        stack[0] = top
+    def by_depth(root: ArrayLike, kind: DTypeLike = np.int32) -> NDArray[Any]:
+        stack = np.zeros((nodes + 1, *np.shape(root)), kind)
+        stack[0] = root
         return stack
 
     return Growth(
-        table=whole,
-        cheapest=whole.argmax(axis=1).astype(np.int32),
+        table=all_rows,
+        cheapest=all_rows.argmax(axis=1).astype(np.int32),
         star=survey.star,
         first=survey.owner.searchsorted(np.arange(nodes + 1)),
         bars=_padded(survey.bars).astype(bool),
         gain=_padded(gain),
-        worth=prices.worth.astype(np.int32),
-        rhs=by_depth(np.append(np.ones(due), rhs)),
-        dual=by_depth(np.append(np.zeros(due), prices.dual)),
-        reduced_cost=by_depth(_padded(reduced, BANNED)),
-        owed=by_depth(_padded(owed)),
-        credit=by_depth(credit),
-        room=by_depth(room, np.int64),
-        picked=np.empty(nodes, np.int32),
-        spent=np.zeros(nodes + 1),
+        target_dual=multipliers.target.astype(np.int32),
+        rhs=by_depth(np.append(np.ones(targets), rhs)),
+        dual=by_depth(np.append(np.zeros(targets), multipliers.row)),
+        reduced_cost=by_depth(_padded(reduced_cost, FIXED)),
+        parent_term=by_depth(_padded(parent_term)),
+        node_dual=by_depth(node_dual),
         is_informed=by_depth(survey.is_informed, bool),
+        gap=by_depth(gap, np.int64),
+        spent=np.zeros(nodes + 1),
+        picked=np.empty(nodes, np.int32),
         chosen=np.full(nodes, FREE, np.int32),
-        queue=np.empty(nodes, np.int32),
+        stack=np.empty(nodes, np.int32),
     )
 
 
-def _by_informer(survey: Survey, prices: Prices) -> tuple[Floats, Floats, Mask]:
-    """The columns' gains, the least that they owe, and whether they have an informer at all."""
+def _parent_terms(survey: Survey, multipliers: Prices) -> tuple[Floats, Floats, Mask]:
+    """The columns' `gain` and `parent_term`, and whether they have any possible parent."""
     count = len(survey.star)
-    if not len(prices.worth):
+    if not len(multipliers.target):
         return np.zeros((0, count)), np.zeros(count), np.ones(count, bool)
-    earned = most_earned(survey, prices)
-    is_possible = earned > -np.inf
-    gain = (survey.reaches * (prices.worth + prices.fee[survey.owner])).T * is_possible
-    most = min(_CUTOFF, _MOST_OWED // len(gain))
-    return gain, np.minimum(gain.sum(axis=0) - earned, most), is_possible
+    net_gain = best_net_gain(survey, multipliers)
+    has_parent = net_gain > -np.inf
+    gain = (survey.reaches * (multipliers.target + multipliers.link[survey.owner])).T * has_parent
+    most = min(_CUTOFF, _MOST_PARENT_TERMS // len(gain))
+    return gain, np.minimum(gain.sum(axis=0) - net_gain, most), has_parent
 
 
 def _padded(by_column: NDArray[Any], fill: SupportsInt = 0) -> Nodes:

@@ -1,4 +1,8 @@
-"""Rounds of a first-order method on a core of the stars, with pricing and cutting in between."""
+"""Column and cut generation, with a first-order method as the LP solver.
+
+The LP has a *core* of the stars as its columns. Its rows have entries for all stars, so their
+duals prove a bound whatever the core is, and however far from optimal they are.
+"""
 
 import numpy as np
 
@@ -9,122 +13,148 @@ from .....network.links import kept_links
 from .....network.radio import ROUNDING
 from .....runtime.deadline import Deadline
 from ....bounds.path_bound import useful
+from ....tolerances import LONG_SUM_ROUNDING
 from ...lp.safe_bound import price
 from ...rows import Rows, join_rows, no_rows, take_rows
 from ...scale import Scale
 from ...separators.min_cuts import entering, starved_sets
 from ...stars import build_stars, select_columns
-from .steps import iterate
+from .steps import take_steps
 from .tuning import TUNING, Tuning
-from .windows import parity_cuts
+from .windows import zero_half_cuts
 
-_SHRINKINGS = 1 - np.append(0, np.geomspace(1e-4, 0.5, 16))
-_SAFETY = 1 - 1e-9  # far more than the rounding of the sums here
+_DUAL_SCALES = 1 - np.append(0, np.geomspace(1e-4, 0.5, 16))  # tried on nearly feasible duals
+_SAFETY = 1 - LONG_SUM_ROUNDING
 
 
 class Rounds:
-    """The rows have entries for all stars, so their duals prove a bound whatever the core is.
-
-    Attributes
-    ----------
-    stars, done
-        The number of stars, and of the rounds so far.
-    """
+    """The LP between rounds. `stars` counts all stars, and `done` the rounds so far."""
 
     def __init__(
         self, plain: Instance, deadline: Deadline, seed: int, tuning: Tuning = TUNING
     ) -> None:
         """The instance must be feasible, and have no options."""
+        self._tuning = tuning
+        self._deadline = deadline
+        self._random = np.random.default_rng(seed)
+        self.done = 0
         power = fallback(plain)
-        self._ceiling, self._tuning, self.done = float(power.sum()), tuning, 0
-        self._deadline, self._random = deadline, np.random.default_rng(seed)
-        links = kept_links(view(plain).links, useful(plain, self._ceiling))
-        self._scale = Scale.of(np.zeros(0), self._ceiling or 1.0)
+        self._upper_bound = float(power.sum())
+        links = kept_links(view(plain).links, useful(plain, self._upper_bound))
+        self._scale = Scale.of(np.zeros(0), self._upper_bound or 1.0)
         self._stars = stars = build_stars(plain, links, self._scale, links.cost)
         self.stars = len(stars.owner)
         self._all = select_columns(stars, np.arange(self.stars, dtype=np.int32))
         # The stars of one broadcast never leave the core, which can therefore meet any cut.
-        self._lasting = stars.power <= power[stars.owner] * (1 + 2 * ROUNDING)
-        self._core = np.flatnonzero(self._lasting)
-        self._share, self._idle_star = np.zeros(len(self._core)), np.zeros(len(self._core), int)
-        self._rows, self._dual, self._idle_row = no_rows(), np.zeros(0), np.zeros(0, int)
-        self._unit = float(stars.cost[self._core].sum()) / max(len(self._core), 1) or 1.0
+        self._is_permanent = stars.power <= power[stars.owner] * (1 + 2 * ROUNDING)
+        self._core = np.flatnonzero(self._is_permanent)
+        self._typical_cost = float(stars.cost[self._core].sum()) / max(len(self._core), 1) or 1.0
+        self._lp_value = np.zeros(len(self._core))
+        self._column_age = np.zeros(len(self._core), int)
+        self._rows = no_rows()
+        self._dual = np.zeros(0)
+        self._row_age = np.zeros(0, int)
 
     def run(self) -> float:
         """One more round. Gives a true bound, which need not be above the last."""
-        tuning, slack = self._tuning, self._iterate()
-        scaled, attractive = self._price()
-        bound = min(self._scale.bound(scaled), self._ceiling)  # only dearer stars were left out
-        if self._deadline.expired:
-            return bound
-        is_used = self._share > tuning.least_share
-        support, share = self._core[is_used].astype(np.int32), self._share[is_used]
-        extra = tuning.extra_sources[self.done % len(tuning.extra_sources)]
-        cuts = self._flow_cuts(support, share, extra)
-        if self.done >= tuning.plain_rounds and not self._deadline.expired:
-            tight = take_rows(self._rows, np.flatnonzero(self._dual), self._all.covering)
-            how = self.done >= tuning.triple_rounds, tuning, self._random, self._deadline
-            cuts = join_rows(cuts, parity_cuts(self._stars, self._all, tight, support, share, *how))
-        self._renew_rows(slack, cuts)
-        self._renew_core(attractive)
-        self.done += 1
+        slack = self._solve_roughly()
+        scaled_bound, new_stars = self._price()
+        bound = min(self._scale.bound(scaled_bound), self._upper_bound)  # dearer stars are left out
+        if not self._deadline.expired:
+            self._renew_rows(slack, self._separate())
+            self._renew_core(new_stars)
+            self.done += 1
         return bound
 
-    def _iterate(self) -> Floats:
-        core, tuning = select_columns(self._stars, self._core.astype(np.int32)), self._tuning
-        rows = take_rows(self._rows, np.arange(len(self._dual)), core.covering)
-        smallness = np.sqrt(self._unit / np.maximum(core.cost / 2, self._unit))
-        per_node = self._dual.sum() / len(self._stars.is_target) or self._unit / 4
-        sizes = (
-            self._share + tuning.share_size * smallness,
-            self._dual + tuning.dual_size * per_node,
+    def _solve_roughly(self) -> Floats:
+        """Improve the LP values and the duals, and give the rows' slacks."""
+        core = select_columns(self._stars, self._core.astype(np.int32))
+        smallness = np.sqrt(self._typical_cost / np.maximum(core.cost / 2, self._typical_cost))
+        bound_per_node = self._dual.sum() / len(self._stars.is_target) or self._typical_cost / 4
+        return take_steps(
+            core,
+            take_rows(self._rows, np.arange(len(self._dual)), core.covering),
+            self._lp_value,
+            self._dual,
+            self._lp_value + self._tuning.primal_size * smallness,
+            self._dual + self._tuning.dual_size * bound_per_node,
+            self._tuning.steps,
+            self._deadline.flag,
         )
-        stop = self._deadline.flag
-        return iterate(core, rows, self._share, self._dual, *sizes, tuning.steps, stop)
 
     def _price(self) -> tuple[float, Ints]:
-        """The bound of the duals, shrunk by the best factor; and some stars that they overpay."""
-        stars, total = self._stars, float(self._dual @ self._rows.rhs) * _SAFETY
-        everything = np.ones(len(stars.owner), bool)
-        bound, reduced = price(self._all, everything, self._rows, stars.side, self._dual)
-        if not len(over := np.flatnonzero(reduced < 0)):
-            return bound, over
-        cost, load = stars.cost[over], stars.cost[over] - reduced[over]
-        first = np.flatnonzero(np.diff(stars.owner[over], prepend=-1))
-        for factor in _SHRINKINGS:
-            deficit = np.maximum.reduceat(np.maximum(factor * load / _SAFETY - cost, 0), first)
-            bound = max(bound, factor * total - float(deficit.sum()))
-        excess = 1 - cost / load
-        is_best = excess == np.maximum.reduceat(excess, first).repeat(
-            np.diff(first, append=len(over))
-        )
-        luck = self._random.exponential(size=is_best.sum())
-        best = over[is_best][np.argsort(-excess[is_best] * luck, kind="stable")]
-        # Large stars make every row longer, and many of them are much alike.
+        """The best safe bound from a multiple of the duals, and the stars to add to the core."""
+        stars = self._stars
+        everything = np.ones(self.stars, bool)
+        bound, reduced_cost = price(self._all, everything, self._rows, stars.side, self._dual)
+        negative = np.flatnonzero(reduced_cost < 0)
+        if not len(negative):
+            return bound, negative
+        cost = stars.cost[negative]
+        dual_sum = cost - reduced_cost[negative]
+        node_start = np.flatnonzero(np.diff(stars.owner[negative], prepend=-1))
+        objective = float(self._dual @ self._rows.rhs) * _SAFETY
+        for scale in _DUAL_SCALES:
+            infeasibility = np.maximum(scale * dual_sum / _SAFETY - cost, 0)
+            by_node = np.maximum.reduceat(infeasibility, node_start)
+            bound = max(bound, scale * objective - float(by_node.sum()))
+        # Each node offers its star of greatest relative excess. They are ranked with some noise.
+        excess = 1 - cost / dual_sum
+        greatest = np.maximum.reduceat(excess, node_start)
+        is_best = excess == greatest.repeat(np.diff(node_start, append=len(negative)))
+        noise = self._random.exponential(size=is_best.sum())
+        best = negative[is_best][np.argsort(-excess[is_best] * noise, kind="stable")]
+        # Large stars make every row longer, and many are much alike: of size 2^k, few are taken.
         size = np.log2(stars.end[best] - stars.links.start[stars.owner[best]]).astype(int)
         reach = self._tuning.new_reach * len(stars.is_target)
         return bound, np.concatenate([best[size == k][: reach >> k] for k in np.unique(size)])
 
-    def _flow_cuts(self, support: Nodes, share: Floats, extra: float) -> Rows:
-        """A share `extra` of the nodes count as sources, which keeps the flows short."""
-        stars, stop = self._stars, self._deadline.flag
-        sources = self._random.random(len(stars.is_target)) < extra
+    def _separate(self) -> Rows:
+        is_used = self._lp_value > self._tuning.least_value
+        support = self._core[is_used].astype(np.int32)
+        lp_value = self._lp_value[is_used]
+        cuts = self._connectivity_cuts(support, lp_value)
+        if self.done < self._tuning.plain_rounds or self._deadline.expired:
+            return cuts
+        zero_half = zero_half_cuts(
+            self._stars,
+            self._all,
+            take_rows(self._rows, np.flatnonzero(self._dual), self._all.covering),
+            support,
+            lp_value,
+            self.done >= self._tuning.triple_rounds,
+            self._tuning,
+            self._random,
+            self._deadline,
+        )
+        return join_rows(cuts, zero_half)
+
+    def _connectivity_cuts(self, support: Nodes, lp_value: Floats) -> Rows:
+        """Some random nodes count as sources, which keeps the flows short and only hides cuts."""
+        stars, tuning, stop = self._stars, self._tuning, self._deadline.flag
+        fraction = tuning.extra_sources[self.done % len(tuning.extra_sources)]
+        sources = self._random.random(len(stars.is_target)) < fraction
         sources[stars.source] = True
-        targets = self._random.permutation(np.flatnonzero(stars.is_target & ~sources))
-        how = sources, targets.astype(np.int32), self._tuning.least_flow, len(targets), stop
-        inside = starved_sets(stars, self._all, support, share, *how)
+        order = self._random.permutation(np.flatnonzero(stars.is_target & ~sources))
+        order = order.astype(np.int32)
+        inside = starved_sets(
+            stars, self._all, support, lp_value, sources, order, tuning.least_flow, len(order), stop
+        )
         return entering(stars, self._all, inside)
 
     def _renew_rows(self, slack: Floats, new: Rows) -> None:
-        idle = (self._idle_row + 1) * ((self._dual == 0) & (slack > self._tuning.loose))
-        kept, fresh = np.flatnonzero(idle < self._tuning.idle_rounds), np.zeros(len(new.rhs), int)
+        is_idle = (self._dual == 0) & (slack > self._tuning.idle_slack)
+        age = (self._row_age + 1) * is_idle
+        kept = np.flatnonzero(age < self._tuning.most_age)
+        zeros = np.zeros(len(new.rhs), int)
         self._rows = join_rows(take_rows(self._rows, kept, self._all.covering), new)
-        self._dual, self._idle_row = (np.append(x[kept], fresh) for x in (self._dual, idle))
+        self._dual = np.append(self._dual[kept], zeros)
+        self._row_age = np.append(age[kept], zeros)
 
     def _renew_core(self, new: Ints) -> None:
-        idle, fresh = (self._idle_star + 1) * (self._share == 0), np.zeros(len(new), int)
-        kept = (idle <= self._tuning.idle_rounds) | self._lasting[self._core]
-        self._core, place = np.unique(np.append(self._core[kept], new), return_index=True)
-        self._share, self._idle_star = (
-            np.append(x[kept], fresh)[place] for x in (self._share, idle)
-        )
+        age = (self._column_age + 1) * (self._lp_value == 0)
+        kept = (age <= self._tuning.most_age) | self._is_permanent[self._core]
+        zeros = np.zeros(len(new), int)
+        self._core, first = np.unique(np.append(self._core[kept], new), return_index=True)
+        self._lp_value = np.append(self._lp_value[kept], zeros)[first]
+        self._column_age = np.append(age[kept], zeros)[first]

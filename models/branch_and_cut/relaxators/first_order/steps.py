@@ -1,4 +1,4 @@
-"""The primal-dual hybrid gradient method on a covering LP."""
+"""The method of `halpern.py` on a covering LP whose rows are `Rows`."""
 
 import numpy as np
 
@@ -7,74 +7,76 @@ from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import kernel, vector_kernel
 from ...rows import Rows
 from ...stars import Columns
-from ..halpern import Side, move
+from ..halpern import Iterate, half_step
 
 
 @kernel
-def iterate(
+def take_steps(
     columns: Columns,
     rows: Rows,
-    share: Floats,
+    lp_value: Floats,
     dual: Floats,
-    share_size: Floats,
+    primal_size: Floats,
     dual_size: Floats,
     count: int,
     stop: StopFlag,
 ) -> Floats:
-    """Move the `share` of each column and the `dual` of each row towards an optimum.
+    """Move each column's `lp_value` and each row's `dual` towards an optimum. Gives the slacks.
 
     Each moves in proportion to its *size*, a guess at its value; any sizes above 0 converge.
-    Gives the rows' slacks.
     """
-    width, height = len(share), len(dual)
-    load, met, above = np.empty(width), np.empty(height), np.empty(width)
-    share_step, dual_step = np.empty(width), np.empty(height)
-    _meet(columns.start, rows, share_size, above, met)
-    _load(columns.start, rows, dual_size, load)
-    for column in range(width):
-        share_step[column] = share_size[column] / max(load[column], columns.cost[column] / 10)
-    for row in range(height):
-        dual_step[row] = -dual_size[row] / max(met[row], 0.1)
-    y = Side(share, share.copy(), share.copy(), share_step, columns.cost)
-    pi = Side(dual, dual.copy(), dual.copy(), dual_step, rows.rhs.astype(np.float64))
+    width, height = len(lp_value), len(dual)
+    by_column, activity, scratch = np.empty(width), np.empty(height), np.empty(width)
+    primal_step, dual_step = np.empty(width), np.empty(height)
+    _multiply(columns.start, rows, primal_size, scratch, activity)
+    _multiply_transposed(columns.start, rows, dual_size, by_column)
+    for j in range(width):
+        primal_step[j] = primal_size[j] / max(by_column[j], columns.cost[j] / 10)
+    for i in range(height):
+        dual_step[i] = -dual_size[i] / max(activity[i], 0.1)
+    y = Iterate(lp_value, lp_value.copy(), lp_value.copy(), primal_step, columns.cost)
+    pi = Iterate(dual, dual.copy(), dual.copy(), dual_step, rows.rhs.astype(np.float64))
     for done in range(count):
         if stop[0]:
             break
-        _load(columns.start, rows, pi.point, load)
-        move(y, load, done)
-        _meet(columns.start, rows, load, above, met)
-        move(pi, met, done)
-    _meet(columns.start, rows, share, above, met)
-    for row in range(height):
-        met[row] -= rows.rhs[row]
-    return met
+        _multiply_transposed(columns.start, rows, pi.point, by_column)
+        half_step(y, by_column, done)
+        _multiply(columns.start, rows, by_column, scratch, activity)
+        half_step(pi, activity, done)
+    slack = activity
+    _multiply(columns.start, rows, lp_value, scratch, slack)
+    for i in range(height):
+        slack[i] -= rows.rhs[i]
+    return slack
 
 
 @vector_kernel
-def _meet(start: Nodes, rows: Rows, share: Floats, above: Floats, met: Floats) -> None:
+def _multiply(start: Nodes, rows: Rows, y: Floats, at_least: Floats, product: Floats) -> None:
+    """Set `product` to A y. `at_least` gets the sum of y over each column and its larger ones."""
     for node in range(len(start) - 1):
         total = 0.0
         for column in range(start[node + 1] - 1, start[node] - 1, -1):
-            total += share[np.uint32(column)]
-            above[np.uint32(column)] = total
-    for row in range(len(met)):
+            total += y[np.uint32(column)]
+            at_least[np.uint32(column)] = total
+    for row in range(len(product)):
         total = 0.0
         for index in range(np.uint64(rows.start[row]), np.uint64(rows.start[row + 1])):
-            total += above[np.uint32(rows.entry[index])]
-        met[row] = total
+            total += at_least[np.uint32(rows.entry[index])]
+        product[row] = total
 
 
 @vector_kernel
-def _load(start: Nodes, rows: Rows, dual: Floats, load: Floats) -> None:
-    for column in range(len(load)):
-        load[column] = 0
+def _multiply_transposed(start: Nodes, rows: Rows, dual: Floats, product: Floats) -> None:
+    """Set `product` to the duals times A: add them at their entries, and take running sums."""
+    for column in range(len(product)):
+        product[column] = 0
     for row in range(len(dual)):
         amount = dual[row]
         if amount:
             for index in range(np.uint64(rows.start[row]), np.uint64(rows.start[row + 1])):
-                load[np.uint32(rows.entry[index])] += amount
+                product[np.uint32(rows.entry[index])] += amount
     for node in range(len(start) - 1):
         total = 0.0
         for column in range(np.uint64(start[node]), np.uint64(start[node + 1])):
-            total += load[column]
-            load[column] = total
+            total += product[column]
+            product[column] = total

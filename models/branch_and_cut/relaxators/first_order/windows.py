@@ -1,4 +1,4 @@
-"""Parity cuts among thousands of rows, looked for in one neighbourhood of rows at a time."""
+"""Zero-half cuts among thousands of rows, looked for in one *window* of similar rows at a time."""
 
 from collections.abc import Iterator
 
@@ -16,67 +16,78 @@ from ...stars import Columns, Stars, select_columns
 from .tuning import Tuning
 
 
-def parity_cuts(
+def zero_half_cuts(
     stars: Stars,
     columns: Columns,
     rows: Rows,
     support: Nodes,
-    share: Floats,
+    lp_value: Floats,
     by_flow: bool,
     tuning: Tuning,
     random: np.random.Generator,
     deadline: Deadline,
 ) -> Rows:
-    """Violated cuts from tight `rows`, where every star is a column. Third rows are `by_flow`."""
-    used, size = select_columns(stars, support), len(stars.is_target)
-    table = _table(used, take_rows(rows, np.arange(len(rows.rhs)), used.covering))
-    reach = _spans(stars.links.start[used.owner], stars.end[support], stars.links.head, size)
-    added, sets = [np.zeros((0, 3), np.int64)], [np.zeros((0, size), bool)]
-    length, named = np.diff(table.indptr).astype(np.int64), len(rows.rhs)
-    for window in _windows(table, rows.rhs, share, tuning.window, random):
+    """Violated cuts from tight `rows`, where every star is a column.
+
+    Each is from three of the rows or, if `by_flow`, also from two and a minimum cut.
+    """
+    size = len(stars.is_target)
+    used = select_columns(stars, support)
+    table = _coefficients(used, take_rows(rows, np.arange(len(rows.rhs)), used.covering))
+    length = np.diff(table.indptr).astype(np.int64)
+    reaches = _spans(stars.links.start[used.owner], stars.end[support], stars.links.head, size)
+    found = [np.zeros((0, 3), np.int64)]  # triples of rows, where the minimum cuts follow `rows`
+    cut_sets = [np.zeros((0, size), bool)]
+    next_row = len(rows.rhs)
+    for window in _windows(table, rows.rhs, lp_value, tuning.window, random):
         if deadline.expired:
             break
-        part = table[window]
-        is_near = (share * (np.ones(len(window)) @ part > 0)) @ reach > tuning.near
+        block = table[window]
+        is_in_window = np.ones(len(window)) @ block > 0
+        is_near = (lp_value * is_in_window) @ reaches > tuning.near
         is_near[stars.source] = False  # all other nodes count as sources, which keeps flows short
-        local = np.flatnonzero((reach @ is_near) + part.sum(axis=0)).astype(np.int32)
-        view = parities(part.toarray(), rows.rhs[window], local, share[local])
-        added.append(window[triples(view, length[window], tuning.triples)])
+        local = np.flatnonzero((reaches @ is_near) + block.sum(axis=0)).astype(np.int32)
+        tight = parities(block.toarray(), rows.rhs[window], local, lp_value[local])
+        found.append(window[triples(tight, length[window], tuning.triples)])
         if by_flow:
-            targets = random.permutation(np.flatnonzero(is_near & stars.is_target)).astype(np.int32)
-            how = ~is_near, targets, tuning.third_rows, int(random.integers(1 << 30))
-            pairs, inside = third_rows(stars, used, view, local, share[local], *how)
-            added.append(np.column_stack((window[pairs], named + np.arange(len(pairs)))))
-            sets.append(inside)
-            named += len(pairs)
-    rows = join_rows(rows, entering(stars, columns, np.concatenate(sets)))
-    return halved_sums(rows, np.unique(np.sort(np.concatenate(added)), axis=0), stars.owner)
+            order = random.permutation(np.flatnonzero(is_near & stars.is_target)).astype(np.int32)
+            seed = int(random.integers(1 << 30))
+            pairs, inside = third_rows(
+                stars, used, tight, local, lp_value[local], ~is_near, order, tuning.third_rows, seed
+            )
+            found.append(np.column_stack((window[pairs], next_row + np.arange(len(pairs)))))
+            cut_sets.append(inside)
+            next_row += len(pairs)
+    rows = join_rows(rows, entering(stars, columns, np.concatenate(cut_sets)))
+    return halved_sums(rows, np.unique(np.sort(np.concatenate(found)), axis=0), stars.owner)
 
 
 def _windows(
-    table: csr_array, rhs: Ints, share: Floats, size: int, random: np.random.Generator
+    table: csr_array, rhs: Ints, lp_value: Floats, size: int, random: np.random.Generator
 ) -> Iterator[Ints]:
-    """Sets of rows that overlap. Each row is in the inner half of one."""
+    """Sets of rows that are odd on the same columns, until each row was in the inner half of one.
+
+    Nearness spreads from a random row in two steps, by overlap over loss as in `Parities`.
+    """
     odd = csr_array(((table.data & 1).astype(float), table.indices, table.indptr), table.shape)
-    loss, is_due = np.maximum(table @ share - rhs + odd @ share, 0.1), np.ones(len(rhs), bool)
-    across = csr_array(odd.T)
-    for seed in random.permutation(len(rhs)):
-        if is_due[seed]:
-            near = np.equal(seed, np.arange(len(rhs)))
+    transposed = csr_array(odd.T)
+    loss = np.maximum(table @ lp_value - rhs + odd @ lp_value, 0.1)
+    is_done = np.zeros(len(rhs), bool)
+    for centre in random.permutation(len(rhs)):
+        if not is_done[centre]:
+            nearness = np.equal(centre, np.arange(len(rhs)))
             for _ in range(2):
-                near = odd @ (share * (across @ near)) / loss
-            window = np.argsort(-near, kind="stable")[:size]
-            is_due[window[: size // 2]] = False
+                nearness = odd @ (lp_value * (transposed @ nearness)) / loss
+            window = np.argsort(-nearness, kind="stable")[:size]
+            is_done[window[: size // 2]] = True
             yield window
 
 
-def _table(columns: Columns, rows: Rows) -> csr_array:
-    """The rows' coefficients."""
-    each = np.arange(count := len(columns.owner))
-    larger = _spans(each, columns.start[columns.owner + 1], each, count)
-    return csr_array(
-        _spans(rows.start[:-1], rows.start[1:], rows.entry, count) @ larger, dtype=np.uint8
-    )
+def _coefficients(columns: Columns, rows: Rows) -> csr_array:
+    count = len(columns.owner)
+    entries = _spans(rows.start[:-1], rows.start[1:], rows.entry, count)
+    counts_for = _spans(np.arange(count), columns.start[columns.owner + 1], np.arange(count), count)
+    return csr_array(entries @ counts_for, dtype=np.uint8)
 
 
 def _spans(begin: Ints, end: Ints | Nodes, index: Ints | Nodes, width: int) -> csr_array:

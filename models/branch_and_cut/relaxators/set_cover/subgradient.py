@@ -1,4 +1,12 @@
-"""Duals for a covering problem by subgradient steps, and the bound that they prove."""
+"""The Lagrangian bound of a set-cover problem, raised by the deflected subgradient method.
+
+With duals u >= 0 on the rows, a column's reduced cost is its cost less the duals of its rows, and
+
+    L(u) = the sum of u + the sum of the negative reduced costs
+
+is a lower bound. The steps have Polyak's length, and run in single precision. Only
+`lagrangian_bound` is trusted.
+"""
 
 from typing import NamedTuple
 
@@ -8,96 +16,101 @@ from numpy.typing import NDArray
 from .....network.arrays import Floats, Mask, Nodes
 from .....runtime.jit.compilation import vector_kernel
 from .....runtime.jit.vectors import SINGLES, Singles, aligned, fused, load, padded, spread, store
+from ....tolerances import SUM_ROUNDING
 from ...tuning import Covering
 
-_BLOCK = 4 * SINGLES
+_BLOCK = 4 * SINGLES  # columns whose reduced costs are summed at once, in four registers
 _ZERO = np.float32(0)
-_SLIP = 1e-11  # more than rounding can change a sum of ten thousand positive terms
 
 
 class Cover(NamedTuple):
-    """Choose among some columns of a `table`, so that each of some rows has a 1."""
+    """The set-cover problem on some rows and columns of a table. Indices i and j are into those."""
 
     table: NDArray[np.uint8]
-    cost: Floats
+    cost: Floats  # by column of the table
     column: Nodes
     row: Nodes
-    dual: Singles
+    dual: Singles  # by i: the best so far
 
 
 class Work(NamedTuple):
-    """Room for any cover of a table. Its coefficients are copied out when they are first needed.
+    """Scratch space for any cover of a table. All is padded to whole vectors."""
 
-    `usage` is how often the last steps chose each column.
-    """
-
-    by_row: Singles
-    by_column: Singles
-    has_row: Mask
+    by_row: Singles  # the cover's coefficients, row after row,
+    by_column: Singles  # and column after column
+    has_row: Mask  # which of those are copied yet; most are never needed
     has_column: Mask
-    cost: Singles
+    cost: Singles  # by j, as are the next three
     reduced_cost: Singles
-    usage: Singles
-    dual: Singles
+    safe_reduced_cost: Floats  # never too high; see `lagrangian_bound`
+    average: Singles  # how often the last steps chose the column: an estimate of its LP value
+    dual: Singles  # by i, as is the next
     direction: Singles
-    listed: Nodes
-    proved_cost: Floats
+    listed: Nodes  # the rows with a positive dual, or the columns with a negative reduced cost
 
 
 def new_work(rows: int, columns: int) -> Work:
     """For a table of this shape."""
     height, width = rows + SINGLES, columns + _BLOCK
     return Work(
-        aligned((rows * width,), np.float32, None),
-        aligned((columns * height,), np.float32, None),
-        np.empty(rows, np.bool_),
-        np.empty(columns, np.bool_),
-        aligned((width,), np.float32),
-        aligned((width,), np.float32),
-        aligned((width,), np.float32),
-        aligned((height,), np.float32),
-        aligned((height,), np.float32),
-        np.empty(max(height, width), np.int32),
-        np.empty(columns),
+        by_row=aligned((rows * width,), np.float32, None),
+        by_column=aligned((columns * height,), np.float32, None),
+        has_row=np.empty(rows, np.bool_),
+        has_column=np.empty(columns, np.bool_),
+        cost=aligned((width,), np.float32),
+        reduced_cost=aligned((width,), np.float32),
+        safe_reduced_cost=np.empty(columns),
+        average=aligned((width,), np.float32),
+        dual=aligned((height,), np.float32),
+        direction=aligned((height,), np.float32),
+        listed=np.empty(max(height, width), np.int32),
     )
 
 
 @vector_kernel
-def ascend(cover: Cover, work: Work, enough: float, aim: float, tuning: Covering) -> None:
-    """Improve the cover's duals towards a value of `aim`, until it passes `enough`."""
-    rows, columns, dual = len(cover.row), len(cover.column), work.dual
+def ascend(cover: Cover, work: Work, cutoff: float, target: float, tuning: Covering) -> None:
+    """Improve the cover's duals by steps towards a `target` value of L, until L passes `cutoff`."""
+    rows, columns = len(cover.row), len(cover.column)
     for j in range(columns):
-        work.cost[j], work.usage[j], work.has_column[j] = cover.cost[cover.column[j]], 0, False
+        work.cost[j] = cover.cost[cover.column[j]]
+        work.average[j] = 0
+        work.has_column[j] = False
+    dual = work.dual
     for i in range(rows):
-        dual[i], work.direction[i], work.has_row[i] = cover.dual[i], 0, False
-    best, pace = -np.inf, tuning.pace
+        dual[i] = cover.dual[i]
+        work.direction[i] = 0
+        work.has_row[i] = False
+    best = -np.inf
+    step_scale = tuning.pace
     for step in range(tuning.steps):
-        value = _value(cover, work)
+        value = _evaluate(cover, work)
         if value > best:
             best = value
             for i in range(rows):
                 cover.dual[i] = dual[i]
         else:
-            pace *= tuning.slowing
+            step_scale *= tuning.slowing
         weight = np.float32(max(1 / (step + 1), tuning.averaging))
         for j in range(columns):
-            work.usage[j] += weight * (np.float32(work.reduced_cost[j] < 0) - work.usage[j])
-        if value > enough:
+            work.average[j] += weight * (np.float32(work.reduced_cost[j] < 0) - work.average[j])
+        if value > cutoff:
             break
-        length = _turn(cover, work, np.float32(tuning.turning if step else 1))
-        times = np.float32(pace * (aim - value) / (length + 0.01))
+        squared_norm = _deflect(cover, work, np.float32(tuning.turning if step else 1))
+        length = np.float32(step_scale * (target - value) / (squared_norm + 0.01))
         for i in range(rows):
-            moved = min(dual[i] + times * work.direction[i], np.float32(aim))  # so none overflows
+            moved = min(dual[i] + length * work.direction[i], np.float32(target))  # no overflow
             dual[i] = moved if moved > _ZERO else _ZERO
 
 
 @vector_kernel
-def _value(cover: Cover, work: Work) -> float:
-    """Set the reduced costs, and give the value of the duals in single precision."""
-    width, count, value, by_row = padded(len(cover.column), _BLOCK), 0, _ZERO, work.by_row
+def _evaluate(cover: Cover, work: Work) -> float:
+    """Set the reduced costs, and give L."""
+    width = padded(len(cover.column), _BLOCK)
+    count = 0
     for i in range(len(cover.row)):
         work.listed[count] = i
-        count += work.dual[i] > 0
+        count += work.dual[i] > 0  # appends without a branch
+    value = _ZERO
     for i in range(len(cover.row)):
         value += work.dual[i]
     for k in range(count):
@@ -107,10 +120,12 @@ def _value(cover: Cover, work: Work) -> float:
         a, b = load(work.cost, low), load(work.cost, low + SINGLES)
         c, d = load(work.cost, low + 2 * SINGLES), load(work.cost, low + 3 * SINGLES)
         for k in range(count):
-            at, times = work.listed[k] * width + low, spread(-work.dual[np.uint32(work.listed[k])])
-            a, b = fused(a, times, load(by_row, at)), fused(b, times, load(by_row, at + SINGLES))
-            c = fused(c, times, load(by_row, at + 2 * SINGLES))
-            d = fused(d, times, load(by_row, at + 3 * SINGLES))
+            at = work.listed[k] * width + low
+            minus_dual = spread(-work.dual[np.uint32(work.listed[k])])
+            a = fused(a, minus_dual, load(work.by_row, at))
+            b = fused(b, minus_dual, load(work.by_row, at + SINGLES))
+            c = fused(c, minus_dual, load(work.by_row, at + 2 * SINGLES))
+            d = fused(d, minus_dual, load(work.by_row, at + 3 * SINGLES))
         store(work.reduced_cost, low, a)
         store(work.reduced_cost, low + SINGLES, b)
         store(work.reduced_cost, low + 2 * SINGLES, c)
@@ -131,10 +146,14 @@ def _copy_row(cover: Cover, work: Work, i: int, width: int) -> None:
 
 
 @vector_kernel
-def _turn(cover: Cover, work: Work, share: np.float32) -> float:
-    """Mix a `share` of the subgradient into the direction, and give its squared length."""
-    rows, direction, count, length = len(cover.row), work.direction, 0, _ZERO
-    height, less = padded(rows, SINGLES), spread(-share)
+def _deflect(cover: Cover, work: Work, weight: np.float32) -> float:
+    """Mix the subgradient into the direction, with a `weight`. Gives its projected squared norm.
+
+    A row's subgradient is 1 less the number of its columns with a negative reduced cost.
+    """
+    rows, direction = len(cover.row), work.direction
+    height = padded(rows, SINGLES)
+    count = 0
     for j in range(len(cover.column)):
         work.listed[count] = j
         count += work.reduced_cost[j] < 0
@@ -147,31 +166,39 @@ def _turn(cover: Cover, work: Work, share: np.float32) -> float:
                 copy[np.uint32(i)] = 0
             work.has_column[j] = True
     for i in range(rows):
-        direction[i] += share * (np.float32(1) - direction[i])
+        direction[i] += weight * (np.float32(1) - direction[i])
+    minus_weight = spread(-weight)
     for low in range(0, height, SINGLES):
-        part = load(direction, low)
+        total = load(direction, low)
         for k in range(count):
-            part = fused(part, less, load(work.by_column, work.listed[k] * height + low))
-        store(direction, low, part)
+            total = fused(total, minus_weight, load(work.by_column, work.listed[k] * height + low))
+        store(direction, low, total)
+    squared_norm = _ZERO
     for i in range(rows):
-        is_free = (direction[i] > _ZERO) | (work.dual[i] > _ZERO)
-        length += direction[i] * direction[i] if is_free else _ZERO
-    return float(length)
+        can_move = (direction[i] > _ZERO) | (work.dual[i] > _ZERO)
+        squared_norm += direction[i] * direction[i] if can_move else _ZERO
+    return float(squared_norm)
 
 
 @vector_kernel
-def prove(cover: Cover, work: Work) -> float:
-    """After `ascend`, a true bound. With column j, it rises by a positive ``proved_cost[j]``."""
-    columns, paid, gain, loss = len(cover.column), work.proved_cost, 0.0, 0.0
+def lagrangian_bound(cover: Cover, work: Work) -> float:
+    """After `ascend`: L in double precision, with the rounding charged against it.
+
+    A cover with column j costs at least this plus ``safe_reduced_cost[j]``.
+    """
+    columns = len(cover.column)
+    reduced_cost = work.safe_reduced_cost  # at first, the sum of the duals of a column's rows
     for j in range(columns):
-        paid[j] = 0
+        reduced_cost[j] = 0
+    dual_sum = dual_infeasibility = 0.0
     for i in range(len(cover.row)):
-        dual, row = np.float64(cover.dual[i]), work.by_row[i * padded(columns, _BLOCK) :]
+        dual = np.float64(cover.dual[i])
+        row = work.by_row[i * padded(columns, _BLOCK) :]
         if dual > 0:
-            gain += dual
+            dual_sum += dual
             for j in range(columns):
-                paid[j] += dual * row[j]
+                reduced_cost[j] += dual * row[j]
     for j in range(columns):
-        paid[j] = cover.cost[cover.column[j]] - paid[j] * (1 + _SLIP)
-        loss -= min(paid[j], 0.0)
-    return gain * (1 - _SLIP) - loss * (1 + _SLIP)
+        reduced_cost[j] = cover.cost[cover.column[j]] - reduced_cost[j] * (1 + SUM_ROUNDING)
+        dual_infeasibility -= min(reduced_cost[j], 0.0)
+    return dual_sum * (1 - SUM_ROUNDING) - dual_infeasibility * (1 + SUM_ROUNDING)
