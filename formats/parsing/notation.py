@@ -143,6 +143,10 @@ def find_notation(cells: Iterable[str], separator: str | None, decimal: str | No
     points = [cell for cell in typed if "." in cell]
     commas = [cell for cell in typed if "," in cell and is_number(cell)]
     if not commas:
+        if any(cell.count(".") > 1 and _GROUPED.fullmatch(cell) for cell in points):
+            # 2.956.000 shows that the point in 766.000 groups digits, unless 1.5 says otherwise.
+            all_group = all(map(_GROUPED.fullmatch, points))
+            return Notation(False, True) if all_group else Notation(None, None)
         # Where semicolons are usual, 950 beside 1.200 may well be whole numbers.
         doubtful = separator == ";" and 0 < len(points) < len(typed)
         return Notation(

@@ -110,6 +110,13 @@ def test_names_that_are_no_ids_are_refused_with_the_flag_that_reads_them(load, r
     assert nodes(load(text, columns=columns))[:2] == [("0", (60, 10)), ("1", (61, 10))]
 
 
+@pytest.mark.parametrize("separator", [";", ",", "\t"])
+def test_a_number_with_two_points_shows_that_points_group_digits(load, refusal, separator):
+    text = "x;y\n412.300;5.316.000\n".replace(";", separator)
+    assert nodes(load(text)) == [("0", (412_300, 5_316_000))]
+    assert "--decimal" in refusal(text + f"1.5{separator}2.5\n")
+
+
 def test_nodes_without_positions_or_links_are_refused(refusal):
     graph = nx.empty_graph("ab")
     for text in (
