@@ -11,7 +11,7 @@ from pathlib import Path
 from ..checker import check as checker
 from ..checker.check import Proof
 from ..checker.lines import Unreadable
-from ..checker.network import Network
+from ..checker.network import ExactInstance
 from ..network.instance import Instance, values_by_node, view
 from ..network.outline import difference
 from ..runtime.arguments import file_name
@@ -57,12 +57,12 @@ def _check_size(file: BufferedReader) -> None:
     file.seek(0)
 
 
-def plain_network(instance: Instance) -> Network:
+def plain_network(instance: Instance) -> ExactInstance:
     """The links of `Instance.to_matrix`, and the options that those do not show."""
     links = view(instance).links
     head, cost = links.head.tolist(), links.cost.tolist()
     spans = pairwise(links.start.tolist())
-    return Network(
+    return ExactInstance(
         [dict(zip(head[begin:end], cost[begin:end], strict=True)) for begin, end in spans],
         int(instance.source),
         instance.targets.tolist(),

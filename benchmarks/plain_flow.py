@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mincast.models.backends.matrix import Matrix
-from mincast.models.backends.run_highs import Ending, load
+from mincast.models.backends.run_highs import ModelStatus, load
 from mincast.models.formulations.flow import FLOW
-from mincast.models.formulations.stars import Stars
+from mincast.models.formulations.stars import StarTable
 from mincast.models.solve import solve
 from mincast.network.generators import generate
 from mincast.network.instance import Instance
@@ -40,7 +40,7 @@ def plain_flow(instance: Instance, time_limit: float) -> Run:
     HiGHS keeps its defaults, but for one thread and mincast's gap.
     """
     started = time.perf_counter()
-    stars = Stars.of(instance)
+    stars = StarTable.of(instance)
     program, unit = FLOW.build(stars), stars.bottleneck() / _BOTTLENECK_SIZE
     width = sum(len(block.keys) for block in program.variables)
     cost = np.append(stars.power / unit, np.zeros(width - len(stars)))
@@ -51,7 +51,7 @@ def plain_flow(instance: Instance, time_limit: float) -> Run:
     highs = load(matrix, mip_rel_gap=OPTIMALITY_GAP, time_limit=time_limit)
     highs.run()
     seconds, info = time.perf_counter() - started, highs.getInfo()
-    proved = highs.getModelStatus() == Ending.kOptimal
+    proved = highs.getModelStatus() == ModelStatus.kOptimal
     return Run(seconds, proved, info.objective_function_value * unit, info.mip_dual_bound * unit)
 
 

@@ -8,9 +8,9 @@ from io import BufferedReader
 from typing import Any
 
 from .choices import Choices
-from .lines import KIND, Invalid, Lines, Unreadable, require, wholes
-from .network import Graph, Network
-from .rows import SAFE, Mask, Rows
+from .lines import KIND, Invalid, Lines, Unreadable, integers, require
+from .network import ExactInstance, IntegerGraph
+from .rows import SAFE, Mask, RowsInForce
 
 FORMAT = 1
 OPTIMALITY_GAP = Fraction(1, 10**9)
@@ -45,7 +45,7 @@ class Proof:
         return self.valid
 
 
-def check(network: Network, file: BufferedReader) -> tuple[Proof, Any]:
+def check(network: ExactInstance, file: BufferedReader) -> tuple[Proof, Any]:
     """What the file proves, and the unchecked remarks in its header. May raise `Unreadable`."""
     lines = Lines(file)
     header = lines.read()
@@ -60,15 +60,15 @@ def check(network: Network, file: BufferedReader) -> tuple[Proof, Any]:
     return proof, header.get("about")
 
 
-def _check_claim(network: Network, header: dict[str, Any], lines: Lines) -> Proof:
+def _check_claim(network: ExactInstance, header: dict[str, Any], lines: Lines) -> Proof:
     """The claim: this is a broadcast, and none costs less than `bound` times `unit`."""
-    fraction = wholes(header.get("unit"), 1, 1 << 4096, "the unit")
+    fraction = integers(header.get("unit"), 1, 1 << 4096, "the unit")
     require(len(fraction) == 2, "the unit is not a fraction")
     unit = Fraction(fraction[0], fraction[1])
-    [grains] = wholes([header.get("grains")], 1, SAFE, "the grains")
-    [bound] = wholes([header.get("bound")], 0, SAFE // grains, "the bound")
+    [grains] = integers([header.get("grains")], 1, SAFE, "the grains")
+    [bound] = integers([header.get("bound")], 0, SAFE // grains, "the bound")
     cost = None if header.get("broadcast") is None else network.cost_of(header["broadcast"])
-    if bound and (graph := Graph(network, unit / grains)).farthest() < bound * grains:
+    if bound and (graph := IntegerGraph(network, unit / grains)).farthest() < bound * grains:
         _check_tree(Choices(graph, lines, bound, grains), lines, (bound - 1) * grains)
     lower_bound = math.inf if bound * unit > network.dearest() else rounded_down(bound * unit)
     is_optimal = cost is not None and bound * unit >= cost * (1 - OPTIMALITY_GAP)
@@ -79,7 +79,7 @@ def _check_claim(network: Network, header: dict[str, Any], lines: Lines) -> Proo
 
 def _check_tree(choices: Choices, lines: Lines, limit: int) -> None:
     """Show that no choices cost `limit` or less. `allowed` is None once a case is ruled out."""
-    rows = Rows(choices)
+    rows = RowsInForce(choices)
     cases: list[tuple[Mask | None, int]] = [(choices.allowed, len(rows.named))]
     while cases:
         allowed, inherited = cases.pop()
@@ -94,7 +94,7 @@ def _check_tree(choices: Choices, lines: Lines, limit: int) -> None:
                 case ["sum", name, names, times, divisor]:
                     rows.sum(name, names, times, divisor)
                 case ["duals", names, duals] if allowed is not None:
-                    allowed = rows.narrow(allowed, names, duals, limit)
+                    allowed = rows.fix_by_reduced_cost(allowed, names, duals, limit)
                 case ["branch", name, stars]:
                     group = rows.group(stars)
                     cases.append((None if allowed is None else allowed & ~group, len(rows.named)))

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .lines import Invalid, Lines, require, wholes
-from .network import Graph
+from .lines import Invalid, Lines, integers, require
+from .network import IntegerGraph
 
 
 class Choices:
@@ -23,7 +23,7 @@ class Choices:
         The links that are kept, and for each the first choice that has it.
     """
 
-    def __init__(self, graph: Graph, lines: Lines, bound: int, grains: int) -> None:
+    def __init__(self, graph: IntegerGraph, lines: Lines, bound: int, grains: int) -> None:
         self.graph = graph
         self._units: list[int] = []
         self._least: list[dict[int, int]] = []
@@ -47,7 +47,7 @@ class Choices:
                 raise Invalid(f"the line of vertex {u} is missing")
         least: dict[int, int] = {}
         for choice, heads in enumerate(groups, first):
-            for v in wholes(heads, 0, len(graph.cost), "the heads"):
+            for v in integers(heads, 0, len(graph.cost), "the heads"):
                 require(v in cost and v not in least, "a link is listed twice, or does not exist")
                 least[v] = choice
             if choice > first:
@@ -71,7 +71,7 @@ class Choices:
                 informed.update(heads)
                 substitute, total, greatest = {u: star}, units[star], (units[star], star)
                 continue
-            senders = wholes(senders, -1, len(graph.cost), "the relays")
+            senders = integers(senders, -1, len(graph.cost), "the relays")
             require(len(senders) == len(heads), f"a link of vertex {u} has no relay")
             for v, relay in zip(heads, senders, strict=True):
                 if v != graph.source:

@@ -24,7 +24,7 @@ def require(condition: object, fault: str) -> None:
         raise Invalid(fault)
 
 
-def wholes(values: Any, least: int, beyond: float, what: str) -> list[int]:
+def integers(values: Any, least: int, beyond: float, what: str) -> list[int]:
     """A list of integers, each at least `least` and below `beyond`."""
     is_list = type(values) is list
     is_right = is_list and all(type(x) is int and least <= x < beyond for x in values)

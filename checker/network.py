@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .lines import require, wholes
+from .lines import integers, require
 
 
 @dataclass(frozen=True)
-class Network:
+class ExactInstance:
     """Node u reaches node v at the power ``links[u][v]``. Each float counts at its exact value."""
 
     links: Sequence[Mapping[int, float]]
@@ -35,7 +35,7 @@ class Network:
 
     def cost_of(self, farthest: Any) -> Fraction:
         """The cost of the broadcast in which each node just reaches another; -1 is silence."""
-        farthest = wholes(farthest, -1, len(self.links), "the broadcast")
+        farthest = integers(farthest, -1, len(self.links), "the broadcast")
         require(len(farthest) == len(self.links), f"the broadcast has {len(farthest)} nodes")
         pairs = list(zip(self.links, farthest, strict=True))
         require(all(v < 0 or v in links for links, v in pairs), "the broadcast needs another link")
@@ -59,7 +59,7 @@ class Network:
         return sum((self.charge(*pair) for pair in enumerate(power)), Fraction(0))
 
 
-class Graph:
+class IntegerGraph:
     """The network with whole costs, rounded down, and with layers in place of a limit on hops.
 
     Attributes
@@ -72,7 +72,7 @@ class Graph:
         The cheapest path from the source to each vertex, and from there to any target.
     """
 
-    def __init__(self, network: Network, grain: Fraction) -> None:
+    def __init__(self, network: ExactInstance, grain: Fraction) -> None:
         size, hops, limit = len(network.links), network.max_hops, network.max_transmitters
         self.source, self.targets = network.source, list(network.targets)
         self.max_transmitters = limit if limit is not None and limit < size else None

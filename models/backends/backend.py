@@ -13,7 +13,7 @@ from ...runtime.errors import InputError
 from ..formulations.blocks import Program
 from .job import Solver
 from .matrix import Matrix, all_in_row
-from .scaling import OutsizeFactor
+from .scaling import CoefficientTooLarge
 
 
 class OutOfTime(Exception):
@@ -58,10 +58,10 @@ class Backend(ABC):
 
     @contextmanager
     def naming_outsize_rows(self) -> Iterator[None]:
-        """Turn an `OutsizeFactor` into an `InputError`. Only the objective becomes a later row."""
+        """Turn `CoefficientTooLarge` into an `InputError`. A row added later is the objective."""
         try:
             yield
-        except OutsizeFactor as error:
+        except CoefficientTooLarge as error:
             columns, rows = self.names()
             name = self.name(len(columns) + min(error.row, len(rows)))
             raise InputError(

@@ -9,8 +9,8 @@ from ...runtime.errors import InputError, SolverError
 from ..tolerances import COMPLETION_FEASIBILITY
 from .matrix import Matrix
 from .relaxation import stop_on
-from .run_highs import Ending, load
-from .scaling import scale, typical_objective, without_big_factors
+from .run_highs import ModelStatus, load
+from .scaling import scale, typical_objective, with_tight_big_m
 
 UNBOUNDED = "the objective is unbounded; give your variables bounds."
 
@@ -29,7 +29,7 @@ def complete(
         return None
     if stars == len(matrix):
         return x
-    scaled = scale(without_big_factors(fixed), power, typical_objective(matrix, power, 1))
+    scaled = scale(with_tight_big_m(fixed), power, typical_objective(matrix, power, 1))
     highs = load(
         scaled.matrix,
         mip_rel_gap=0.0,
@@ -39,30 +39,34 @@ def complete(
     stop_on(highs, deadline)
     highs.run()
     ending = highs.getModelStatus()
-    if ending == Ending.kUnbounded:
+    if ending == ModelStatus.kUnbounded:
         raise InputError(UNBOUNDED)
-    if ending in (Ending.kInfeasible, Ending.kUnboundedOrInfeasible, Ending.kInterrupt):
+    if ending in (
+        ModelStatus.kInfeasible,
+        ModelStatus.kUnboundedOrInfeasible,
+        ModelStatus.kInterrupt,
+    ):
         return None
-    if ending != Ending.kOptimal:
+    if ending != ModelStatus.kOptimal:
         raise SolverError(f"HiGHS could not check a solution: {highs.modelStatusToString(ending)}.")
     x = np.array(highs.getSolution().col_value) * scaled.column_unit
     return matrix.rounded(x)
 
 
-def exclude(matrix: Matrix, x: Floats, stars: int) -> tuple[csr_array, Floats]:
+def no_good_cuts(matrix: Matrix, x: Floats, stars: int) -> tuple[csr_array, Floats]:
     """Rows, with their lower sides, that rule out a choice of stars which has no completion."""
     if _broken_by_stars(matrix, x, stars).size:
-        return flips(matrix, x)
+        return cover_cuts(matrix, x)
     some_other = csr_array(1 - 2 * x[None, :stars])
     return some_other, np.array([1 - x[:stars].sum()])
 
 
-def flips(matrix: Matrix, x: Floats) -> tuple[csr_array, Floats]:
+def cover_cuts(matrix: Matrix, x: Floats) -> tuple[csr_array, Floats]:
     """For each broken row over binary columns: one of the columns that could mend it must change.
 
     These rows have only factors of 1 and -1, so no tolerance lets a solver slip past them.
     """
-    broken = np.flatnonzero(matrix.broken_rows(x) & (abs(matrix.rows) @ ~matrix.binary == 0))
+    broken = np.flatnonzero(matrix.violated_rows(x) & (abs(matrix.rows) @ ~matrix.binary == 0))
     rows, change = csr_array(matrix.rows[broken]), 1 - 2 * x
     wanted = np.where(rows @ x < matrix.row_lower[broken], 1.0, -1.0)
     helps = np.repeat(wanted, np.diff(rows.indptr)) * rows.data * change[rows.indices] > 0
@@ -74,4 +78,4 @@ def flips(matrix: Matrix, x: Floats) -> tuple[csr_array, Floats]:
 def _broken_by_stars(matrix: Matrix, x: Floats, stars: int) -> np.ndarray:
     """The broken rows that no other column can mend."""
     mendable = abs(matrix.rows) @ (np.arange(len(matrix)) >= stars) > 0
-    return np.flatnonzero(matrix.broken_rows(x) & ~mendable)
+    return np.flatnonzero(matrix.violated_rows(x) & ~mendable)

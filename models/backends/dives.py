@@ -13,17 +13,17 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
-from ..formulations.cut import Cuts
+from ..formulations.cut import CutSeparator
 from .matrix import Matrix, unseen
-from .relaxation import Round, add_rows, stop_on
-from .run_highs import Ending, load
+from .relaxation import LpSolution, add_rows, stop_on
+from .run_highs import ModelStatus, load
 from .settings import Settings
 from .tuning import TUNING
 
 _WHOLE = 1e-4
 
 
-def dive(root: Round, cuts: Cuts, room: float, settings: Settings) -> csr_array:
+def dive(root: LpSolution, cuts: CutSeparator, room: float, settings: Settings) -> csr_array:
     """The rows met on dives that fix stars at 1 until the relaxation has risen by `room`."""
     count = TUNING.blind_dives
     if room < math.inf:
@@ -34,7 +34,7 @@ def dive(root: Round, cuts: Cuts, room: float, settings: Settings) -> csr_array:
 
 
 def _dives(
-    root: Round, cuts: Cuts, cutoff: float, count: int, seed: int, deadline: Deadline
+    root: LpSolution, cuts: CutSeparator, cutoff: float, count: int, seed: int, deadline: Deadline
 ) -> csr_array:
     model, random, seen = root.matrix, np.random.default_rng(seed), set[bytes]()
     # The LP holds only the rows that bind, and takes the others as they are missed.
@@ -47,7 +47,7 @@ def _dives(
     basis, columns = highs.getBasis(), np.arange(len(model), dtype=np.int32)
     for _ in range(count):
         while not deadline.expired and (x := _solved(highs)) is not None:
-            found = cuts.around_islands(x, TUNING.dive_shares)
+            found = cuts.from_components(x, TUNING.dive_shares)
             found = csr_array(found[np.flatnonzero(found @ x[: found.shape[1]] < TUNING.dive_flow)])
             if (new := unseen(found, seen)).size:
                 model = model.with_rows(found[new], lower=1).without_zeros()
@@ -68,7 +68,7 @@ def _dives(
 
 def _solved(highs: highspy.Highs) -> Floats | None:
     highs.run()
-    is_solved = highs.getModelStatus() == Ending.kOptimal
+    is_solved = highs.getModelStatus() == ModelStatus.kOptimal
     return np.array(highs.getSolution().col_value) if is_solved else None
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...network.arrays import Floats, Mask
 from ...network.radio import ROUNDING
-from ..formulations.stars import Stars
+from ..formulations.stars import StarTable
 from ..tolerances import MIP_FEASIBILITY, MIP_INTEGRALITY
 from .matrix import Matrix, all_in_row, row_of
 
@@ -21,7 +21,7 @@ def snap(values: Floats | float) -> Floats:
     return np.where(np.isclose(values, whole, rtol=0, atol=MIP_INTEGRALITY), whole, values) + 0.0
 
 
-def snapped(matrix: Matrix, stars: Stars) -> Matrix:
+def snapped(matrix: Matrix, stars: StarTable) -> Matrix:
     """The model with each nearly whole bound or side made whole, if what it limits is a count."""
     counts = _counts(matrix)
     matrix = replace(
@@ -37,7 +37,7 @@ def snapped(matrix: Matrix, stars: Stars) -> Matrix:
     )
 
 
-def loosened(matrix: Matrix, stars: Stars) -> Matrix:
+def loosened(matrix: Matrix, stars: StarTable) -> Matrix:
     """A `snapped` model with its other bounds and sides moved outwards by the tolerance.
 
     The tolerance shrinks with numbers below 1, or it would void the rows on powers of 1e-9.
@@ -85,7 +85,7 @@ def _whole_rows(matrix: Matrix) -> Mask:
     return whole & (np.diff(rows.indptr) > 0)
 
 
-def _caps(matrix: Matrix, stars: Stars) -> Mask:
+def _caps(matrix: Matrix, stars: StarTable) -> Mask:
     """The rows ``power(node) <= cap``, which are held as strictly as the option `max_power`."""
     rows, others = matrix.rows, (0, len(matrix) - len(stars))
     power, node = np.pad(stars.power, others), np.pad(stars.node, others)[rows.indices]

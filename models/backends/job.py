@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from ...network.arrays import Floats
-from ..formulations.cut import Cuts
+from ..formulations.cut import CutSeparator
 from .matrix import Matrix
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class SolverJob:
     """One run of a solver on a scaled model.
 
     Attributes
@@ -34,7 +34,7 @@ class Job:
     threads: int = 1
     seed: int = 0
     end: float = math.inf
-    lazy: Cuts | None = None
+    lazy: CutSeparator | None = None
     proof_only: bool = False
 
     @property
@@ -43,11 +43,11 @@ class Job:
         return min(max(self.end - time.monotonic(), 1e-3), 1e8)
 
 
-class News(NamedTuple):
+class Update(NamedTuple):
     """A solution, a bound, or a verdict on the whole model.
 
     `subproblems` is the size of the job's tree so far, if the solver tells, and `cuts` the number
-    of lazy rows that it has been given since the last news.
+    of lazy rows that it has been given since the last update.
     """
 
     solution: Floats | None = None
@@ -58,7 +58,7 @@ class News(NamedTuple):
     cuts: int = 0
 
 
-Report: TypeAlias = Callable[[News], None]
+Report: TypeAlias = Callable[[Update], None]
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Solver:
         Whether the solver honours lazy constraints.
     live
         Whether it reports while it runs, so that nothing is lost if it has to be ended.
-    doubt
+    bound_tolerance
         The share of its bound that its relative tolerances leave open.
     """
 
@@ -81,16 +81,16 @@ class Solver:
     module: str
     lazy: bool = False
     live: bool = False
-    doubt: float = 0.0
+    bound_tolerance: float = 0.0
     integers_only: bool = False
 
     @property
     def why_unproved(self) -> str:
         """The reason, for a user, if it holds a solution to be optimal and yet a gap is left."""
-        if self.doubt:
+        if self.bound_tolerance:
             return (
-                f"the bound of {self.name} is trusted only to within {self.doubt:g} of its value; "
-                "highs and cbc can close the gap"
+                f"the bound of {self.name} is trusted only to within {self.bound_tolerance:g} of "
+                "its value; highs and cbc can close the gap"
             )
         return (
             f"{self.name} has finished, but its tolerances leave a gap; very large or very small "

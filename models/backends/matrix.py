@@ -72,7 +72,7 @@ class Matrix:
         used = cost != 0
         return math.fsum((cost[used] * np.where(cost > 0, self.lower, self.upper)[used]).tolist())
 
-    def broken_rows(self, x: Floats, tolerance: float = 0.0) -> Mask:
+    def violated_rows(self, x: Floats, tolerance: float = 0.0) -> Mask:
         """The rows that a point misses by more than the rounding of their terms and a tolerance."""
         activity = self.rows @ x
         slack = (ROUNDING + tolerance) * (abs(self.rows) @ np.abs(x)) + tolerance
@@ -81,7 +81,9 @@ class Matrix:
 
     def allows(self, x: Floats) -> bool:
         """Whether a point meets every bound and row."""
-        return bool(((self.lower <= x) & (x <= self.upper)).all() and not self.broken_rows(x).any())
+        return bool(
+            ((self.lower <= x) & (x <= self.upper)).all() and not self.violated_rows(x).any()
+        )
 
     def with_rows(
         self, rows: csr_array, lower: float | Floats = -math.inf, upper: float | Floats = math.inf

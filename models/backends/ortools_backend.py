@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError
-from ..formulations.blocks import Program, Rows, Variables
+from ..formulations.blocks import Program, RowBlock, VariableBlock
 from .backend import Backend, OutOfTime
 from .job import Solver
 from .matrix import Matrix
@@ -110,7 +110,7 @@ def model_of(matrix: Matrix) -> mathopt.Model:
     return mathopt.Model.from_model_proto(proto)
 
 
-def _names(block: Variables | Rows) -> list[str]:
+def _names(block: VariableBlock | RowBlock) -> list[str]:
     return [f"{block.name}[{','.join(map(str, key))}]" for key in block.keys.tolist()]
 
 

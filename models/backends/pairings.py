@@ -10,7 +10,7 @@ import psutil
 from ...network.instance import Instance, view
 from ...network.reduction import hop_limit
 from ...runtime.errors import InputError
-from ..formulations.blocks import Recipe, Shape
+from ..formulations.blocks import InstanceSize, Recipe
 from ..formulations.cut import CUT
 from ..formulations.flow import FLOW
 from ..formulations.single_flow import SINGLE_FLOW
@@ -84,7 +84,7 @@ def _memory() -> float:
         return free
 
 
-def _shape(instance: Instance) -> Shape:
+def _shape(instance: Instance) -> InstanceSize:
     size = len(instance)
     geometry = view(instance).geometry
     if geometry is None:
@@ -99,4 +99,4 @@ def _shape(instance: Instance) -> Shape:
     if hops := hop_limit(instance):
         weight *= hops - 1 + 1 / size  # the source sends in one layer, the others in the rest
         size *= hops + 1
-    return Shape(size, len(instance.targets), weight * len(cost), weight * pairs)
+    return InstanceSize(size, len(instance.targets), weight * len(cost), weight * pairs)

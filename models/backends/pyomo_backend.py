@@ -26,10 +26,10 @@ from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError
 from ..formulations.blocks import Program
 from .backend import Backend, OutOfTime
-from .dialects import dialect
 from .feasibility import snap
 from .job import Solver
 from .matrix import Matrix
+from .pyomo_parameters import parameters_of
 
 _LINEAR_PARTS = {
     *(pyo.Block, pyo.Constraint, pyo.Expression, pyo.Objective, pyo.Param, pyo.RangeSet),
@@ -82,7 +82,7 @@ class PyomoBackend(Backend):
         if not found:
             other = "the back end ortools, which includes it" if name == "scip" else "highs"
             raise InputError(f'Pyomo cannot find the solver "{name}"; install it, or use {other}.')
-        return Solver(name, "run_pyomo", doubt=dialect(name).doubt)
+        return Solver(name, "run_pyomo", bound_tolerance=parameters_of(name).bound_tolerance)
 
     def weighted_sum(self, columns: range, weights: Floats) -> Any:
         terms = zip(weights.tolist(), self._own[columns.start : columns.stop], strict=True)

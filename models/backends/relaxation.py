@@ -12,16 +12,16 @@ from scipy.sparse import csr_array
 from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
-from ..formulations.cut import Cuts
+from ..formulations.cut import CutSeparator
 from ..formulations.layout import Layout
 from ..tolerances import DUAL_FEASIBILITY, PRIMAL_FEASIBILITY, ZERO_VALUE
 from .matrix import Matrix, unseen
-from .run_highs import Ending, load
+from .run_highs import ModelStatus, load
 from .scaling import scale, typical_objective
 from .tuning import TUNING
 
 
-class Round(NamedTuple):
+class LpSolution(NamedTuple):
     """A solved LP. The `bound` is inf if it has no solution, and -inf if it is unbounded."""
 
     matrix: Matrix
@@ -31,7 +31,7 @@ class Round(NamedTuple):
     reduced_cost: Floats
 
 
-def rounds(matrix: Matrix, lazy: Cuts | None, deadline: Deadline) -> Iterator[Round]:
+def rounds(matrix: Matrix, lazy: CutSeparator | None, deadline: Deadline) -> Iterator[LpSolution]:
     """Solve the relaxation of a scaled model until no cut row is violated, or time is up."""
     relaxed = replace(matrix, integer=np.zeros(len(matrix), dtype=bool))
     highs = load(relaxed, primal_feasibility_tolerance=PRIMAL_FEASIBILITY)
@@ -40,11 +40,11 @@ def rounds(matrix: Matrix, lazy: Cuts | None, deadline: Deadline) -> Iterator[Ro
     while True:
         highs.run()
         ending = highs.getModelStatus()
-        if ending in (Ending.kInfeasible, Ending.kUnbounded):
+        if ending in (ModelStatus.kInfeasible, ModelStatus.kUnbounded):
             nothing = np.zeros(len(matrix))
-            bound = math.inf if ending == Ending.kInfeasible else -math.inf
-            yield Round(matrix, bound, nothing, np.ones(matrix.rows.shape[0]), nothing)
-        if ending != Ending.kOptimal:
+            bound = math.inf if ending == ModelStatus.kInfeasible else -math.inf
+            yield LpSolution(matrix, bound, nothing, np.ones(matrix.rows.shape[0]), nothing)
+        if ending != ModelStatus.kOptimal:
             return
         solved = _round(matrix, highs.getSolution())
         yield solved
@@ -87,7 +87,7 @@ def stop_on(highs: highspy.Highs, deadline: Deadline) -> None:
     highs.cbMipInterrupt.subscribe(check)
 
 
-def _round(matrix: Matrix, solution: highspy.HighsSolution) -> Round:
+def _round(matrix: Matrix, solution: highspy.HighsSolution) -> LpSolution:
     """Work the bound out from the duals: it then holds whatever the LP's tolerances."""
     dual = np.array(solution.row_dual)
     side = np.where(dual > 0, matrix.row_lower, matrix.row_upper)
@@ -96,7 +96,7 @@ def _round(matrix: Matrix, solution: highspy.HighsSolution) -> Round:
     endless = np.isinf(np.where(reduced > 0, matrix.lower, matrix.upper))
     reduced[endless & (np.abs(reduced) <= DUAL_FEASIBILITY)] = 0
     bound = math.fsum((dual[dual != 0] * side[dual != 0]).tolist()) + matrix.least_value(reduced)
-    return Round(matrix, bound, np.array(solution.col_value), dual, reduced)
+    return LpSolution(matrix, bound, np.array(solution.col_value), dual, reduced)
 
 
 def add_rows(highs: highspy.Highs, rows: csr_array, lower: Floats, upper: Floats) -> None:

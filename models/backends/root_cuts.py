@@ -10,30 +10,30 @@ from ...heuristics.fallback import fallback
 from ...network.arrays import Floats, Mask, Power
 from ...network.result import OPTIMALITY_GAP
 from ..branch_and_cut.root_cuts import solve_root
-from ..formulations.stars import Stars
+from ..formulations.stars import StarTable
 from .settings import Settings
 from .tuning import TUNING
 
 
-class HeadStart(NamedTuple):
-    """Cuts ``rows @ x >= need`` on all the stars of an instance, and the stars still `allowed`.
+class RootCuts(NamedTuple):
+    """Cuts ``rows @ x >= rhs`` on all the stars of an instance, and the stars still `allowed`.
 
     Whatever they rule out costs at least `ceiling`, so no bound may claim more.
     """
 
     rows: csr_array
-    need: Floats
+    rhs: Floats
     allowed: Mask
     ceiling: float
 
-    def on_allowed(self) -> "HeadStart":
+    def on_allowed(self) -> "RootCuts":
         """The same for a model that has only the allowed stars."""
         return self._replace(rows=self.rows[:, self.allowed], allowed=self.allowed[self.allowed])
 
 
 def head_start(
-    stars: Stars, start: Power | None, settings: Settings, *, reduce: bool
-) -> HeadStart | None:
+    stars: StarTable, start: Power | None, settings: Settings, *, reduce: bool
+) -> RootCuts | None:
     """The root's cuts, which the start meets. None where the branch-and-cut has no root to give.
 
     They hold for every broadcast. With `reduce` they keep only the start and some cheapest one,
@@ -54,4 +54,4 @@ def head_start(
     tracker.count(cuts=len(kept), lp_solver="dual simplex")
     # The root does not tell the start from broadcasts that are cheaper by far less than the gap.
     ceiling = float(stars.cost @ chosen) * (1 - OPTIMALITY_GAP / 2) if reduce else math.inf
-    return HeadStart(csr_array(root.matrix[kept]), root.rhs[kept], root.allowed, ceiling)
+    return RootCuts(csr_array(root.matrix[kept]), root.rhs[kept], root.allowed, ceiling)

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from ...network.arrays import Floats
 from ...runtime.errors import SolverError
 from ..tolerances import SHORT_SUM_ROUNDING
-from .job import Job, News, Report
+from .job import Report, SolverJob, Update
 from .matrix import Matrix
 from .tuning import TUNING
 
@@ -16,12 +16,12 @@ _LARGEST_SUM = 2.0**60  # CP-SAT refuses an expression that could overflow 64 bi
 _LARGEST_PRESOLVED = 2.0**20  # on coefficients above 2^31, 9.15's presolve has lost solutions
 
 
-def run(job: Job, report: Report) -> None:
+def run(job: SolverJob, report: Report) -> None:
     """Solve a job whose columns all have finite bounds."""
     matrix, model = job.matrix, cp_model.CpModel()
     lower, upper = np.ceil(matrix.lower), np.floor(matrix.upper)
     if (lower > upper).any():
-        report(News(infeasible=True))
+        report(Update(infeasible=True))
         return
     for low, high in zip(lower.tolist(), upper.tolist(), strict=True):
         model.new_int_var(int(low), int(high), "")
@@ -47,15 +47,15 @@ def run(job: Job, report: Report) -> None:
     settings.interleave_search = job.threads > 1  # the same answer in every run
     settings.linearization_level = 2  # or covering rows become clauses and leave the LP
     settings.cp_model_presolve = largest <= _LARGEST_PRESOLVED
-    solver.best_bound_callback = lambda bound: report(News(bound=(bound - loss) / factor))
+    solver.best_bound_callback = lambda bound: report(Update(bound=(bound - loss) / factor))
     status = solver.solve(model, _Solutions(report))
     if status == cp_model.MODEL_INVALID:
         raise SolverError(model.validate() or solver.solution_info())
     if status == cp_model.INFEASIBLE:
-        report(News(infeasible=True))
+        report(Update(infeasible=True))
     elif status != cp_model.UNKNOWN:
         solution = np.array(list(solver.response_proto.solution), dtype=np.float64)
-        report(News(solution, (solver.best_objective_bound - loss) / factor))
+        report(Update(solution, (solver.best_objective_bound - loss) / factor))
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -64,7 +64,7 @@ class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         self._report = report
 
     def on_solution_callback(self) -> None:
-        self._report(News(np.array(list(self.response_proto.solution), dtype=np.float64)))
+        self._report(Update(np.array(list(self.response_proto.solution), dtype=np.float64)))
 
 
 def _add_rows(model: cp_model.CpModel, matrix: Matrix, extent: Floats) -> float:

@@ -7,11 +7,11 @@ import highspy
 import numpy as np
 
 from ...runtime.errors import SolverError
-from .job import Job, News, Report
+from .job import Report, SolverJob, Update
 from .matrix import Matrix
 from .tuning import HIGHS_FOR_PROOF
 
-Ending = highspy.HighsModelStatus
+ModelStatus = highspy.HighsModelStatus
 
 
 def load(matrix: Matrix, **options: Any) -> highspy.Highs:
@@ -43,7 +43,7 @@ def load(matrix: Matrix, **options: Any) -> highspy.Highs:
     return highs
 
 
-def run(job: Job, report: Report) -> None:
+def run(job: SolverJob, report: Report) -> None:
     """Solve a job."""
     options = {"mip_rel_gap": job.gap, "mip_abs_gap": 0.0}
     if job.proof_only:  # the HiGHS inside OR-Tools is too old for the last of these
@@ -59,22 +59,31 @@ def run(job: Job, report: Report) -> None:
         nonlocal best
         if event.data_out.mip_dual_bound > best:
             best = event.data_out.mip_dual_bound
-            report(News(bound=best, subproblems=event.data_out.mip_node_count))
+            report(Update(bound=best, subproblems=event.data_out.mip_node_count))
 
     highs.cbMipInterrupt.subscribe(on_progress)
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: report(News(np.array(event.data_out.mip_solution)))
+        lambda event: report(Update(np.array(event.data_out.mip_solution)))
     )
     highs.setOptionValue("time_limit", job.seconds)
     highs.run()
     ending, info = highs.getModelStatus(), highs.getInfo()
-    report(News(subproblems=max(info.mip_node_count, 0)))
-    if ending in (Ending.kOptimal, Ending.kTimeLimit):
+    report(Update(subproblems=max(info.mip_node_count, 0)))
+    if ending in (ModelStatus.kOptimal, ModelStatus.kTimeLimit):
         found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-        solved = info.objective_function_value if ending == Ending.kOptimal else -math.inf
+        solved = info.objective_function_value if ending == ModelStatus.kOptimal else -math.inf
         bound = info.mip_dual_bound if job.matrix.integer.any() else solved
-        report(News(np.array(highs.getSolution().col_value) if found else None, bound))
-    elif ending in (Ending.kInfeasible, Ending.kUnbounded, Ending.kUnboundedOrInfeasible):
-        report(News(infeasible=ending != Ending.kUnbounded, unbounded=ending != Ending.kInfeasible))
+        report(Update(np.array(highs.getSolution().col_value) if found else None, bound))
+    elif ending in (
+        ModelStatus.kInfeasible,
+        ModelStatus.kUnbounded,
+        ModelStatus.kUnboundedOrInfeasible,
+    ):
+        report(
+            Update(
+                infeasible=ending != ModelStatus.kUnbounded,
+                unbounded=ending != ModelStatus.kInfeasible,
+            )
+        )
     else:
         raise SolverError(highs.modelStatusToString(ending))

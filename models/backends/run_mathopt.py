@@ -8,14 +8,14 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from ...runtime.errors import SolverError
-from .job import Job, News, Report
+from .job import Report, SolverJob, Update
 from .ortools_backend import model_of
 from .tuning import HIGHS_FOR_PROOF
 
 _Reason = mathopt.TerminationReason
 
 
-def run(job: Job, report: Report) -> None:
+def run(job: SolverJob, report: Report) -> None:
     """Solve a job."""
     model = model_of(job.matrix)
     columns = list(model.variables())
@@ -43,7 +43,7 @@ def run(job: Job, report: Report) -> None:
         parameters.gscip.int_params["constraints/linear/maxprerounds"] = 0
         if job.proof_only:
             parameters.heuristics = parameters.cuts = mathopt.Emphasis.OFF
-        watcher = _Watcher(job, columns, report)
+        watcher = _ScipCallback(job, columns, report)
         result = mathopt.solve(
             model,
             mathopt.SolverType.GSCIP,
@@ -52,23 +52,25 @@ def run(job: Job, report: Report) -> None:
             callback_reg=watcher.registration(),
             cb=watcher,
         )
-    report(News(subproblems=max(result.solve_stats.node_count, 0)))
+    report(Update(subproblems=max(result.solve_stats.node_count, 0)))
     reason = result.termination.reason
     if reason in (_Reason.OPTIMAL, _Reason.FEASIBLE, _Reason.NO_SOLUTION_FOUND):
         found = result.has_primal_feasible_solution()
         solution = np.array(result.variable_values(columns)) if found else None
         trusted = reason == _Reason.OPTIMAL or job.matrix.integer.any()
-        report(News(solution, result.dual_bound() if trusted else -math.inf))
+        report(Update(solution, result.dual_bound() if trusted else -math.inf))
     elif reason in (_Reason.INFEASIBLE, _Reason.UNBOUNDED, _Reason.INFEASIBLE_OR_UNBOUNDED):
-        report(News(infeasible=reason != _Reason.UNBOUNDED, unbounded=reason != _Reason.INFEASIBLE))
+        report(
+            Update(infeasible=reason != _Reason.UNBOUNDED, unbounded=reason != _Reason.INFEASIBLE)
+        )
     else:
         raise SolverError(f"{reason.name.lower()} {result.termination.detail}")
 
 
-class _Watcher:
+class _ScipCallback:
     """Passes on SCIP's progress, and hands it the cut rows that its points violate."""
 
-    def __init__(self, job: Job, columns: list[mathopt.Variable], report: Report) -> None:
+    def __init__(self, job: SolverJob, columns: list[mathopt.Variable], report: Report) -> None:
         self._job, self._columns, self._report = job, columns, report
         self._bound = -math.inf
 
@@ -86,7 +88,7 @@ class _Watcher:
         whole = data.event == mathopt.Event.MIP_SOLUTION
         if not whole and data.mip_stats.dual_bound > self._bound:
             self._bound = data.mip_stats.dual_bound
-            self._report(News(bound=self._bound, subproblems=data.mip_stats.explored_nodes))
+            self._report(Update(bound=self._bound, subproblems=data.mip_stats.explored_nodes))
         if data.solution is None:
             return answer
         x = np.zeros(len(self._columns))
@@ -95,12 +97,12 @@ class _Watcher:
             x = np.where(self._job.matrix.integer, np.rint(x), x)
         if cuts is not None and not (whole and cuts.hold(x)):
             rows = cuts.violated(x, lambda: not whole and time.monotonic() > self._job.end)
-            self._report(News(cuts=rows.shape[0]))
+            self._report(Update(cuts=rows.shape[0]))
             for row in np.split(rows.indices, rows.indptr[1:])[:-1]:
                 terms = {self._columns[star]: 1.0 for star in row.tolist()}
                 answer.generated_constraints.append(
                     mathopt.GeneratedConstraint(terms, lower_bound=1.0, is_lazy=True)
                 )
         if whole and not answer.generated_constraints:
-            self._report(News(x))
+            self._report(Update(x))
         return answer

@@ -8,26 +8,26 @@ import pyomo.environ as pyo
 
 from ...runtime.errors import SolverError
 from ..tolerances import LOG_PRECISION
-from .dialects import DIALECTS, dialect
-from .job import Job, News, Report
+from .job import Report, SolverJob, Update
 from .pyomo_backend import model_of
+from .pyomo_parameters import PARAMETERS, parameters_of
 
-_Ending = pyo.TerminationCondition
+_Termination = pyo.TerminationCondition
 _INFINITE = 1e20  # what solvers print for no bound
 
 
-def run(job: Job, report: Report) -> None:
+def run(job: SolverJob, report: Report) -> None:
     """Solve a job."""
     model = model_of(job.matrix)
     if model is None:
-        report(News(infeasible=True))
+        report(Update(infeasible=True))
         return
-    solver, names = pyo.SolverFactory(job.solver), dialect(job.solver)
-    seconds = max(1, int(job.seconds)) if names is DIALECTS["glpk"] else job.seconds
+    solver, names = pyo.SolverFactory(job.solver), parameters_of(job.solver)
+    seconds = max(1, int(job.seconds)) if names is PARAMETERS["glpk"] else job.seconds
     settings: dict[Any, Any] = {
         names.gap: job.gap,
         names.seconds: seconds if math.isfinite(job.end) else None,
-        names.threads: None if names is DIALECTS["cbc"] and job.threads == 1 else job.threads,
+        names.threads: None if names is PARAMETERS["cbc"] and job.threads == 1 else job.threads,
         names.seed: job.seed,
         **names.fixed,
     }
@@ -42,22 +42,31 @@ def run(job: Job, report: Report) -> None:
     if job.solver.endswith("_persistent") and hasattr(solver, "set_instance"):
         solver.set_instance(model)
     results = solver.solve(model, load_solutions=False, **extras)
-    report(News(subproblems=_subproblems(results)))
+    report(Update(subproblems=_subproblems(results)))
     ending = results.solver.termination_condition
-    if ending in (_Ending.infeasible, _Ending.unbounded, _Ending.infeasibleOrUnbounded):
-        report(News(infeasible=ending != _Ending.unbounded, unbounded=ending != _Ending.infeasible))
+    if ending in (
+        _Termination.infeasible,
+        _Termination.unbounded,
+        _Termination.infeasibleOrUnbounded,
+    ):
+        report(
+            Update(
+                infeasible=ending != _Termination.unbounded,
+                unbounded=ending != _Termination.infeasible,
+            )
+        )
         return
-    if ending in (_Ending.error, _Ending.solverFailure, _Ending.licensingProblems):
+    if ending in (_Termination.error, _Termination.solverFailure, _Termination.licensingProblems):
         raise SolverError(f"{ending} {results.solver.termination_message}")
     solution = _solution(job, model, solver, results)
     bound = _bound(results)
-    if ending == _Ending.optimal and solution is not None:
+    if ending == _Termination.optimal and solution is not None:
         # Logs round the bound, so it is worked out from the solution and the gap that was set.
         value = float(job.matrix.cost @ solution)
         bound = value - abs(value) * job.gap if names.gap else min(bound, value)
     else:
         bound -= abs(bound) * LOG_PRECISION
-    report(News(solution, bound))
+    report(Update(solution, bound))
 
 
 def _subproblems(results: Any) -> int | None:
@@ -76,8 +85,8 @@ def _bound(results: Any) -> float:
     return -math.inf
 
 
-def _solution(job: Job, model: Any, solver: Any, results: Any) -> np.ndarray | None:
-    optimal = results.solver.termination_condition == _Ending.optimal
+def _solution(job: SolverJob, model: Any, solver: Any, results: Any) -> np.ndarray | None:
+    optimal = results.solver.termination_condition == _Termination.optimal
     if len(results.solution) > 0:
         results.solver.status = pyo.SolverStatus.ok  # a time limit counts as an abort
         model.solutions.load_from(results)
@@ -89,4 +98,4 @@ def _solution(job: Job, model: Any, solver: Any, results: Any) -> np.ndarray | N
     x = np.clip([column.value or 0.0 for column in model.x.values()], matrix.lower, matrix.upper)
     # At a limit, some solvers hand back the relaxation's solution, and some a point of no meaning.
     whole = np.abs(x - np.rint(x))[matrix.integer].max(initial=0) < LOG_PRECISION
-    return x if whole and (optimal or not matrix.broken_rows(x, LOG_PRECISION).any()) else None
+    return x if whole and (optimal or not matrix.violated_rows(x, LOG_PRECISION).any()) else None

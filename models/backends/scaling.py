@@ -19,7 +19,7 @@ from .matrix import Matrix, all_in_row, row_of
 from .tuning import TUNING
 
 
-class OutsizeFactor(Exception):
+class CoefficientTooLarge(Exception):
     """No units bring the factors of this `row` within what solvers take."""
 
     def __init__(self, row: int) -> None:
@@ -36,11 +36,11 @@ class Scaled:
     offset: float
     clipped: Mask
 
-    def true_bound(self, bound: float, doubt: float = 0.0) -> float:
-        """A solver's bound in the original units, less its tolerance and a share of `doubt`."""
+    def true_bound(self, bound: float, bound_tolerance: float = 0.0) -> float:
+        """A solver's bound in the original units, less an absolute and a relative tolerance."""
         if not math.isfinite(bound):
             return -math.inf
-        slack = MIP_BOUND_SLACK + abs(bound) * (doubt + SHORT_SUM_ROUNDING)
+        slack = MIP_BOUND_SLACK + abs(bound) * (bound_tolerance + SHORT_SUM_ROUNDING)
         return (bound - slack) * self.cost_unit + self.offset
 
 
@@ -59,7 +59,7 @@ def scale(matrix: Matrix, power: float, objective: float) -> Scaled:
     data = np.where(positive & np.isinf(low)[row], np.minimum(data, limit), data)
     data = np.where(positive & np.isinf(high)[row], np.maximum(data, -limit), data)
     if (is_outsize := np.abs(data) >= TUNING.largest_factor).any():
-        raise OutsizeFactor(row[is_outsize][0])
+        raise CoefficientTooLarge(row[is_outsize][0])
 
     cost_unit = max(float(_power_of_two(np.array(objective))) / TUNING.objective_size, 5e-324)
     ceiling = TUNING.objective_size * TUNING.cost_range
@@ -79,7 +79,7 @@ def scale(matrix: Matrix, power: float, objective: float) -> Scaled:
     return Scaled(scaled, unit, cost_unit, matrix.offset, clipped)
 
 
-def without_big_factors(matrix: Matrix) -> Matrix:
+def with_tight_big_m(matrix: Matrix) -> Matrix:
     """Lower each "big M" to about what it takes to switch its row off. No whole solution changes.
 
     A solver takes 1e-6 for a whole 0, which under a factor of 1e6 would leave the row no force.

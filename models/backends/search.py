@@ -10,15 +10,15 @@ from ...network.result import OPTIMALITY_GAP
 from ...network.verify import verify
 from ...runtime.errors import InputError, SolverError
 from ..formulations.layout import Layout
-from .completion import UNBOUNDED, complete, exclude, flips
+from .completion import UNBOUNDED, complete, cover_cuts, no_good_cuts
 from .dives import dive
 from .edits import weakened
 from .feasibility import snap
 from .matrix import Matrix, unseen
 from .relaxation import rounds
-from .root_cuts import HeadStart
-from .run import Run
-from .scaling import Scaled, scale, typical_objective, without_big_factors
+from .root_cuts import RootCuts
+from .run import SolverRun
+from .scaling import Scaled, scale, typical_objective, with_tight_big_m
 from .settings import Settings
 
 
@@ -76,11 +76,11 @@ class Search:
             return None
         return self._completed(choices, np.zeros(len(self.matrix) - self.matrix.own))
 
-    def start_from(self, known: HeadStart) -> None:
+    def start_from(self, known: RootCuts) -> None:
         """Take cuts on the stars, and rule out the stars that are not allowed."""
         banned = np.zeros(len(self.matrix), dtype=bool)
         banned[: len(self._stars)] = ~known.allowed
-        cut = self.matrix.with_rows(known.rows, lower=known.need)
+        cut = self.matrix.with_rows(known.rows, lower=known.rhs)
         self.matrix, self._ceiling = cut.fixing(banned, np.zeros(len(cut))), known.ceiling
 
     def keep(self, x: Floats | None) -> None:
@@ -134,7 +134,7 @@ class Search:
     def _scaled(self) -> Scaled:
         size = 0.0 if self.best is None else abs(self.value - self.matrix.offset)
         size = size or typical_objective(self.matrix, self._power, self._stars.size)
-        return scale(without_big_factors(self.matrix.without_zeros()), self._power, size)
+        return scale(with_tight_big_m(self.matrix.without_zeros()), self._power, size)
 
     def _refuse_if_unbounded(self) -> None:
         """Ask the relaxation, since not every solver reports an unbounded model as such."""
@@ -168,16 +168,16 @@ class Search:
 
     def _solve(self, scaled: Scaled) -> bool:
         """Run the solver once, and return whether it holds its own solution to be proved."""
-        run = Run(scaled, self.best, self._layout, self._settings)
-        for news in run:
-            if news.unbounded and (
-                not news.infeasible or math.isinf(scaled.matrix.least_value(scaled.matrix.cost))
+        run = SolverRun(scaled, self.best, self._layout, self._settings)
+        for update in run:
+            if update.unbounded and (
+                not update.infeasible or math.isinf(scaled.matrix.least_value(scaled.matrix.cost))
             ):
                 raise InputError(UNBOUNDED)
-            if news.solution is not None:
-                self._examine(news.solution)
-            at_root = news.subproblems == 0 and self._missing is None
-            self._raise_bound(math.inf if news.infeasible else news.bound, at_root=at_root)
+            if update.solution is not None:
+                self._examine(update.solution)
+            at_root = update.subproblems == 0 and self._missing is None
+            self._raise_bound(math.inf if update.infeasible else update.bound, at_root=at_root)
         return run.is_closed
 
     def _examine(self, x: Floats) -> None:
@@ -198,9 +198,9 @@ class Search:
         # The solver's flows are only right to its tolerance, so exact ones are tried first.
         admitted = self._completed(x, x[self.matrix.own :])
         if admitted is not None:
-            self._add(*flips(self.matrix, x))
+            self._add(*cover_cuts(self.matrix, x))
         elif not self._deadline.expired:
-            self._add(*exclude(self.matrix, x, choices))
+            self._add(*no_good_cuts(self.matrix, x, choices))
         self.keep(admitted)
 
     def _is_broadcast(self, choices: Floats) -> bool:

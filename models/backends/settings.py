@@ -7,8 +7,8 @@ from ...network.arrays import Floats
 from ...network.result import OPTIMALITY_GAP
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
-from ..formulations.cut import Cuts
-from .job import Job, Solver
+from ..formulations.cut import CutSeparator
+from .job import Solver, SolverJob
 from .matrix import Matrix
 from .tuning import TUNING
 
@@ -28,8 +28,8 @@ class Settings:
     seed: int
 
     def job(
-        self, model: Matrix, start: Floats | None, missing: Cuts | None, *, has_offset: bool
-    ) -> Job:
+        self, model: Matrix, start: Floats | None, missing: CutSeparator | None, *, has_offset: bool
+    ) -> SolverJob:
         """The job for a scaled model, given the rows that it lacks.
 
         A solver that does not know the objective's offset cannot judge a relative gap.
@@ -37,7 +37,7 @@ class Settings:
         seconds = self.deadline.remaining
         if not self.solver.live:
             seconds -= min(seconds * TUNING.early_share, TUNING.early_seconds)
-        return Job(
+        return SolverJob(
             self.solver.name,
             model,
             start,

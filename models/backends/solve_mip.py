@@ -7,7 +7,7 @@ from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
 from ..bounds.path_bound import useful_links
 from ..formulations.layout import Layout
-from ..formulations.stars import Stars
+from ..formulations.stars import StarTable
 from .backend import OutOfTime
 from .pairings import check_size, find_backend, find_recipe, find_solver
 from .root_cuts import head_start
@@ -41,12 +41,12 @@ def solve_mip(
     start = tracker.power if warm else None
     found = find_solver(backend, solver)
     settings = Settings(backend, found, tracker, deadline, gap, threads, seed)
-    stars = Stars.of(instance)
+    stars = StarTable.of(instance)
     known = head_start(stars, start, settings, reduce=True) if recipe.lazy else None
     if known is not None:
         stars, known = stars.only(known.allowed), known.on_allowed()
     elif start is not None:
-        stars = Stars.of(instance, useful_links(instance, tracker.cost))
+        stars = StarTable.of(instance, useful_links(instance, tracker.cost))
     layout = Layout.of(recipe, instance, stars)
     tracker.begin("model")
     with suppress(OutOfTime):

@@ -15,7 +15,7 @@ from ...runtime.child import Channel, Child, Ended
 from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
 from ...runtime.pool import ChildPool
-from .job import Job, News
+from .job import SolverJob, Update
 from .tuning import TUNING
 
 _POLL_SECONDS = 0.05
@@ -34,7 +34,7 @@ POOL = ChildPool(_SolverProcess, is_current=lambda child: child.settings == _set
 atexit.register(POOL.close_idle)
 
 
-def run_job(module: str, job: Job, deadline: Deadline) -> Iterator[News]:
+def run_job(module: str, job: SolverJob, deadline: Deadline) -> Iterator[Update]:
     """Yield what the solver reports, until it ends or has overrun the deadline."""
     try:
         with POOL.borrow() as child:
@@ -47,7 +47,7 @@ def run_job(module: str, job: Job, deadline: Deadline) -> Iterator[News]:
                     message = child.receive(_POLL_SECONDS)
                 except TimeoutError:
                     continue
-                if isinstance(message, News):
+                if isinstance(message, Update):
                     yield message
                 elif message == _DONE:
                     return
@@ -63,7 +63,7 @@ def run_job(module: str, job: Job, deadline: Deadline) -> Iterator[News]:
 def serve(parent: Channel) -> None:
     """The child's side: run each job that comes."""
 
-    def work(module: str, job: Job) -> None:
+    def work(module: str, job: SolverJob) -> None:
         try:
             import_module(f"{__package__}.{module}").run(job, parent.send)
         except Exception as error:

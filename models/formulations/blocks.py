@@ -10,11 +10,11 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Ints
-from .stars import Stars
+from .stars import StarTable
 
 
 @dataclass(frozen=True, eq=False)
-class Variables:
+class VariableBlock:
     """One variable from 0 to `upper` per row of `keys`.
 
     Whenever the stars are chosen whole, whole values must be enough for all other variables.
@@ -28,7 +28,7 @@ class Variables:
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RowBlock:
     """``lower <= matrix @ x <= upper``, with one row per row of `keys`."""
 
     name: str
@@ -43,12 +43,12 @@ class Rows:
 class Program:
     """Minimise the cost of the chosen stars, which are the first block of variables."""
 
-    stars: Stars
-    variables: Sequence[Variables]
-    rows: Sequence[Rows]
+    stars: StarTable
+    variables: Sequence[VariableBlock]
+    rows: Sequence[RowBlock]
 
 
-class Shape(NamedTuple):
+class InstanceSize(NamedTuple):
     """What a model's size depends on. `pairs` sums, over the nodes, links times levels."""
 
     nodes: int
@@ -71,9 +71,9 @@ class Recipe:
         Whether the program holds only some of the cut rows, and the rest must be separated.
     """
 
-    build: Callable[[Stars], Program]
-    complete: Callable[[Stars, Floats], Floats]
-    size: Callable[[Shape], tuple[float, float]]
+    build: Callable[[StarTable], Program]
+    complete: Callable[[StarTable, Floats], Floats]
+    size: Callable[[InstanceSize], tuple[float, float]]
     lazy: bool = False
 
 
@@ -85,20 +85,20 @@ def rows(
     *,
     lower: float | Floats = -math.inf,
     upper: float | Floats = math.inf,
-) -> Rows:
+) -> RowBlock:
     """Rows from coefficients for the leading blocks of variables, less those that say nothing."""
     matrix = csr_array(sparse.hstack(blocks, format="csr"))
     low, high = np.zeros(len(keys)) + lower, np.zeros(len(keys)) + upper
     kept = (np.diff(matrix.indptr) > 0) | (low > 0) | (high < 0)
-    return Rows(name, doc, keys[kept], matrix[kept], low[kept], high[kept])
+    return RowBlock(name, doc, keys[kept], matrix[kept], low[kept], high[kept])
 
 
-def transmit(stars: Stars) -> Variables:
+def transmit(stars: StarTable) -> VariableBlock:
     """The variables that every formulation starts with."""
-    return Variables("transmit", "[u, l]: node u transmits at level l", stars.keys, binary=True)
+    return VariableBlock("transmit", "[u, l]: node u transmits at level l", stars.keys, binary=True)
 
 
-def one_level(stars: Stars) -> Rows:
+def one_level(stars: StarTable) -> RowBlock:
     """The rows that every formulation starts with."""
     nodes = np.arange(stars.size)[:, None]
     own = marks(stars.node, stars.size)
@@ -117,7 +117,7 @@ def shifted(matrix: csr_array, columns: int) -> csr_array:
     return csr_array(entries, shape=(height, width + columns))
 
 
-def net_inflow(stars: Stars) -> tuple[Ints, csr_array]:
+def net_inflow(stars: StarTable) -> tuple[Ints, csr_array]:
     """The nodes other than the source, and for each its flow in less its flow out, by link."""
     nodes = np.delete(np.arange(stars.size), stars.source)
     return nodes, csr_array(marks(stars.head, stars.size) - marks(stars.tail, stars.size))[nodes]

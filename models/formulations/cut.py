@@ -9,16 +9,16 @@ from scipy.sparse import csgraph, csr_array
 
 from ...network.arrays import Floats, Ints, Mask
 from ..tolerances import MIP_CUT_VIOLATION
-from .blocks import Program, Recipe, Rows, Shape, one_level, rows, shifted, transmit
-from .stars import FREE, Stars, spans
+from .blocks import InstanceSize, Program, Recipe, RowBlock, one_level, rows, shifted, transmit
+from .stars import FREE, StarTable, spans
 
 _UNIT = 1 << 28  # scipy's maximum flow takes 32-bit integers
 
 
-class Cuts(NamedTuple):
+class CutSeparator(NamedTuple):
     """The rows of the formulation, in a model whose columns from `first` on are these stars."""
 
-    stars: Stars
+    stars: StarTable
     first: int = 0
 
     @property
@@ -38,15 +38,15 @@ class Cuts(NamedTuple):
         """Rows that a point misses. Unless time runs out, there are none only if it meets all."""
         return self.rows(_violated_sets(self.stars, x[self.columns], expired))
 
-    def around_islands(self, x: Floats, shares: Iterable[float]) -> csr_array:
+    def from_components(self, x: Floats, shares: Iterable[float]) -> csr_array:
         """Rows that a point may miss, found quickly.
 
         They are those of the strong components with a target that no link enters, among the links
         which are open by more than one of the `shares`.
         """
         stars, used = self.stars, np.append(0.0, np.cumsum(x[self.columns]))
-        open_by = used[stars.first[stars.tail + 1]] - used[stars.opener]
-        open_by[stars.opener == FREE] = 1
+        open_by = used[stars.first[stars.tail + 1]] - used[stars.link_star]
+        open_by[stars.link_star == FREE] = 1
         sets: dict[bytes, Mask] = {}
         for share in shares:
             tail, head = (end[open_by > share].astype(np.int32) for end in (stars.tail, stars.head))
@@ -58,7 +58,7 @@ class Cuts(NamedTuple):
         return self.rows(sets.values())
 
 
-def _cut_rows(stars: Stars, sets: Iterable[Mask]) -> csr_array:
+def _cut_rows(stars: StarTable, sets: Iterable[Mask]) -> csr_array:
     """For each set, a row of the stars that reach into it from outside.
 
     A set that a free link enters needs no row, and gets none.
@@ -66,22 +66,22 @@ def _cut_rows(stars: Stars, sets: Iterable[Mask]) -> csr_array:
     columns = [np.empty(0, dtype=np.int64)]
     for inside in sets:
         entering = np.flatnonzero(inside[stars.head] & ~inside[stars.tail])
-        if (stars.opener[entering] != FREE).all():
+        if (stars.link_star[entering] != FREE).all():
             nearest = np.full(stars.size, len(stars))
-            np.minimum.at(nearest, stars.tail[entering], stars.opener[entering])
+            np.minimum.at(nearest, stars.tail[entering], stars.link_star[entering])
             columns.append(np.flatnonzero(np.arange(len(stars)) >= nearest[stars.node]))
     start = np.cumsum([len(row) for row in columns])
     entries = np.ones(start[-1]), np.concatenate(columns), start
     return csr_array(entries, shape=(len(columns) - 1, len(stars)))
 
 
-def separating_sets(stars: Stars) -> Mask:
+def separating_sets(stars: StarTable) -> Mask:
     """Every set of nodes without the source, one per row."""
     others = np.array(list(product((False, True), repeat=stars.size - 1)), dtype=bool)
     return np.insert(others, stars.source, False, axis=1)
 
 
-def _violated_sets(stars: Stars, share: Floats, expired: Callable[[], bool]) -> list[Mask]:
+def _violated_sets(stars: StarTable, share: Floats, expired: Callable[[], bool]) -> list[Mask]:
     """Sets that stars with these shares enter less than once, found by maximum flow."""
     network = _network(stars, share)
     found: dict[bytes, Mask] = {}
@@ -101,15 +101,15 @@ def _violated_sets(stars: Stars, share: Floats, expired: Callable[[], bool]) -> 
     return list(found.values())
 
 
-def _network(stars: Stars, share: Floats) -> csr_array:
+def _network(stars: StarTable, share: Floats) -> csr_array:
     """The nodes, then a vertex per star in use, and last a vertex that feeds one unit."""
     used = np.flatnonzero(share * _UNIT >= 1)
     vertex = stars.size + np.arange(len(used))
     feeder = stars.size + len(used)
-    free = stars.opener == FREE
+    free = stars.link_star == FREE
     begin = np.searchsorted(stars.tail, stars.node[used])
     # A star covers its node's links up to its own level; this key sorts links that way.
-    rank = np.maximum(stars.opener, stars.first[stars.tail])
+    rank = np.maximum(stars.link_star, stars.first[stars.tail])
     end = np.searchsorted(rank + stars.tail, used + stars.node[used], side="right")
     star, link = spans(begin, end, len(stars.tail)).nonzero()
     tail = np.concatenate(([feeder], stars.node[used], vertex[star], stars.tail[free]))
@@ -126,10 +126,10 @@ def _reached(graph: csr_array, start: int) -> Mask:
     return reached
 
 
-def heard(stars: Stars) -> Rows:
+def heard(stars: StarTable) -> RowBlock:
     """The rows of single targets."""
     nodes = np.arange(stars.size)
-    listeners: Ints = np.setdiff1d(stars.targets, stars.head[stars.opener == FREE])
+    listeners: Ints = np.setdiff1d(stars.targets, stars.head[stars.link_star == FREE])
     return rows(
         "heard",
         "[t]: some node transmits as far as target t",
@@ -139,11 +139,11 @@ def heard(stars: Stars) -> Rows:
     )
 
 
-def _build(stars: Stars) -> Program:
+def _build(stars: StarTable) -> Program:
     return Program(stars, [transmit(stars)], [one_level(stars), heard(stars)])
 
 
-def _size(shape: Shape) -> tuple[float, float]:
+def _size(shape: InstanceSize) -> tuple[float, float]:
     return shape.links, 2 * shape.pairs * shape.targets / shape.nodes + shape.links
 
 

@@ -5,14 +5,23 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Ints, Mask
-from .blocks import Program, Recipe, Shape, Variables, net_inflow, one_level, rows, transmit
-from .stars import FREE, Stars, spans
+from .blocks import (
+    InstanceSize,
+    Program,
+    Recipe,
+    VariableBlock,
+    net_inflow,
+    one_level,
+    rows,
+    transmit,
+)
+from .stars import FREE, StarTable, spans
 
 
-def _build(stars: Stars) -> Program:
+def _build(stars: StarTable) -> Program:
     targets, carried = stars.targets, _carried(stars)
     links = np.column_stack((stars.tail, stars.head))
-    flow = Variables(
+    flow = VariableBlock(
         "flow", "[t, u, v]: the flow to target t from u to v", _per_target(targets, links)[carried]
     )
 
@@ -34,8 +43,8 @@ def _build(stars: Stars) -> Program:
     )
 
     # The sums are written out, as HiGHS is several times slower with cumulative variables.
-    paid = np.flatnonzero(stars.opener != FREE)
-    levels, nearest = np.unique(stars.opener[paid], return_index=True)
+    paid = np.flatnonzero(stars.link_star != FREE)
+    levels, nearest = np.unique(stars.link_star[paid], return_index=True)
     last = np.searchsorted(stars.tail, stars.node[levels], side="right")
     beyond = for_each_target(spans(paid[nearest], last, len(links)))
     needed = np.diff(beyond.indptr) > 0
@@ -49,7 +58,7 @@ def _build(stars: Stars) -> Program:
     return Program(stars, [transmit(stars), flow], [one_level(stars), balance, capacity])
 
 
-def _carried(stars: Stars) -> Mask:
+def _carried(stars: StarTable) -> Mask:
     """Which pairs of target and link have a variable: no flow leaves its own target."""
     carried: Mask = (stars.targets[:, None] != stars.tail).ravel()
     return carried
@@ -59,7 +68,7 @@ def _per_target(targets: Ints, keys: Ints) -> Ints:
     return np.column_stack((np.repeat(targets, len(keys)), np.tile(keys, (len(targets), 1))))
 
 
-def _complete(stars: Stars, choice: Floats) -> Floats:
+def _complete(stars: StarTable, choice: Floats) -> Floats:
     _, heard = stars.tree(choice)
     flow = np.zeros((len(stars.targets), len(stars.tail)))
     for path, node in zip(flow, stars.targets, strict=True):
@@ -69,7 +78,7 @@ def _complete(stars: Stars, choice: Floats) -> Floats:
     return np.concatenate((choice, flow.ravel()[_carried(stars)]))
 
 
-def _size(shape: Shape) -> tuple[float, float]:
+def _size(shape: InstanceSize) -> tuple[float, float]:
     return (2 * shape.targets + 1) * shape.links, shape.targets * (shape.pairs + 3 * shape.links)
 
 

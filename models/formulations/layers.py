@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from ...network.arrays import Floats, Ints, Mask
-from .stars import FREE, Stars
+from .stars import FREE, StarTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +28,13 @@ class Layers:
     """
 
     hops: int
-    stars: Stars
-    copies: Stars
+    stars: StarTable
+    copies: StarTable
     layer: Ints
     original: Ints
 
     @classmethod
-    def of(cls, stars: Stars, hops: int) -> Layers:
+    def of(cls, stars: StarTable, hops: int) -> Layers:
         """The layers for a limit on hops."""
         size = stars.size
 
@@ -47,16 +47,18 @@ class Layers:
 
         step, link = in_layers(stars.tail)
         tail, head = step * size + stars.tail[link], (step + 1) * size + stars.head[link]
-        level = stars.opener[link] - stars.first[stars.tail[link]]
-        opener = np.where(stars.opener[link] == FREE, FREE, first[tail] + level)
+        level = stars.link_star[link] - stars.first[stars.tail[link]]
+        link_star = np.where(stars.link_star[link] == FREE, FREE, first[tail] + level)
         waits = np.flatnonzero(np.arange(size, hops * size) % size != stars.source) + size
         tail, head = np.append(waits, tail), np.append(waits + size, head)
-        opener = np.append(np.full(len(waits), FREE), opener)
+        link_star = np.append(np.full(len(waits), FREE), link_star)
         order = np.argsort(tail, kind="stable")
 
         ends = (hops + 1) * size, stars.source, stars.targets + hops * size
         levels = stars.power[original], stars.cost[original]
-        copies = Stars(*ends, first, vertex, *levels, tail[order], head[order], opener[order])
+        copies = StarTable(
+            *ends, first, vertex, *levels, tail[order], head[order], link_star[order]
+        )
         return cls(hops, stars, copies, layer, original)
 
     @property

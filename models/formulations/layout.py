@@ -11,10 +11,20 @@ from scipy.sparse import csr_array
 from ...network.arrays import Floats, Ints
 from ...network.instance import Instance
 from ...network.reduction import hop_limit
-from .blocks import Program, Recipe, Rows, Variables, marks, one_level, rows, shifted, transmit
-from .cut import Cuts, heard, separating_sets
+from .blocks import (
+    Program,
+    Recipe,
+    RowBlock,
+    VariableBlock,
+    marks,
+    one_level,
+    rows,
+    shifted,
+    transmit,
+)
+from .cut import CutSeparator, heard, separating_sets
 from .layers import Layers
-from .stars import Stars
+from .stars import StarTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,21 +35,25 @@ class Layout:
     """
 
     recipe: Recipe
-    stars: Stars
+    stars: StarTable
     layers: Layers | None = None
     max_transmitters: int | None = None
 
     @classmethod
-    def of(cls, recipe: Recipe, instance: Instance, stars: Stars | None = None) -> Layout:
+    def of(cls, recipe: Recipe, instance: Instance, stars: StarTable | None = None) -> Layout:
         """The layout over all the instance's stars, or over the given ones."""
-        stars, hops = Stars.of(instance) if stars is None else stars, hop_limit(instance)
+        stars, hops = StarTable.of(instance) if stars is None else stars, hop_limit(instance)
         layers = None if hops is None else Layers.of(stars, hops)
         return cls(recipe, stars, layers, instance.max_transmitters)
 
     @property
-    def cuts(self) -> Cuts:
+    def cuts(self) -> CutSeparator:
         """The rows that every broadcast meets, on the stars that the recipe is built on."""
-        return Cuts(self.layers.copies, len(self.stars)) if self.layers else Cuts(self.stars)
+        return (
+            CutSeparator(self.layers.copies, len(self.stars))
+            if self.layers
+            else CutSeparator(self.stars)
+        )
 
     @property
     def choices(self) -> int:
@@ -83,7 +97,7 @@ def _around(program: Program, layers: Layers) -> Program:
     """Put the nodes' own stars before a program on the layers, and tie the copies to them."""
     stars, count = layers.stars, len(layers.stars)
     doc = "[h, u, l]: node u transmits at level l, and makes hop h"
-    hop = Variables("hop", doc, layers.keys, binary=True)
+    hop = VariableBlock("hop", doc, layers.keys, binary=True)
     copied = np.unique(layers.original)
     same, copies = csr_array(sparse.eye_array(count)), marks(layers.original, count)
     one_hop = rows(
@@ -94,7 +108,7 @@ def _around(program: Program, layers: Layers) -> Program:
         lower=0,
         upper=0,
     )
-    outer: list[Rows] = [one_level(stars), one_hop, heard(stars)]
+    outer: list[RowBlock] = [one_level(stars), one_hop, heard(stars)]
     inner = [
         replace(block, matrix=shifted(block.matrix, count))
         for block in program.rows

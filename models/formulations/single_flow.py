@@ -5,15 +5,25 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from ...network.arrays import Floats
-from .blocks import Program, Recipe, Shape, Variables, marks, net_inflow, one_level, rows, transmit
-from .stars import FREE, Stars
+from .blocks import (
+    InstanceSize,
+    Program,
+    Recipe,
+    VariableBlock,
+    marks,
+    net_inflow,
+    one_level,
+    rows,
+    transmit,
+)
+from .stars import FREE, StarTable
 
 
-def _build(stars: Stars) -> Program:
+def _build(stars: StarTable) -> Program:
     count, supply = len(stars), len(stars.targets)
     links = np.column_stack((stars.tail, stars.head))
-    reach = Variables("reach", "[u, l]: node u transmits at level l or beyond", stars.keys)
-    flow = Variables("flow", "[u, v]: the targets served through the link", links, supply)
+    reach = VariableBlock("reach", "[u, l]: node u transmits at level l or beyond", stars.keys)
+    flow = VariableBlock("flow", "[u, v]: the targets served through the link", links, supply)
 
     same = csr_array(sparse.eye_array(count))
     lower = np.flatnonzero(stars.node[1:] == stars.node[:-1])
@@ -38,8 +48,8 @@ def _build(stars: Stars) -> Program:
         upper=demand,
     )
 
-    paid = np.flatnonzero(stars.opener != FREE)
-    is_open = csr_array(marks(stars.opener[paid], count).T)
+    paid = np.flatnonzero(stars.link_star != FREE)
+    is_open = csr_array(marks(stars.link_star[paid], count).T)
     capacity = rows(
         "capacity",
         "[u, v]: flow needs u to transmit as far as v",
@@ -49,7 +59,7 @@ def _build(stars: Stars) -> Program:
     )
 
     # Whole solutions meet these rows anyway; without them the relaxation is nearly worthless.
-    listeners = np.setdiff1d(stars.targets, stars.head[stars.opener == FREE])
+    listeners = np.setdiff1d(stars.targets, stars.head[stars.link_star == FREE])
     heard = rows(
         "heard",
         "[t]: some node transmits as far as target t",
@@ -65,7 +75,7 @@ def _build(stars: Stars) -> Program:
     )
 
 
-def _complete(stars: Stars, choice: Floats) -> Floats:
+def _complete(stars: StarTable, choice: Floats) -> Floats:
     order, heard = stars.tree(choice)
     served, flow = np.zeros(stars.size), np.zeros(len(stars.tail))
     served[stars.targets] = 1
@@ -75,7 +85,7 @@ def _complete(stars: Stars, choice: Floats) -> Floats:
     return np.concatenate((choice, stars.power <= stars.powers(choice)[stars.node], flow))
 
 
-def _size(shape: Shape) -> tuple[float, float]:
+def _size(shape: InstanceSize) -> tuple[float, float]:
     return 5 * shape.links, 9 * shape.links
 
 

@@ -21,15 +21,15 @@ FREE = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Stars:
+class StarTable:
     """A star is a node at one of its levels, which are its distinct link costs above 0.
 
     Attributes
     ----------
     node, power, cost
         Of each star. The stars of node u are ``first[u]:first[u + 1]``, by rising power.
-    tail, head, opener
-        Of each link, by tail and then by cost; `opener` is the cheapest star that covers it.
+    tail, head, link_star
+        Of each link, by tail and then by cost; `link_star` is the cheapest star that covers it.
         Links into the source are left out.
     """
 
@@ -42,16 +42,16 @@ class Stars:
     cost: Floats
     tail: Ints
     head: Ints
-    opener: Ints
+    link_star: Ints
 
     @classmethod
-    def of(cls, instance: Instance, links: Links | None = None) -> Stars:
+    def of(cls, instance: Instance, links: Links | None = None) -> StarTable:
         """The stars of all the instance's links, or of the given ones among them."""
         from ..levels import Levels  # it loads numba, which a solver's process does without
 
         links = view(instance).links if links is None else links
         levels = Levels.grouped(links.start, links.cost)
-        opener = np.where(links.cost > 0, levels.covering(len(links.cost)), FREE)
+        link_star = np.where(links.cost > 0, levels.covering(len(links.cost)), FREE)
         used = links.head != instance.source
         return cls(
             size=len(instance),
@@ -63,19 +63,19 @@ class Stars:
             cost=view(instance).options.charge(levels.node, levels.power),
             tail=tails(links)[used].astype(np.int64),
             head=links.head[used].astype(np.int64),
-            opener=opener[used],
+            link_star=link_star[used],
         )
 
-    def only(self, kept: Mask) -> Stars:
+    def only(self, kept: Mask) -> StarTable:
         """Some of the stars. A link is opened by the next that is kept, or is lost."""
         node = self.node[kept]
         first = np.searchsorted(node, np.arange(self.size + 1))
         before = np.append(0, np.cumsum(kept))
-        opener = np.where(self.opener == FREE, FREE, before[self.opener])
-        open_ = opener < first[self.tail + 1]
+        link_star = np.where(self.link_star == FREE, FREE, before[self.link_star])
+        open_ = link_star < first[self.tail + 1]
         stars = first, node, self.power[kept], self.cost[kept]
-        links = self.tail[open_], self.head[open_], opener[open_]
-        return Stars(self.size, self.source, self.targets, *stars, *links)
+        links = self.tail[open_], self.head[open_], link_star[open_]
+        return StarTable(self.size, self.source, self.targets, *stars, *links)
 
     def __len__(self) -> int:
         return len(self.node)
@@ -113,7 +113,7 @@ class Stars:
         """The nodes that a choice informs, in order, and the link by which each hears, or -1."""
         strongest = np.full(self.size, FREE)
         np.maximum.at(strongest, self.node[choice > 0.5], np.flatnonzero(choice > 0.5))
-        links = np.flatnonzero(self.opener <= strongest[self.tail])
+        links = np.flatnonzero(self.link_star <= strongest[self.tail])
         tail, head = self.tail[links], self.head[links]
         graph = csr_array((np.ones(len(links)), (tail, head)), shape=(self.size, self.size))
         order, parent = csgraph.breadth_first_order(graph, self.source)

@@ -16,12 +16,12 @@ from scipy.sparse import csr_array
 
 import mincast
 from mincast.models.backends import pairings, run, search, solve_mip
-from mincast.models.backends.job import Job, News
+from mincast.models.backends.job import SolverJob, Update
 from mincast.models.backends.pairings import FORMULATIONS as RECIPES
 from mincast.models.backends.pairings import find_backend, find_solver
 from mincast.models.backends.scaling import scale
 from mincast.models.backends.solver_process import run_job
-from mincast.models.formulations.stars import Stars
+from mincast.models.formulations.stars import StarTable
 from mincast.network.instance import view
 from mincast.runtime.deadline import Deadline
 from tests.models.pairings import BY_NAME, FORMULATIONS, PAIRINGS, SOLVERS, each
@@ -87,16 +87,16 @@ for library in {order.split()}:
 def test_the_solver_takes_the_start(pairing):
     """With all that is cheaper ruled out and any gap allowed, only the start comes back first."""
     instance, recipe = mincast.generate("uniform", 9, seed=3), RECIPES[pairing["formulation"]]
-    stars, solver = Stars.of(instance), find_solver(pairing["backend"], pairing["solver"])
+    stars, solver = StarTable.of(instance), find_solver(pairing["backend"], pairing["solver"])
     matrix = find_backend(pairing["backend"])(recipe.build(stars), Deadline()).compile(Deadline())
     start = recipe.complete(stars, stars.choice(mincast.approximate(instance, "spt").power))
     assert matrix.allows(start)
     no_cheaper = matrix.with_rows(csr_array([matrix.cost]), lower=matrix.value(start) * (1 - 1e-7))
-    job = Job(solver.name, scale(no_cheaper, 0.1, 0.5).matrix, start, gap=1e6)
+    job = SolverJob(solver.name, scale(no_cheaper, 0.1, 0.5).matrix, start, gap=1e6)
 
     def first_choice(job):
-        news = list(run_job(solver.module, job, Deadline()))
-        return next(n.solution for n in news if n.solution is not None)[: len(stars)].round()
+        update = list(run_job(solver.module, job, Deadline()))
+        return next(n.solution for n in update if n.solution is not None)[: len(stars)].round()
 
     assert np.array_equal(first_choice(job), start[: len(stars)])
     assert not np.array_equal(first_choice(replace(job, start=None)), start[: len(stars)])
@@ -117,15 +117,15 @@ def test_a_start_reaches_the_solver_and_rules_levels_out(formulation, monkeypatc
 
 
 @pytest.mark.parametrize(
-    ("news", "complaint"),
+    ("update", "complaint"),
     [
-        (lambda job: News(np.zeros(len(job.matrix))), "does not reach every target"),
-        (lambda job: News(bound=job.matrix.cost @ job.start * 1.01), "has been verified"),
-        (lambda job: News(infeasible=True), "there is no solution"),
+        (lambda job: Update(np.zeros(len(job.matrix))), "does not reach every target"),
+        (lambda job: Update(bound=job.matrix.cost @ job.start * 1.01), "has been verified"),
+        (lambda job: Update(infeasible=True), "there is no solution"),
     ],
 )
-def test_a_wrong_answer_is_never_passed_on(news, complaint, monkeypatch):
-    monkeypatch.setattr(run, "run_job", lambda _, job, __: [news(job)])
+def test_a_wrong_answer_is_never_passed_on(update, complaint, monkeypatch):
+    monkeypatch.setattr(run, "run_job", lambda _, job, __: [update(job)])
     with pytest.raises(mincast.SolverError, match=complaint):
         mincast.solve(mincast.generate("uniform", 9, seed=3), formulation="flow")
 
@@ -181,16 +181,16 @@ def test_ctrl_c_is_not_lost_in_a_library_that_swallows_it(monkeypatch):
 def test_a_solver_that_dies_is_an_error_and_the_next_run_works(monkeypatch):
     real = run.run_job
 
-    def kill_after_first_news(module, job, deadline):
-        for news in real(module, job, deadline):
-            yield news
+    def kill_after_first_update(module, job, deadline):
+        for update in real(module, job, deadline):
+            yield update
             for child in psutil.Process().children():
                 if "mincast.models.backends.solver_process" in child.cmdline():
                     child.kill()
             time.sleep(0.05)
 
     with monkeypatch.context() as patch:
-        patch.setattr(run, "run_job", kill_after_first_news)
+        patch.setattr(run, "run_job", kill_after_first_update)
         with pytest.raises(mincast.SolverError, match="its process ended"):
             mincast.solve(mincast.generate("uniform", 45, seed=1), formulation="single-flow")
     assert_solved(small_instance(0), formulation="flow", warm_start=False)

@@ -11,11 +11,11 @@ import pytest
 
 import mincast
 from mincast.models.backends import run, run_pyomo, solver_process
-from mincast.models.backends.job import Job
+from mincast.models.backends.job import SolverJob
 from mincast.models.backends.pairings import find_backend
 from mincast.models.backends.scaling import scale
 from mincast.models.formulations.single_flow import SINGLE_FLOW
-from mincast.models.formulations.stars import Stars
+from mincast.models.formulations.stars import StarTable
 from mincast.runtime.deadline import Deadline
 from tests.models.pairings import FORMULATIONS, SEVEN, program
 
@@ -30,12 +30,12 @@ def solver(request):
     return request.param
 
 
-def news_within(solver, seconds):
+def update_within(solver, seconds):
     program(PROGRAMS[solver])
-    matrix = find_backend("ortools")(SINGLE_FLOW.build(Stars.of(HARD)), Deadline())
-    scaled, news = scale(matrix.compile(Deadline()), 0.05, 0.5), []
-    run_pyomo.run(Job(solver, scaled.matrix, end=time.monotonic() + seconds), news.append)
-    return scaled, news[-1]
+    matrix = find_backend("ortools")(SINGLE_FLOW.build(StarTable.of(HARD)), Deadline())
+    scaled, update = scale(matrix.compile(Deadline()), 0.05, 0.5), []
+    run_pyomo.run(SolverJob(solver, scaled.matrix, end=time.monotonic() + seconds), update.append)
+    return scaled, update[-1]
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -45,26 +45,28 @@ def test_each_proves_the_example(solver, formulation):
 
 
 def test_out_of_time_before_a_solution_there_is_none(solver):
-    scaled, news = news_within(solver, 0)
-    assert news.solution is None or not scaled.matrix.broken_rows(news.solution, 1e-4).any()
-    assert not news.infeasible
-    assert scaled.true_bound(news.bound) <= mincast.approximate(HARD, "bip-p").cost
+    scaled, update = update_within(solver, 0)
+    assert update.solution is None or not scaled.matrix.violated_rows(update.solution, 1e-4).any()
+    assert not update.infeasible
+    assert scaled.true_bound(update.bound) <= mincast.approximate(HARD, "bip-p").cost
 
 
 def test_scip_keeps_its_bound_at_a_limit(monkeypatch):
-    monkeypatch.setitem(run_pyomo.DIALECTS["scip"].fixed, "limits/nodes", 1)
-    monkeypatch.setitem(run_pyomo.DIALECTS["scip"].fixed, "separating/maxroundsroot", 0)
-    monkeypatch.setitem(run_pyomo.DIALECTS["scip"].fixed, "presolving/maxrounds", 0)
-    monkeypatch.setitem(run_pyomo.DIALECTS["scip"].fixed, "branching/random/priority", 10**6)
-    scaled, news = news_within("scip", math.inf)
+    monkeypatch.setitem(run_pyomo.PARAMETERS["scip"].fixed, "limits/nodes", 1)
+    monkeypatch.setitem(run_pyomo.PARAMETERS["scip"].fixed, "separating/maxroundsroot", 0)
+    monkeypatch.setitem(run_pyomo.PARAMETERS["scip"].fixed, "presolving/maxrounds", 0)
+    monkeypatch.setitem(run_pyomo.PARAMETERS["scip"].fixed, "branching/random/priority", 10**6)
+    scaled, update = update_within("scip", math.inf)
     relaxed = mincast.formulate(HARD, "single-flow", "ortools").relaxation()
-    assert 0.999 * relaxed <= scaled.true_bound(news.bound) < mincast.approximate(HARD, "bip").cost
+    assert (
+        0.999 * relaxed <= scaled.true_bound(update.bound) < mincast.approximate(HARD, "bip").cost
+    )
 
 
 def test_cbc_is_told_to_go_by_the_wall_clock(monkeypatch):
     made, factory = [], pyo.SolverFactory
     monkeypatch.setattr(pyo, "SolverFactory", lambda name: made.append(factory(name)) or made[-1])
-    news_within("cbc", 0)
+    update_within("cbc", 0)
     assert "-timeMode elapsed" in made[-1]._log
     assert "No match" not in made[-1]._log
 

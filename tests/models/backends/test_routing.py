@@ -8,7 +8,7 @@ import pytest
 
 import mincast
 from mincast.models.backends import extended, run
-from mincast.models.backends.job import News
+from mincast.models.backends.job import Update
 from tests.models.pairings import (
     BACKENDS,
     FORMULATIONS,
@@ -129,8 +129,8 @@ def test_a_solver_that_ends_short_of_a_proof_is_given_a_reason(monkeypatch):
 
     def too_lenient(module, job, deadline):
         lenient = replace(job.matrix, cost=job.matrix.cost * 0.999)
-        for news in real(module, replace(job, matrix=lenient), deadline):
-            yield News(None if news.solution is None else news.solution * 0.999, news.bound)
+        for update in real(module, replace(job, matrix=lenient), deadline):
+            yield Update(None if update.solution is None else update.solution * 0.999, update.bound)
 
     monkeypatch.setattr(run, "run_job", too_lenient)
     result = mincast.formulate(instance, "flow").solve()
