@@ -45,7 +45,7 @@ class Proof:
         return self.valid
 
 
-def check(network: ExactInstance, file: BufferedReader) -> tuple[Proof, Any]:
+def check(instance: ExactInstance, file: BufferedReader) -> tuple[Proof, Any]:
     """What the file proves, and the unchecked remarks in its header. May raise `Unreadable`."""
     lines = Lines(file)
     header = lines.read()
@@ -54,23 +54,25 @@ def check(network: ExactInstance, file: BufferedReader) -> tuple[Proof, Any]:
     if header.get("format") != FORMAT:
         raise Unreadable(f"the certificate is not of format {FORMAT}; upgrade mincast to check it")
     try:
-        proof = _check_claim(network, header, lines)
+        proof = _check_claim(instance, header, lines)
     except Invalid as fault:
         proof = Proof(False, False, math.inf, 0.0, f"line {lines.number}: {fault}")
     return proof, header.get("about")
 
 
-def _check_claim(network: ExactInstance, header: dict[str, Any], lines: Lines) -> Proof:
+def _check_claim(instance: ExactInstance, header: dict[str, Any], lines: Lines) -> Proof:
     """The claim: this is a broadcast, and none costs less than `bound` times `unit`."""
     fraction = integers(header.get("unit"), 1, 1 << 4096, "the unit")
     require(len(fraction) == 2, "the unit is not a fraction")
     unit = Fraction(fraction[0], fraction[1])
     [grains] = integers([header.get("grains")], 1, SAFE, "the grains")
     [bound] = integers([header.get("bound")], 0, SAFE // grains, "the bound")
-    cost = None if header.get("broadcast") is None else network.cost_of(header["broadcast"])
-    if bound and (graph := IntegerGraph(network, unit / grains)).farthest() < bound * grains:
-        _check_tree(Choices(graph, lines, bound, grains), lines, (bound - 1) * grains)
-    lower_bound = math.inf if bound * unit > network.dearest() else rounded_down(bound * unit)
+    cost = None if header.get("broadcast") is None else instance.cost_of(header["broadcast"])
+    if bound > 0:
+        graph = IntegerGraph(instance, unit / grains)
+        if graph.farthest() < bound * grains:  # otherwise one path is proof enough
+            _check_tree(Choices(graph, lines, bound, grains), lines, (bound - 1) * grains)
+    lower_bound = math.inf if bound * unit > instance.highest_cost() else rounded_down(bound * unit)
     is_optimal = cost is not None and bound * unit >= cost * (1 - OPTIMALITY_GAP)
     holds = {"optimal": is_optimal, "infeasible": lower_bound == math.inf, "bound": True}
     require(holds.get(str(header.get("claim"))), "the bound is too low for the claim")
@@ -78,28 +80,30 @@ def _check_claim(network: ExactInstance, header: dict[str, Any], lines: Lines) -
 
 
 def _check_tree(choices: Choices, lines: Lines, limit: int) -> None:
-    """Show that no choices cost `limit` or less. `allowed` is None once a case is ruled out."""
+    """Show that no solution costs `limit` or less. `allowed` is None once a node is pruned."""
     rows = RowsInForce(choices)
-    cases: list[tuple[Mask | None, int]] = [(choices.allowed, len(rows.named))]
-    while cases:
-        allowed, inherited = cases.pop()
-        while len(rows.named) > inherited:
+    open_nodes: list[tuple[Mask | None, int]] = [(choices.allowed, len(rows.named))]
+    while open_nodes:
+        allowed, inherited_rows = open_nodes.pop()
+        while len(rows.named) > inherited_rows:
             rows.named.popitem()
         while (line := lines.read()) != ["leaf"]:
             match line:
                 case ["cut" | "sum" | "duals", *_] if allowed is None:
                     pass
                 case ["cut", name, bits]:
-                    rows.cut(name, bits)
-                case ["sum", name, names, times, divisor]:
-                    rows.sum(name, names, times, divisor)
+                    rows.add_connectivity_cut(name, bits)
+                case ["sum", name, names, multipliers, divisor]:
+                    rows.add_chvatal_gomory_cut(name, names, multipliers, divisor)
                 case ["duals", names, duals] if allowed is not None:
                     allowed = rows.fix_by_reduced_cost(allowed, names, duals, limit)
                 case ["branch", name, stars]:
-                    group = rows.group(stars)
-                    cases.append((None if allowed is None else allowed & ~group, len(rows.named)))
-                    rows.add(name, group, 1)
-                    if len(cases) > DEEPEST:
+                    # This child uses a star of the disjunction. The other, for later, uses none.
+                    disjunction = rows.disjunction(stars)
+                    other_allowed = None if allowed is None else allowed & ~disjunction
+                    open_nodes.append((other_allowed, len(rows.named)))
+                    rows.add(name, disjunction, 1)
+                    if len(open_nodes) > DEEPEST:
                         raise Unreadable(f"the tree is deeper than the limit of {DEEPEST:,}")
                 case _:
                     raise Invalid("this is no step of a proof")

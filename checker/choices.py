@@ -8,6 +8,18 @@ from .lines import Invalid, Lines, integers, require
 from .network import IntegerGraph
 
 
+class _Substitute:
+    """Choices that together do a star's work; at first, one choice of the star's own vertex.
+
+    `greatest` is the cost and the number of the greatest choice that it has held.
+    """
+
+    def __init__(self, vertex: int, choice: int, units: list[int]) -> None:
+        self.choice = {vertex: choice}
+        self.cost = units[choice]
+        self.greatest = (units[choice], choice)
+
+
 class Choices:
     """The choices of all vertices, numbered by vertex: first silence, then its stars in order.
 
@@ -25,16 +37,17 @@ class Choices:
 
     def __init__(self, graph: IntegerGraph, lines: Lines, bound: int, grains: int) -> None:
         self.graph = graph
-        self._units: list[int] = []
-        self._least: list[dict[int, int]] = []
+        self._units: list[int] = []  # each choice's cost, in whole units
+        self._least: list[dict[int, int]] = []  # by tail and head, the first choice with the link
         self._first: list[int] = []
         vertices = [self._read(u, lines.read(), bound, grains) for u in range(len(graph.cost))]
-        self.first, count = np.array(self._first), len(self._units)
-        self.owner = np.repeat(np.arange(len(self.first)), np.diff(self.first, append=count))
+        self.first = np.array(self._first)
+        counts = np.diff(self.first, append=len(self._units))
+        self.owner = np.repeat(np.arange(len(self.first)), counts)
         self.allowed = np.array([units < bound for units in self._units])
         self.cost = np.array([min(units, bound) * grains for units in self._units], np.int64)
         for u, (groups, relays) in enumerate(vertices):
-            self.allowed[self._replaced(u, groups, relays)] = False
+            self.allowed[self._dominated(u, groups, relays)] = False
         links = [(u, *link) for u, least in enumerate(self._least) for link in least.items()]
         self.tail, self.head, self.least = np.array(links, np.int64).reshape(-1, 3).T.copy()
 
@@ -42,9 +55,12 @@ class Choices:
         """Take in a vertex's groups of links. Those of the first are always on, and free."""
         match line:
             case ["vertex", list(groups), list(relays)] if len(groups) == len(relays) + 1:
-                graph, cost, first = self.graph, self.graph.cost[u], len(self._units)
+                pass
             case _:
                 raise Invalid(f"the line of vertex {u} is missing")
+        graph = self.graph
+        cost = graph.cost[u]
+        first = len(self._units)
         least: dict[int, int] = {}
         for choice, heads in enumerate(groups, first):
             for v in integers(heads, 0, len(graph.cost), "the heads"):
@@ -59,31 +75,38 @@ class Choices:
         self._least.append(least)
         return groups, relays
 
-    def _replaced(self, u: int, groups: list[list[int]], relays: list[Any]) -> list[int]:
+    def _dominated(self, u: int, groups: list[list[int]], relays: list[Any]) -> list[int]:
         """The stars of a vertex whose work is done, at no more cost, by lesser choices."""
-        units, graph, replaced = self._units, self.graph, []
-        informed, substitute = set(groups[0]), {u: self._first[u]}
-        total, greatest = 0, (0, self._first[u])
-        for star, (heads, senders) in enumerate(
-            zip(groups[1:], relays, strict=True), self._first[u] + 1
-        ):
+        dominated = []
+        reached = set(groups[0])
+        substitute = _Substitute(u, self._first[u], self._units)
+        stars = enumerate(zip(groups[1:], relays, strict=True), self._first[u] + 1)
+        for star, (heads, senders) in stars:
             if senders is None:
-                informed.update(heads)
-                substitute, total, greatest = {u: star}, units[star], (units[star], star)
+                reached.update(heads)
+                substitute = _Substitute(u, star, self._units)
                 continue
-            senders = integers(senders, -1, len(graph.cost), "the relays")
+            senders = integers(senders, -1, len(self.graph.cost), "the relays")
             require(len(senders) == len(heads), f"a link of vertex {u} has no relay")
             for v, relay in zip(heads, senders, strict=True):
-                if v != graph.source:
-                    is_able = relay in informed and v in self._least[relay]
+                if v != self.graph.source:
+                    is_able = relay in reached and v in self._least[relay]
                     require(is_able, f"a relay for vertex {u} cannot pass the message on")
-                    old, new = substitute.get(relay, self._first[relay]), self._least[relay][v]
-                    if new > old:
-                        require(graph.max_transmitters is None, "a relay adds a transmitter")
-                        substitute[relay], total = new, total + units[new] - units[old]
-                        greatest = max(greatest, (units[new], new))
-                informed.add(v)
-            is_less = total <= units[star] and greatest < (units[star], star)
-            require(is_less, f"the relays for vertex {u} cost more than its star")
-            replaced.append(star)
-        return replaced
+                    self._raise_relay(substitute, relay, v)
+                reached.add(v)
+            is_no_dearer = substitute.cost <= self._units[star]
+            is_lesser = substitute.greatest < (self._units[star], star)
+            fault = f"the relays for vertex {u} cost more than its star"
+            require(is_no_dearer and is_lesser, fault)
+            dominated.append(star)
+        return dominated
+
+    def _raise_relay(self, substitute: _Substitute, relay: int, head: int) -> None:
+        """Give a relay the first choice that reaches a head, unless it has a later one."""
+        old = substitute.choice.get(relay, self._first[relay])
+        new = self._least[relay][head]
+        if new > old:
+            require(self.graph.max_transmitters is None, "a relay adds a transmitter")
+            substitute.choice[relay] = new
+            substitute.cost += self._units[new] - self._units[old]
+            substitute.greatest = max(substitute.greatest, (self._units[new], new))

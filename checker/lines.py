@@ -7,7 +7,8 @@ from io import BufferedReader
 from typing import Any
 
 KIND = "mincast certificate"
-LONGEST_LINE, MOST_RATIO = 1 << 24, 500
+LONGEST_LINE = 1 << 24
+MOST_RATIO = 500  # of the unpacked size to the packed one
 
 
 class Unreadable(Exception):
@@ -38,12 +39,14 @@ class Lines:
     def __init__(self, file: BufferedReader) -> None:
         """Run through the file once, so that damage is found before any work is done."""
         text = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-        size, tail = 0, b""
+        size = 0
+        tail = b""
         try:
             while block := text.read(LONGEST_LINE) + text.readline(LONGEST_LINE):
                 if not size and KIND.encode() not in block:
                     break
-                size, tail = size + len(block), (tail + block[-99:])[-99:]
+                size += len(block)
+                tail = (tail + block[-99:])[-99:]
                 if len(block) == 2 * LONGEST_LINE or size > LONGEST_LINE + MOST_RATIO * file.tell():
                     raise Unreadable("a line, or the unpacked file, is longer than the limit")
         except (EOFError, gzip.BadGzipFile, zlib.error):
@@ -51,7 +54,8 @@ class Lines:
         if not tail.rstrip().endswith(b'["end"]'):
             raise Unreadable("the file is cut off" if size else "this is not a certificate")
         text.seek(0)
-        self._text, self.number = text, 0
+        self._text = text
+        self.number = 0
 
     def read(self) -> Any:
         """The value on the next line."""

@@ -24,11 +24,12 @@ class ExactInstance:
 
     def charge(self, node: int, power: float) -> Fraction:
         """What a node pays for a power."""
-        price, overhead = self.price[node], self.overhead[node] if power else 0
+        price = self.price[node]
+        overhead = self.overhead[node] if power else 0
         cost = Fraction(power) if price == 1 else Fraction(price) * Fraction(power)
         return cost + Fraction(overhead) if overhead else cost
 
-    def dearest(self) -> Fraction:
+    def highest_cost(self) -> Fraction:
         """No broadcast need cost more than this."""
         highest = (max(links.values(), default=0.0) for links in self.links)
         return sum((self.charge(*pair) for pair in enumerate(highest)), Fraction(0))
@@ -39,28 +40,31 @@ class ExactInstance:
         require(len(farthest) == len(self.links), f"the broadcast has {len(farthest)} nodes")
         pairs = list(zip(self.links, farthest, strict=True))
         require(all(v < 0 or v in links for links, v in pairs), "the broadcast needs another link")
-        power, hops, queue = (
-            [links.get(v, 0.0) for links, v in pairs],
-            {self.source: 0},
-            [self.source],
-        )
+        power = [links.get(v, 0.0) for links, v in pairs]
+        hops = self._hops(power)
+        require(all(node in hops for node in self.targets), "the broadcast misses a target")
+        if self.max_hops is not None:
+            depth = max((hops[node] for node in self.targets), default=0)
+            require(depth <= self.max_hops, "the broadcast has too many hops")
+        if self.max_transmitters is not None:
+            count = sum(x > 0 for x in power)
+            require(count <= self.max_transmitters, "the broadcast has too many transmitters")
+        return sum((self.charge(*pair) for pair in enumerate(power)), Fraction(0))
+
+    def _hops(self, power: list[float]) -> dict[int, int]:
+        """Breadth-first search: the fewest hops to each node that these powers reach."""
+        hops = {self.source: 0}
+        queue = [self.source]
         for sender in queue:
             for node, needed in self.links[sender].items():
                 if needed <= power[sender] and node not in hops:
                     hops[node] = hops[sender] + 1
                     queue.append(node)
-        require(all(node in hops for node in self.targets), "the broadcast misses a target")
-        deepest = max((hops[node] for node in self.targets), default=0)
-        require(
-            self.max_hops is None or deepest <= self.max_hops, "the broadcast has too many hops"
-        )
-        limit, senders = self.max_transmitters, sum(x > 0 for x in power)
-        require(limit is None or senders <= limit, "the broadcast has too many transmitters")
-        return sum((self.charge(*pair) for pair in enumerate(power)), Fraction(0))
+        return hops
 
 
 class IntegerGraph:
-    """The network with whole costs, rounded down, and with layers in place of a limit on hops.
+    """The instance with integer costs, rounded down, and with layers in place of a limit on hops.
 
     Attributes
     ----------
@@ -72,30 +76,37 @@ class IntegerGraph:
         The cheapest path from the source to each vertex, and from there to any target.
     """
 
-    def __init__(self, network: ExactInstance, grain: Fraction) -> None:
-        size, hops, limit = len(network.links), network.max_hops, network.max_transmitters
-        self.source, self.targets = network.source, list(network.targets)
+    def __init__(self, instance: ExactInstance, grain: Fraction) -> None:
+        size = len(instance.links)
+        self.source = instance.source
+        self.targets = list(instance.targets)
+        limit = instance.max_transmitters
         self.max_transmitters = limit if limit is not None and limit < size else None
         self.cost = [
-            {v: network.charge(u, power) // grain for v, power in links.items()}
-            for u, links in enumerate(network.links)
+            {v: instance.charge(u, power) // grain for v, power in links.items()}
+            for u, links in enumerate(instance.links)
         ]
-        self.silent = [{v for v in links if not links[v]} for links in network.links]
-        if hops is not None and hops < size - 1:
-            copies = [(u, layer * size) for layer in range(1, hops + 1) for u in range(size)]
-            self.cost = [
-                {to + v: c for v, c in (self.cost[u] | {u: 0}).items()} for u, to in copies
-            ]
-            self.silent = [{to + v for v in self.silent[u] | {u}} for u, to in copies]
-            self.cost += [{} for _ in range(size)]
-            self.silent += [set() for _ in range(size)]
-            self.targets = [hops * size + node for node in self.targets]
+        self.silent = [{v for v in links if not links[v]} for links in instance.links]
+        if instance.max_hops is not None and instance.max_hops < size - 1:
+            self._make_layers(instance.max_hops)
         backwards: list[dict[int, int]] = [{} for _ in self.cost]
         for u, costs in enumerate(self.cost):
             for v, cost in costs.items():
                 backwards[v][u] = cost
         self.before = _distances(self.cost, [self.source])
         self.after = _distances(backwards, self.targets)
+
+    def _make_layers(self, hops: int) -> None:
+        """Vertex ``h * n + u`` is node u after h hops. It has a free link to its own next copy."""
+        size = len(self.cost)
+        cost, silent = [], []
+        for next_layer in range(size, (hops + 1) * size, size):
+            for u in range(size):
+                cost.append({next_layer + v: c for v, c in (self.cost[u] | {u: 0}).items()})
+                silent.append({next_layer + v for v in self.silent[u] | {u}})
+        self.cost = cost + [{} for _ in range(size)]
+        self.silent = silent + [set() for _ in range(size)]
+        self.targets = [hops * size + node for node in self.targets]
 
     def farthest(self) -> float:
         """The cheapest path to the target for which that is dearest; inf if one has none."""
