@@ -6,7 +6,8 @@ from ..heuristics.combination import run_parts
 from ..heuristics.fallback import offer_fallback
 from ..heuristics.heuristic import Budget, Heuristic
 from ..heuristics.table import lookup
-from ..models.bounds.quick_bound import SAFETY, quick_bound
+from ..models.bounds.quick_bound import quick_bound
+from ..models.tolerances import QUICK_BOUND_ROUNDING
 from ..network.arrays import Power
 from ..network.instance import Instance, view
 from ..network.result import Result
@@ -100,7 +101,7 @@ class _Run:
             winner = min(answers, key=lambda name: cost_of(answers[name]))
             tracker.offer(answers[winner], winner)
             if ratio := heuristic.guarantee(instance):
-                tracker.raise_bound(tracker.cost / ratio * SAFETY)
+                tracker.raise_bound(tracker.cost / ratio * (1 - QUICK_BOUND_ROUNDING))
             self.winner = winner
 
     def _note(self, name: str, power: Power) -> None:

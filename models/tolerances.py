@@ -19,6 +19,9 @@ SUM_ROUNDING = 1e-11
 ASCENT_ROUNDING = 1e-10
 """The same for dual ascent on the largest instances. It leaves room within `OPTIMALITY_GAP`."""
 
+QUICK_BOUND_ROUNDING = ASCENT_ROUNDING
+"""The same for the bounds that come with an approximation, which also sum over all nodes."""
+
 LONG_SUM_ROUNDING = 1e-9
 """Far more than any sum here can lose, for bounds that need not close the gap by themselves."""
 

@@ -84,8 +84,12 @@ def ascend(
     size = len(stars.start) - 1
     is_root = np.zeros(size, dtype=np.bool_)
     is_root[targets] = is_root[source] = True
-    star = np.full(size, _UNSEEN, dtype=np.int32)
-    cut = _GrowingCut(star, np.empty(size), np.empty(size), np.empty(size, dtype=np.int32))
+    cut = _GrowingCut(
+        star=np.full(size, _UNSEEN, dtype=np.int32),
+        since=np.empty(size),
+        joins=np.empty(size),
+        seen=np.empty(size, dtype=np.int32),
+    )
     return _ascend(stars, duals, cut, targets.copy(), is_root, width, stop)
 
 

@@ -70,7 +70,7 @@ def _can_list_links(instance: Instance, deadline: Deadline) -> bool:
 
 
 def _ascents(instance: Instance, ceiling: float, deadline: Deadline) -> Iterator[float]:
-    """One pass gives the first targets all the slack. Each further one shares it more evenly."""
+    """One pass gives the first targets all the slack. Each further one spreads it more evenly."""
     links = view(instance).links
     width = _LEVEL_WIDTH if len(links.cost) > _MOST_EXACT_LINKS else 0.0
     stars = merged_stars(links, ceiling, width, deadline.flag)

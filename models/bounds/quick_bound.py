@@ -7,12 +7,10 @@ from ...network.given_costs import MIN_COST
 from ...network.instance import Instance, view
 from ...network.links import tails
 from ...network.reduction import reduction
+from ..tolerances import QUICK_BOUND_ROUNDING
 
 _MAX_TABLE_NODES = 300
 _MAX_TREE_NODES = 50_000
-
-SAFETY = 1 - 1e-10
-"""A factor on bounds that covers the rounding of sums and the verifier's tolerance."""
 
 
 def quick_bound(instance: Instance) -> float:
@@ -20,17 +18,17 @@ def quick_bound(instance: Instance) -> float:
     if not len(instance.targets):
         return 0.0
     if not view(instance).options.is_plain:
-        loosened = instance.replace(max_hops=None) if instance.max_hops else instance
-        return max(quick_bound(reduction(each).plain) for each in {instance, loosened})
-    geometry, links_bound = view(instance).geometry, 0.0
+        any_hops = instance.replace(max_hops=None) if instance.max_hops else instance
+        return max(quick_bound(reduction(each).plain) for each in {instance, any_hops})
+    geometry = view(instance).geometry
+    bounds = []
     if geometry is None or len(instance) <= _MAX_TABLE_NODES:
         links = view(instance).links
-        affordable = (bound for bound, limit in _LINK_BOUNDS if len(links.cost) <= limit)
-        first_link = links.cost[links.start[instance.source]]
-        links_bound = max([first_link, *(bound(instance) for bound in affordable)])
-    if geometry is None:
-        return float(links_bound * SAFETY)
-    return float(max(links_bound, _hops(instance, geometry), _packing(instance, geometry)) * SAFETY)
+        bounds.append(links.cost[links.start[instance.source]])  # the source must reach someone
+        bounds += [bound(instance) for bound, limit in _LINK_BOUNDS if len(links.cost) <= limit]
+    if geometry is not None:
+        bounds += [_hops(instance, geometry), _packing(instance, geometry)]
+    return float(max(bounds) * (1 - QUICK_BOUND_ROUNDING))
 
 
 def _dearest_entry(instance: Instance) -> float:
@@ -45,29 +43,34 @@ def _farthest_target(instance: Instance) -> float:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
-    links, size = view(instance).links, len(instance)
-    graph = csr_array((links.cost, links.head, links.start), (size, size), copy=True)
+    links = view(instance).links
+    graph = csr_array((links.cost, links.head, links.start), (len(instance),) * 2, copy=True)
     return float(dijkstra(graph, indices=[instance.source])[0, instance.targets].max())
 
 
-def _shares(instance: Instance) -> float:
+def _cost_sharing(instance: Instance) -> float:
     """Share each transmission's power among the targets that hear it; each pays its least share."""
-    links, size = view(instance).links, len(instance)
-    tail, heard = tails(links), np.append(0, np.cumsum(view(instance).is_target[links.head]))
-    share = links.cost / np.maximum(heard[1:] - heard[links.start[tail]], 1)
+    links = view(instance).links
+    tail = tails(links)
+    targets_before = np.append(0, np.cumsum(view(instance).is_target[links.head]))
+    share = links.cost / np.maximum(targets_before[1:] - targets_before[links.start[tail]], 1)
     # A link's head also hears every dearer link of the same sender. Ranks, offset by sender, let
     # one running minimum serve all senders.
     values, rank = np.unique(share, return_inverse=True)
     offset = tail.astype(np.int64) * len(values)
     best = np.minimum.accumulate((rank + offset)[::-1])[::-1] - offset
-    least = np.full(size, np.inf)
+    least = np.full(len(instance), np.inf)
     np.minimum.at(least, links.head, values[best])
     total = float(least[instance.targets].sum())
     return total if total >= MIN_COST else 0.0  # each tiny share may have been rounded up
 
 
 # Each bound on links, and the number of links up to which it takes under a tenth of a second.
-_LINK_BOUNDS = ((_dearest_entry, 25_000_000), (_farthest_target, 4_000_000), (_shares, 500_000))
+_LINK_BOUNDS = (
+    (_dearest_entry, 25_000_000),
+    (_farthest_target, 4_000_000),
+    (_cost_sharing, 500_000),
+)
 
 
 def _hops(instance: Instance, geometry: Geometry) -> float:
@@ -97,8 +100,9 @@ def _packing(instance: Instance, geometry: Geometry) -> float:
     if not len(wanted):
         return 0.0
     nearest = np.asarray(KDTree(spots).query(spots[wanted], k=2)[0])[:, 1]
-    cost, dimensions = geometry.attenuation(nearest**2), geometry.points.shape[1]
+    cost = geometry.attenuation(nearest**2)
+    dimensions = geometry.points.shape[1]
     if geometry.kappa < dimensions:
         return float(cost.max())
-    crowd = 12 if geometry.sphere is not None else (3, 6, 27)[dimensions - 1]
-    return float(max(cost.max(), cost.sum() / crowd))
+    packing_ratio = 12 if geometry.sphere is not None else (3, 6, 27)[dimensions - 1]
+    return float(max(cost.max(), cost.sum() / packing_ratio))

@@ -17,7 +17,7 @@ from .stars import StarTable
 class VariableBlock:
     """One variable from 0 to `upper` per row of `keys`.
 
-    Whenever the stars are chosen whole, whole values must be enough for all other variables.
+    Whenever the stars are integral, integral values must be enough for all other variables.
     """
 
     name: str
@@ -64,7 +64,7 @@ class Recipe:
     Attributes
     ----------
     complete
-        The values of all variables, given a whole choice of stars that reaches every target.
+        The values of all variables, given an integral choice of stars that reaches every target.
     size
         A forecast of the variables and rows together, and of the coefficients.
     lazy
@@ -88,7 +88,8 @@ def rows(
 ) -> RowBlock:
     """Rows from coefficients for the leading blocks of variables, less those that say nothing."""
     matrix = csr_array(sparse.hstack(blocks, format="csr"))
-    low, high = np.zeros(len(keys)) + lower, np.zeros(len(keys)) + upper
+    low = np.zeros(len(keys)) + lower
+    high = np.zeros(len(keys)) + upper
     kept = (np.diff(matrix.indptr) > 0) | (low > 0) | (high < 0)
     return RowBlock(name, doc, keys[kept], matrix[kept], low[kept], high[kept])
 
@@ -113,8 +114,8 @@ def marks(row: Ints, height: int) -> csr_array:
 def shifted(matrix: csr_array, columns: int) -> csr_array:
     """The same rows, behind a number of empty columns."""
     height, width = matrix.shape
-    entries = matrix.data, matrix.indices + columns, matrix.indptr
-    return csr_array(entries, shape=(height, width + columns))
+    indices = matrix.indices + columns
+    return csr_array((matrix.data, indices, matrix.indptr), shape=(height, width + columns))
 
 
 def net_inflow(stars: StarTable) -> tuple[Ints, csr_array]:

@@ -10,13 +10,13 @@ from scipy.sparse import csgraph, csr_array
 from ...network.arrays import Floats, Ints, Mask
 from ..tolerances import MIP_CUT_VIOLATION
 from .blocks import InstanceSize, Program, Recipe, RowBlock, one_level, rows, shifted, transmit
-from .stars import FREE, StarTable, spans
+from .stars import FREE, StarTable
 
 _UNIT = 1 << 28  # scipy's maximum flow takes 32-bit integers
 
 
 class CutSeparator(NamedTuple):
-    """The rows of the formulation, in a model whose columns from `first` on are these stars."""
+    """Finds connectivity cuts, for a model whose columns from `first` on are these stars."""
 
     stars: StarTable
     first: int = 0
@@ -27,7 +27,7 @@ class CutSeparator(NamedTuple):
         return slice(self.first, self.first + len(self.stars))
 
     def hold(self, x: Floats) -> bool:
-        """Whether a whole point reaches every target."""
+        """Whether an integral point reaches every target."""
         return self.stars.connects(x[self.columns])
 
     def rows(self, sets: Iterable[Mask]) -> csr_array:
@@ -35,7 +35,7 @@ class CutSeparator(NamedTuple):
         return shifted(_cut_rows(self.stars, sets), self.first)
 
     def violated(self, x: Floats, expired: Callable[[], bool]) -> csr_array:
-        """Rows that a point misses. Unless time runs out, there are none only if it meets all."""
+        """Rows that a point violates: at least one if there is any, unless time runs out."""
         return self.rows(_violated_sets(self.stars, x[self.columns], expired))
 
     def from_components(self, x: Floats, shares: Iterable[float]) -> csr_array:
@@ -71,8 +71,8 @@ def _cut_rows(stars: StarTable, sets: Iterable[Mask]) -> csr_array:
             np.minimum.at(nearest, stars.tail[entering], stars.link_star[entering])
             columns.append(np.flatnonzero(np.arange(len(stars)) >= nearest[stars.node]))
     start = np.cumsum([len(row) for row in columns])
-    entries = np.ones(start[-1]), np.concatenate(columns), start
-    return csr_array(entries, shape=(len(columns) - 1, len(stars)))
+    shape = len(columns) - 1, len(stars)
+    return csr_array((np.ones(start[-1]), np.concatenate(columns), start), shape=shape)
 
 
 def separating_sets(stars: StarTable) -> Mask:
@@ -81,9 +81,9 @@ def separating_sets(stars: StarTable) -> Mask:
     return np.insert(others, stars.source, False, axis=1)
 
 
-def _violated_sets(stars: StarTable, share: Floats, expired: Callable[[], bool]) -> list[Mask]:
-    """Sets that stars with these shares enter less than once, found by maximum flow."""
-    network = _network(stars, share)
+def _violated_sets(stars: StarTable, lp_value: Floats, expired: Callable[[], bool]) -> list[Mask]:
+    """The back cut and the forward cut of each target that gets less than a unit of flow."""
+    network = _flow_network(stars, lp_value)
     found: dict[bytes, Mask] = {}
     settled = np.zeros(stars.size, dtype=bool)
     for target in stars.targets.tolist():
@@ -94,30 +94,32 @@ def _violated_sets(stars: StarTable, share: Floats, expired: Callable[[], bool])
         flow = csgraph.maximum_flow(network, network.shape[0] - 1, target)
         if flow.flow_value < _UNIT * (1 - MIP_CUT_VIOLATION):
             residual = csr_array(network - flow.flow > 0)
-            behind = _reached(csr_array(residual.T), target)[: stars.size]
-            ahead = ~_reached(residual, stars.source)[: stars.size]
-            found |= {behind.tobytes(): behind, ahead.tobytes(): ahead}
-            settled |= behind
+            back = _reached(csr_array(residual.T), target)[: stars.size]
+            forward = ~_reached(residual, stars.source)[: stars.size]
+            found |= {back.tobytes(): back, forward.tobytes(): forward}
+            settled |= back
     return list(found.values())
 
 
-def _network(stars: StarTable, share: Floats) -> csr_array:
-    """The nodes, then a vertex per star in use, and last a vertex that feeds one unit."""
-    used = np.flatnonzero(share * _UNIT >= 1)
-    vertex = stars.size + np.arange(len(used))
+def _flow_network(stars: StarTable, lp_value: Floats) -> csr_array:
+    """The nodes, then a vertex per star in use, and last a vertex that feeds the source one unit.
+
+    A node's stars form a chain. The arc into each carries its LP value and those of the stronger
+    ones, and a link leaves the chain at the first star that covers it.
+    """
+    is_used = lp_value * _UNIT >= 1
+    used = stars.only(is_used)
+    star = np.arange(len(used))
+    vertex = stars.size + star
     feeder = stars.size + len(used)
-    free = stars.link_star == FREE
-    begin = np.searchsorted(stars.tail, stars.node[used])
-    # A star covers its node's links up to its own level; this key sorts links that way.
-    rank = np.maximum(stars.link_star, stars.first[stars.tail])
-    end = np.searchsorted(rank + stars.tail, used + stars.node[used], side="right")
-    star, link = spans(begin, end, len(stars.tail)).nonzero()
-    tail = np.concatenate(([feeder], stars.node[used], vertex[star], stars.tail[free]))
-    head = np.concatenate(([stars.source], vertex, stars.head[link], stars.head[free]))
-    capacity = np.full(len(tail), 2 * _UNIT, dtype=np.int32)
-    capacity[: len(used) + 1] = np.ceil(np.minimum(np.append(1, share[used]), 1) * _UNIT)
-    ends = tail.astype(np.int32), head.astype(np.int32)
-    return csr_array((capacity, ends), shape=(feeder + 1, feeder + 1))
+    previous = np.where(star == used.first[used.node], used.node, vertex - 1)
+    link_tail = np.where(used.link_star == FREE, used.tail, stars.size + used.link_star)
+    tail = np.concatenate(([feeder], previous, link_tail)).astype(np.int32)
+    head = np.concatenate(([stars.source], vertex, used.head)).astype(np.int32)
+    on_chain = used.at_least(star) @ np.ceil(lp_value[is_used] * _UNIT)
+    capacity = np.concatenate(([_UNIT], on_chain, np.full(len(link_tail), np.inf)))
+    capacity = np.minimum(capacity, 2 * _UNIT).astype(np.int32)
+    return csr_array((capacity, (tail, head)), shape=(feeder + 1, feeder + 1))
 
 
 def _reached(graph: csr_array, start: int) -> Mask:
@@ -127,16 +129,12 @@ def _reached(graph: csr_array, start: int) -> Mask:
 
 
 def heard(stars: StarTable) -> RowBlock:
-    """The rows of single targets."""
+    """The rows of single targets. One that a free link enters has none."""
     nodes = np.arange(stars.size)
-    listeners: Ints = np.setdiff1d(stars.targets, stars.head[stars.link_star == FREE])
-    return rows(
-        "heard",
-        "[t]: some node transmits as far as target t",
-        listeners[:, None],
-        [_cut_rows(stars, (nodes == target for target in listeners))],
-        lower=1,
-    )
+    targets: Ints = np.setdiff1d(stars.targets, stars.head[stars.link_star == FREE])
+    entering = _cut_rows(stars, (nodes == target for target in targets))
+    doc = "[t]: some node transmits as far as target t"
+    return rows("heard", doc, targets[:, None], [entering], lower=1)
 
 
 def _build(stars: StarTable) -> Program:

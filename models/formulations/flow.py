@@ -19,7 +19,8 @@ from .stars import FREE, StarTable, spans
 
 
 def _build(stars: StarTable) -> Program:
-    targets, carried = stars.targets, _carried(stars)
+    targets = stars.targets
+    carried = _carried(stars)
     links = np.column_stack((stars.tail, stars.head))
     flow = VariableBlock(
         "flow", "[t, u, v]: the flow to target t from u to v", _per_target(targets, links)[carried]
@@ -69,12 +70,12 @@ def _per_target(targets: Ints, keys: Ints) -> Ints:
 
 
 def _complete(stars: StarTable, choice: Floats) -> Floats:
-    _, heard = stars.tree(choice)
+    _, parent_link = stars.tree(choice)
     flow = np.zeros((len(stars.targets), len(stars.tail)))
     for path, node in zip(flow, stars.targets, strict=True):
-        while heard[node] >= 0:
-            path[heard[node]] = 1
-            node = stars.tail[heard[node]]
+        while parent_link[node] >= 0:
+            path[parent_link[node]] = 1
+            node = stars.tail[parent_link[node]]
     return np.concatenate((choice, flow.ravel()[_carried(stars)]))
 
 

@@ -1,7 +1,7 @@
 """A limit of H hops as H + 1 layers of copies of the nodes, on which any formulation can be built.
 
 Vertex ``h * n + u`` is node u after h hops. Links lead from one layer to the next, each copy
-informs its next copy for nothing, and the targets are in the last layer.
+has a free link to its next copy, and the targets are in the last layer.
 """
 
 from __future__ import annotations
@@ -45,19 +45,25 @@ class Layers:
         vertex = (layer * size + stars.node[original]).astype(np.int64)
         first = np.searchsorted(vertex, np.arange((hops + 1) * size + 1))
 
-        step, link = in_layers(stars.tail)
-        tail, head = step * size + stars.tail[link], (step + 1) * size + stars.head[link]
+        link_layer, link = in_layers(stars.tail)
+        tail = link_layer * size + stars.tail[link]
+        head = (link_layer + 1) * size + stars.head[link]
         level = stars.link_star[link] - stars.first[stars.tail[link]]
         link_star = np.where(stars.link_star[link] == FREE, FREE, first[tail] + level)
-        waits = np.flatnonzero(np.arange(size, hops * size) % size != stars.source) + size
-        tail, head = np.append(waits, tail), np.append(waits + size, head)
-        link_star = np.append(np.full(len(waits), FREE), link_star)
+        relays = np.flatnonzero(np.arange(size, hops * size) % size != stars.source) + size
+        tail = np.append(relays, tail)
         order = np.argsort(tail, kind="stable")
-
-        ends = (hops + 1) * size, stars.source, stars.targets + hops * size
-        levels = stars.power[original], stars.cost[original]
         copies = StarTable(
-            *ends, first, vertex, *levels, tail[order], head[order], link_star[order]
+            size=(hops + 1) * size,
+            source=stars.source,
+            targets=stars.targets + hops * size,
+            first=first,
+            node=vertex,
+            power=stars.power[original],
+            cost=stars.cost[original],
+            tail=tail[order],
+            head=np.append(relays + size, head)[order],
+            link_star=np.append(np.full(len(relays), FREE), link_star)[order],
         )
         return cls(hops, stars, copies, layer, original)
 
@@ -68,17 +74,17 @@ class Layers:
 
     def choice(self, chosen: Floats) -> Floats:
         """The copies of chosen stars, each in the first layer in which its node has the message."""
-        order, heard = self.stars.tree(chosen)
+        order, parent_link = self.stars.tree(chosen)
         depth = np.full(self.stars.size, self.hops)
         depth[order[0]] = 0
         for node in order[1:].tolist():
-            depth[node] = depth[self.stars.tail[heard[node]]] + 1
+            depth[node] = depth[self.stars.tail[parent_link[node]]] + 1
         layer = np.minimum(depth, self.hops - 1)[self.stars.node[self.original]]
         return np.asarray(chosen[self.original] * (self.layer == layer))
 
     def separating_sets(self) -> Mask:
-        """Every set of vertices, one per row, that no wait enters: each node's first few copies."""
-        late = np.array(list(product(range(1, self.hops + 2), repeat=self.stars.size - 1)))
-        late = np.insert(late, self.stars.source, 0, axis=1)
-        sets: Mask = np.arange(self.hops + 1)[:, None] < late[:, None, :]
-        return sets.reshape(len(late), -1)
+        """One row for each set that no link between copies enters: each node's first few copies."""
+        count = np.array(list(product(range(1, self.hops + 2), repeat=self.stars.size - 1)))
+        count = np.insert(count, self.stars.source, 0, axis=1)
+        sets: Mask = np.arange(self.hops + 1)[:, None] < count[:, None, :]
+        return sets.reshape(len(count), -1)

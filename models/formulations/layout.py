@@ -42,18 +42,22 @@ class Layout:
     @classmethod
     def of(cls, recipe: Recipe, instance: Instance, stars: StarTable | None = None) -> Layout:
         """The layout over all the instance's stars, or over the given ones."""
-        stars, hops = StarTable.of(instance) if stars is None else stars, hop_limit(instance)
+        stars = StarTable.of(instance) if stars is None else stars
+        hops = hop_limit(instance)
         layers = None if hops is None else Layers.of(stars, hops)
         return cls(recipe, stars, layers, instance.max_transmitters)
 
     @property
     def cuts(self) -> CutSeparator:
         """The rows that every broadcast meets, on the stars that the recipe is built on."""
-        return (
-            CutSeparator(self.layers.copies, len(self.stars))
-            if self.layers
-            else CutSeparator(self.stars)
-        )
+        if self.layers is None:
+            return CutSeparator(self.stars)
+        return CutSeparator(self.layers.copies, first=len(self.stars))
+
+    @property
+    def lazy_cuts(self) -> CutSeparator | None:
+        """The `cuts`, if the program lacks them."""
+        return self.cuts if self.recipe.lazy else None
 
     @property
     def choices(self) -> int:
@@ -70,20 +74,22 @@ class Layout:
         """The variables and rows."""
         program = self.recipe.build(self.cuts.stars)
         if self.layers is not None:
-            program = _around(program, self.layers)
+            program = _with_hops(program, self.layers)
         if self.max_transmitters is None:
             return program
-        everyone, key = csr_array(np.ones((1, len(self.stars)))), np.zeros((1, 1), np.int64)
+        every_star = csr_array(np.ones((1, len(self.stars))))
         doc = "[0]: at most max_transmitters nodes have a power above 0"
-        limit = rows("transmitters", doc, key, [everyone], upper=self.max_transmitters)
+        limit = rows(
+            "transmitters", doc, np.array([[0]]), [every_star], upper=self.max_transmitters
+        )
         return replace(program, rows=[*program.rows, limit])
 
     def choose(self, chosen: Floats) -> Floats:
-        """The `choices` for a whole choice of stars."""
+        """The `choices` for an integral choice of stars."""
         return chosen if self.layers is None else np.append(chosen, self.layers.choice(chosen))
 
     def complete(self, x: Floats) -> Floats:
-        """All the columns, from whole `choices` that reach every target."""
+        """All the columns, from integral `choices` that reach every target."""
         cuts = self.cuts
         return np.append(x[: cuts.first], self.recipe.complete(cuts.stars, x[cuts.columns]))
 
@@ -93,13 +99,14 @@ class Layout:
         return self.cuts.rows(sets[sets[:, self.cuts.stars.targets].any(axis=1)])
 
 
-def _around(program: Program, layers: Layers) -> Program:
+def _with_hops(program: Program, layers: Layers) -> Program:
     """Put the nodes' own stars before a program on the layers, and tie the copies to them."""
-    stars, count = layers.stars, len(layers.stars)
+    stars = layers.stars
     doc = "[h, u, l]: node u transmits at level l, and makes hop h"
     hop = VariableBlock("hop", doc, layers.keys, binary=True)
     copied = np.unique(layers.original)
-    same, copies = csr_array(sparse.eye_array(count)), marks(layers.original, count)
+    same = csr_array(sparse.eye_array(len(stars)))
+    copies = marks(layers.original, len(stars))
     one_hop = rows(
         "one_hop",
         "[u, l]: a node that transmits makes one of the hops",
@@ -110,7 +117,7 @@ def _around(program: Program, layers: Layers) -> Program:
     )
     outer: list[RowBlock] = [one_level(stars), one_hop, heard(stars)]
     inner = [
-        replace(block, matrix=shifted(block.matrix, count))
+        replace(block, matrix=shifted(block.matrix, len(stars)))
         for block in program.rows
         if block.name not in {row.name for row in outer}
     ]

@@ -20,7 +20,8 @@ from .stars import FREE, StarTable
 
 
 def _build(stars: StarTable) -> Program:
-    count, supply = len(stars), len(stars.targets)
+    count = len(stars)
+    supply = len(stars.targets)
     links = np.column_stack((stars.tail, stars.head))
     reach = VariableBlock("reach", "[u, l]: node u transmits at level l or beyond", stars.keys)
     flow = VariableBlock("flow", "[u, v]: the targets served through the link", links, supply)
@@ -58,30 +59,28 @@ def _build(stars: StarTable) -> Program:
         upper=0,
     )
 
-    # Whole solutions meet these rows anyway; without them the relaxation is nearly worthless.
-    listeners = np.setdiff1d(stars.targets, stars.head[stars.link_star == FREE])
+    # Integral solutions meet these rows anyway; without them the relaxation is nearly worthless.
+    targets = np.setdiff1d(stars.targets, stars.head[stars.link_star == FREE])
+    entering = csr_array(marks(stars.head[paid], stars.size)[targets] @ is_open)
     heard = rows(
         "heard",
         "[t]: some node transmits as far as target t",
-        listeners[:, None],
-        [
-            csr_array((len(listeners), count)),
-            csr_array(marks(stars.head[paid], stars.size)[listeners] @ is_open),
-        ],
+        targets[:, None],
+        [csr_array((len(targets), count)), entering],
         lower=1,
     )
-    return Program(
-        stars, [transmit(stars), reach, flow], [one_level(stars), ladder, balance, capacity, heard]
-    )
+    row_blocks = [one_level(stars), ladder, balance, capacity, heard]
+    return Program(stars, [transmit(stars), reach, flow], row_blocks)
 
 
 def _complete(stars: StarTable, choice: Floats) -> Floats:
-    order, heard = stars.tree(choice)
-    served, flow = np.zeros(stars.size), np.zeros(len(stars.tail))
+    order, parent_link = stars.tree(choice)
+    flow = np.zeros(len(stars.tail))
+    served = np.zeros(stars.size)  # the targets in each node's subtree
     served[stars.targets] = 1
     for node in order[:0:-1]:
-        flow[heard[node]] = served[node]
-        served[stars.tail[heard[node]]] += served[node]
+        flow[parent_link[node]] = served[node]
+        served[stars.tail[parent_link[node]]] += served[node]
     return np.concatenate((choice, stars.power <= stars.powers(choice)[stars.node], flow))
 
 

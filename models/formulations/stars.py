@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from bisect import bisect_left
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from ...network.arrays import Floats, Ints, Mask, Power
-from ...network.instance import view
+from ...network.instance import Instance, view
 from ...network.links import Links, tails
 from ...network.radio import ROUNDING
-
-if TYPE_CHECKING:
-    from ...network.instance import Instance
 
 FREE = -1
 """In place of a star, for a link that costs nothing and so is always open."""
@@ -26,6 +23,8 @@ class StarTable:
 
     Attributes
     ----------
+    size
+        The number of nodes.
     node, power, cost
         Of each star. The stars of node u are ``first[u]:first[u + 1]``, by rising power.
     tail, head, link_star
@@ -67,15 +66,21 @@ class StarTable:
         )
 
     def only(self, kept: Mask) -> StarTable:
-        """Some of the stars. A link is opened by the next that is kept, or is lost."""
-        node = self.node[kept]
-        first = np.searchsorted(node, np.arange(self.size + 1))
-        before = np.append(0, np.cumsum(kept))
-        link_star = np.where(self.link_star == FREE, FREE, before[self.link_star])
-        open_ = link_star < first[self.tail + 1]
-        stars = first, node, self.power[kept], self.cost[kept]
-        links = self.tail[open_], self.head[open_], link_star[open_]
-        return StarTable(self.size, self.source, self.targets, *stars, *links)
+        """Some of the stars. A link is covered by its node's next kept star, or is lost."""
+        first = np.searchsorted(self.node[kept], np.arange(self.size + 1))
+        kept_before = np.append(0, np.cumsum(kept))
+        link_star = np.where(self.link_star == FREE, FREE, kept_before[self.link_star])
+        is_covered = link_star < first[self.tail + 1]
+        return replace(
+            self,
+            first=first,
+            node=self.node[kept],
+            power=self.power[kept],
+            cost=self.cost[kept],
+            tail=self.tail[is_covered],
+            head=self.head[is_covered],
+            link_star=link_star[is_covered],
+        )
 
     def __len__(self) -> int:
         return len(self.node)
@@ -104,38 +109,34 @@ class StarTable:
         return chosen.astype(np.float64)
 
     def powers(self, choice: Floats) -> Power:
-        """Each node's power under a whole choice of stars."""
-        power, chosen = np.zeros(self.size), choice > 0.5
-        np.maximum.at(power, self.node[chosen], self.power[chosen])
+        """Each node's power under an integral choice of stars."""
+        power = np.zeros(self.size)
+        np.maximum.at(power, self.node, self.power * (choice > 0.5))
         return power
 
     def tree(self, choice: Floats) -> tuple[Ints, Ints]:
-        """The nodes that a choice informs, in order, and the link by which each hears, or -1."""
+        """The nodes that a choice reaches, breadth first, and the link from each parent, or -1."""
         strongest = np.full(self.size, FREE)
         np.maximum.at(strongest, self.node[choice > 0.5], np.flatnonzero(choice > 0.5))
         links = np.flatnonzero(self.link_star <= strongest[self.tail])
         tail, head = self.tail[links], self.head[links]
         graph = csr_array((np.ones(len(links)), (tail, head)), shape=(self.size, self.size))
         order, parent = csgraph.breadth_first_order(graph, self.source)
-        heard = np.full(self.size, -1)
-        heard[head[parent[head] == tail]] = links[parent[head] == tail]
-        return order.astype(np.int64), heard
+        in_tree = parent[head] == tail
+        parent_link = np.full(self.size, -1)
+        parent_link[head[in_tree]] = links[in_tree]
+        return order.astype(np.int64), parent_link
 
     def connects(self, choice: Floats) -> bool:
-        """Whether a whole choice reaches every target."""
-        return bool((self.tree(choice)[1][self.targets] >= 0).all())
+        """Whether an integral choice reaches every target."""
+        _, parent_link = self.tree(choice)
+        return bool((parent_link[self.targets] >= 0).all())
 
     def bottleneck(self) -> float:
         """The least cap on power that leaves a broadcast; the optimum is 1 to n times this."""
         caps = np.unique(np.append(self.power, 0.0))
-        low, high = 0, len(caps) - 1
-        while low < high:
-            middle = (low + high) // 2
-            if self.connects((self.power <= caps[middle]).astype(np.float64)):
-                high = middle
-            else:
-                low = middle + 1
-        return float(caps[low])
+        least = bisect_left(caps[:-1], True, key=lambda cap: self.connects(self.power <= cap))
+        return float(caps[least])
 
 
 def spans(begin: Ints, end: Ints, width: int) -> csr_array:
