@@ -11,23 +11,27 @@ import numpy as np
 
 from ..network.arrays import Power
 from ..network.instance import Instance
+from ..network.reduction import hop_limit
 from ..network.result import OPTIMALITY_GAP, Progress
 from ..network.tracker import Tracker
 from ..network.verify import unreachable
 from ..runtime.arguments import real_number, whole_number
 from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
-from ..runtime.output import PathLike
+from ..runtime.output import PathLike, check_writable
 from ..warmstart import portfolio
 from .backends.backend import OutOfTime
-from .backends.export import check_export, write_model
+from .backends.export import check_suffix, write_model
 from .backends.extended import ExtendedRun, ModelResult, widen
 from .backends.feasibility import loosened, snapped
 from .backends.matrix import unseen
+from .backends.named_mip import NamedMip
 from .backends.pairings import check_size, find_backend, find_recipe, find_solver
 from .backends.relaxation import relaxation
 from .backends.settings import Settings
 from .formulations.layout import Layout
+
+_TOO_MANY_CUTS = 2**14  # for a file
 
 
 def formulate(
@@ -207,8 +211,35 @@ class Formulation:
             cuts = cuts[unseen(cuts, set())]
             matrix = matrix.with_rows(cuts, lower=1)
             rows = rows + [f"cut_{number}" for number in range(cuts.shape[0])]
-        write_model(matrix, columns, rows, path)
+        named = NamedMip(
+            column_names=columns,
+            cost=matrix.cost,
+            lower=matrix.lower,
+            upper=matrix.upper,
+            integer=matrix.integer,
+            row_names=rows,
+            rows=matrix.rows,
+            row_lower=matrix.row_lower,
+            row_upper=matrix.row_upper,
+            offset=matrix.offset,
+            sign=matrix.sign,
+        )
+        write_model(named, path)
 
     def _stars_of(self, label: Hashable) -> range:
         node = self._instance.index(label)
         return range(self._stars.first[node], self._stars.first[node + 1])
+
+
+def check_export(instance: Instance, formulation: str, path: PathLike) -> None:
+    """Refuse a file that cannot be written, before its model is built."""
+    check_suffix(path)
+    base = (hop_limit(instance) or 1) + 1
+    others = len(instance) - 1
+    if find_recipe(formulation).lazy and others * math.log2(base) >= math.log2(_TOO_MANY_CUTS):
+        raise InputError(
+            f"the {formulation} model of {len(instance):,} nodes has up to {base}^{others} rows, "
+            f"and can be written out only with fewer than {_TOO_MANY_CUTS:,}; use flow, which is "
+            "as strong, or single-flow."
+        )
+    check_writable(path)
