@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from .api.approximate import approximate as approximate
     from .api.check import check as check
+    from .api.formulate import Formulation as Formulation
+    from .api.formulate import formulate as formulate
     from .api.postprocess import postprocess as postprocess
     from .checker.check import Proof as Proof
     from .experiments.gap.analysis import Analysis as Analysis
@@ -26,8 +28,6 @@ if _TYPE_CHECKING:
     from .formats.write import write_result as write_result
     from .models.backends.extended import ModelResult as ModelResult
     from .models.best_source import best_source as best_source
-    from .models.formulate import Formulation as Formulation
-    from .models.formulate import formulate as formulate
     from .models.solve import solve as solve
     from .network.generators import generate as generate
     from .network.instance import Instance as Instance
@@ -42,7 +42,7 @@ if _TYPE_CHECKING:
 
 _HOMES = {
     "Analysis": "experiments.gap.analysis",
-    "Formulation": "models.formulate",
+    "Formulation": "api.formulate",
     "InputError": "runtime.errors",
     "InputWarning": "runtime.errors",
     "Instance": "network.instance",
@@ -59,7 +59,7 @@ _HOMES = {
     "best_source": "models.best_source",
     "check": "api.check",
     "find_worst": "experiments.worst.search",
-    "formulate": "models.formulate",
+    "formulate": "api.formulate",
     "generate": "network.generators",
     "plot": "experiments.plots.broadcast",
     "plot_comparison": "experiments.plots.comparison",

@@ -24,7 +24,7 @@ def export(
     ] = "flow",
 ) -> None:
     """Write the integer program as an LP or MPS file, for any solver."""
-    from ..models.formulate import check_export, formulate
+    from ..api.formulate import check_export, formulate
     from ..network.verify import unreachable
 
     outputs = distinct(output)

@@ -14,7 +14,7 @@ import mincast
 from mincast.models.backends import extended
 from mincast.models.branch_and_cut.driver import branch_and_cut
 from mincast.models.branch_and_cut.tuning import Tuning
-from tests.models.backends.readers import solved
+from tests.formats.model_files.readers import solved
 from tests.models.pairings import BACKENDS, FORMULATIONS, SOLVERS, require, transmit
 from tests.oracles import every_broadcast, random_options, small_instance
 

@@ -12,7 +12,7 @@ import pytest
 
 import mincast
 from mincast.cli.main import run
-from tests.models.backends.readers import READERS, read, solved
+from tests.formats.model_files.readers import READERS, read, solved
 from tests.models.pairings import (
     BACKENDS,
     FORMULATIONS,

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ...runtime.errors import InputError
 from ...runtime.output import PathLike, atomic_path
-from .model_files import lp_lines, mps_lines
 from .named_mip import NamedMip, plain_form
+from .text import lp_lines, mps_lines
 
 _WRITERS = {".lp": lp_lines, ".mps": mps_lines}
 # A reader takes these for a number or the start of a section.

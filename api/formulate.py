@@ -9,6 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from ..formats.model_files.named_mip import NamedMip
+from ..formats.model_files.write_model import check_suffix, write_model
+from ..models.backends.backend import OutOfTime
+from ..models.backends.extended import ExtendedRun, ModelResult, widen
+from ..models.backends.feasibility import loosened, snapped
+from ..models.backends.matrix import unseen
+from ..models.backends.pairings import check_size, find_backend, find_recipe, find_solver
+from ..models.backends.relaxation import relaxation
+from ..models.backends.settings import Settings
+from ..models.formulations.layout import Layout
 from ..network.arrays import Power
 from ..network.instance import Instance
 from ..network.reduction import hop_limit
@@ -20,16 +30,6 @@ from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
 from ..runtime.output import PathLike, check_writable
 from ..warmstart import portfolio
-from .backends.backend import OutOfTime
-from .backends.export import check_suffix, write_model
-from .backends.extended import ExtendedRun, ModelResult, widen
-from .backends.feasibility import loosened, snapped
-from .backends.matrix import unseen
-from .backends.named_mip import NamedMip
-from .backends.pairings import check_size, find_backend, find_recipe, find_solver
-from .backends.relaxation import relaxation
-from .backends.settings import Settings
-from .formulations.layout import Layout
 
 _TOO_MANY_CUTS = 2**14  # for a file
 
