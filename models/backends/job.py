@@ -67,7 +67,7 @@ class Solver:
 
     Attributes
     ----------
-    module
+    runner
         The module of this package whose ``run(job, report)`` does it.
     lazy
         Whether the solver honours lazy constraints.
@@ -78,11 +78,16 @@ class Solver:
     """
 
     name: str
-    module: str
+    runner: str
     lazy: bool = False
     live: bool = False
     bound_tolerance: float = 0.0
     integers_only: bool = False
+
+    @property
+    def module(self) -> str:
+        """The full name of the `runner`."""
+        return f"{__package__}.{self.runner}"
 
     @property
     def why_unproved(self) -> str:

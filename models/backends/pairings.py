@@ -2,14 +2,13 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
-from pathlib import Path
 
 import numpy as np
-import psutil
 
 from ...network.instance import Instance, view
 from ...network.reduction import hop_limit
 from ...runtime.errors import InputError
+from ...runtime.memory import free_memory
 from ..formulations.blocks import InstanceSize, Recipe
 from ..formulations.cut import CUT
 from ..formulations.flow import FLOW
@@ -23,7 +22,6 @@ FORMULATIONS = {"cut": CUT, "flow": FLOW, "single-flow": SINGLE_FLOW}
 BACKENDS = {"pyomo": "pyomo_backend.PyomoBackend", "ortools": "ortools_backend.OrToolsBackend"}
 
 _SAMPLED_PAIRS = 1_000_000
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def find_recipe(name: str) -> Recipe:
@@ -59,7 +57,7 @@ def find_solver(backend: str, name: str | None) -> Solver:
 
 def check_size(instance: Instance, formulation: str) -> None:
     """Refuse a model that would not fit in memory, without building any of it."""
-    shape, memory = _shape(instance), _memory()
+    shape, memory = _shape(instance), free_memory()
 
     def need(recipe: Recipe) -> float:
         items, coefficients = recipe.size(shape)
@@ -74,14 +72,6 @@ def check_size(instance: Instance, formulation: str) -> None:
             f"GB of memory, and {memory / 1e9:,.1f} GB is free; use {advice}a lower max_power, "
             "or solve with the back end native."
         )
-
-
-def _memory() -> float:
-    free = float(psutil.virtual_memory().available)
-    try:
-        return min(free, float(_CONTAINER_LIMIT.read_text()))
-    except (OSError, ValueError):
-        return free
 
 
 def _shape(instance: Instance) -> InstanceSize:

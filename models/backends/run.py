@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...network.arrays import Floats
+from ...runtime.solver_process import run_job
 from ..formulations.layout import Layout
 from ..tolerances import MIP_SOLVER_GAP
 from .cumulative import Cumulative
 from .job import Update
 from .scaling import Scaled
 from .settings import Settings
-from .solver_process import run_job
 from .tuning import TUNING
 
 

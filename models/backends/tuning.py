@@ -21,8 +21,6 @@ class Tuning:
     """Bounds and sides are kept within this, since solvers take 1e20 for infinite or refuse it."""
     integer_scale: float = 2.0**23
     """CP-SAT's costs and rows are multiplied by up to this before they are rounded."""
-    return_seconds: float = 0.3
-    """How long a solver may overrun before its process is ended."""
     early_share: float = 0.1
     early_seconds: float = 2.0
     """A solver that reports only at its end is told to stop early, by the lesser of these."""

@@ -20,10 +20,10 @@ from mincast.models.backends.job import SolverJob, Update
 from mincast.models.backends.pairings import FORMULATIONS as RECIPES
 from mincast.models.backends.pairings import find_backend, find_solver
 from mincast.models.backends.scaling import scale
-from mincast.models.backends.solver_process import run_job
 from mincast.models.formulations.stars import StarTable
 from mincast.network.instance import view
 from mincast.runtime.deadline import Deadline
+from mincast.runtime.solver_process import run_job
 from tests.models.pairings import BY_NAME, FORMULATIONS, PAIRINGS, SOLVERS, each
 from tests.oracles import csplib, optimum, small_instance
 
@@ -185,7 +185,7 @@ def test_a_solver_that_dies_is_an_error_and_the_next_run_works(monkeypatch):
         for update in real(module, job, deadline):
             yield update
             for child in psutil.Process().children():
-                if "mincast.models.backends.solver_process" in child.cmdline():
+                if "mincast.runtime.solver_process" in child.cmdline():
                     child.kill()
             time.sleep(0.05)
 

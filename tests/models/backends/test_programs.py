@@ -10,12 +10,13 @@ import pyomo.environ as pyo
 import pytest
 
 import mincast
-from mincast.models.backends import run, run_pyomo, solver_process
+from mincast.models.backends import run, run_pyomo
 from mincast.models.backends.job import SolverJob
 from mincast.models.backends.pairings import find_backend
 from mincast.models.backends.scaling import scale
 from mincast.models.formulations.single_flow import SINGLE_FLOW
 from mincast.models.formulations.stars import StarTable
+from mincast.runtime import solver_process
 from mincast.runtime.deadline import Deadline
 from tests.models.pairings import FORMULATIONS, SEVEN, program
 

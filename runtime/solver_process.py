@@ -10,16 +10,23 @@ import threading
 import time
 from collections.abc import Iterator
 from importlib import import_module
+from typing import Any, Protocol
 
-from ...runtime.child import Channel, Child, Ended
-from ...runtime.deadline import Deadline
-from ...runtime.errors import SolverError
-from ...runtime.pool import ChildPool
-from .job import SolverJob, Update
-from .tuning import TUNING
+from .child import Channel, Child, Ended
+from .deadline import Deadline
+from .errors import SolverError
+from .pool import ChildPool
 
 _POLL_SECONDS = 0.05
+_OVERRUN_SECONDS = 0.3  # after the deadline, before the solver's process is ended
 _DONE = "done"
+
+
+class NamesItsSolver(Protocol):
+    """A job, of which only the solver's name matters here, for messages."""
+
+    @property
+    def solver(self) -> str: ...
 
 
 class _SolverProcess(Child):
@@ -34,20 +41,23 @@ POOL = ChildPool(_SolverProcess, is_current=lambda child: child.settings == _set
 atexit.register(POOL.close_idle)
 
 
-def run_job(module: str, job: SolverJob, deadline: Deadline) -> Iterator[Update]:
-    """Yield what the solver reports, until it ends or has overrun the deadline."""
+def run_job(module: str, job: NamesItsSolver, deadline: Deadline) -> Iterator[Any]:
+    """Yield what a module's ``run(job, report)`` reports, until it ends or overruns the deadline.
+
+    A report must not be a string: those say how the run ended.
+    """
     try:
         with POOL.borrow() as child:
             child.send((module, job))
             give_up = None
             while give_up is None or time.monotonic() < give_up:
                 if give_up is None and deadline.expired:
-                    give_up = time.monotonic() + TUNING.return_seconds
+                    give_up = time.monotonic() + _OVERRUN_SECONDS
                 try:
                     message = child.receive(_POLL_SECONDS)
                 except TimeoutError:
                     continue
-                if isinstance(message, Update):
+                if not isinstance(message, str):
                     yield message
                 elif message == _DONE:
                     return
@@ -63,9 +73,9 @@ def run_job(module: str, job: SolverJob, deadline: Deadline) -> Iterator[Update]
 def serve(parent: Channel) -> None:
     """The child's side: run each job that comes."""
 
-    def work(module: str, job: SolverJob) -> None:
+    def work(module: str, job: NamesItsSolver) -> None:
         try:
-            import_module(f"{__package__}.{module}").run(job, parent.send)
+            import_module(module).run(job, parent.send)
         except Exception as error:
             # MathOpt fails while translating its errors, so the first of a chain is reported.
             first: BaseException = error
