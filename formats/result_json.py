@@ -10,6 +10,7 @@ import numpy as np
 from ..network.geometry import Geometry
 from ..network.instance import Instance, values_by_node, view
 from ..network.result import Result, informers
+from ..network.statistics import stored_facts
 from ..runtime.output import label_texts
 from .recorded_options import fits_format_1, recorded_options
 
@@ -55,7 +56,7 @@ def result_facts(result: Result) -> dict[str, Any]:
         "source": options["source"],
         "unreached": [str(label) for label in result.unreached],
         "options": options,
-        "statistics": vars(statistics)
+        "statistics": stored_facts(statistics)
         | {"root_bound": finite(statistics.root_bound), "seconds": dict(statistics.seconds)},
         "fingerprint": fingerprint(instance, result.lower_bound) if is_of_instance else None,
     }

@@ -13,7 +13,7 @@ from ..runtime.errors import InputError, SolverError
 from .arrays import Ints, Power, frozen
 from .instance import Instance, view
 from .result import OPTIMALITY_GAP, Progress, Result, Status, relative_gap
-from .statistics import Statistics
+from .statistics import Profile, Statistics, tallies
 from .verify import checked_power, examine
 
 _HISTORY_RESOLUTION = 1.01  # keep one moment per 1% of elapsed time
@@ -33,6 +33,7 @@ class Tracker:
         self.found_by: str | None = None
         self.reason: str | None = None  # for `Result.reason`, where the instance does not show it
         self.statistics = Statistics()
+        self.profile = Profile()
         self._parent: Ints | None = None
         self._stage: tuple[str | None, float] = None, 0.0
         self._history: list[Progress] = []
@@ -54,6 +55,7 @@ class Tracker:
                 return False
             self.power, self.cost = frozen(power + 0.0), verdict.cost
             self.found_by, self._parent = found_by, parent
+            self.profile.current.solutions += 1
             self._note()
         return True
 
@@ -62,6 +64,7 @@ class Tracker:
         with self._lock:
             if bound > self.lower_bound:
                 self.lower_bound = float(bound)
+                self.profile.current.bounds += 1
                 self._note()
 
     def record(self, **facts: Any) -> None:
@@ -73,12 +76,21 @@ class Tracker:
         """Add to the `statistics`."""
         with self._lock:
             old = self.statistics
-            solvers = {*(old.lp_solver or "").split(" + "), lp_solver or ""} - {""}
+            solvers = set(f"{old.lp_solver or ''} + {lp_solver or ''}".split(" + ")) - {""}
             self.record(
                 subproblems=None if old.subproblems is None else old.subproblems + subproblems,
                 cuts=old.cuts + cuts,
                 lp_solver=" + ".join(sorted(solvers)) or None,
             )
+
+    def add(self, other: Statistics) -> None:
+        """Count the work of another run as part of this one."""
+        self.count(subproblems=other.subproblems or 0, cuts=other.cuts, lp_solver=other.lp_solver)
+        self.profile.add(tallies(other))
+
+    def final_statistics(self) -> Statistics:
+        """The `statistics`, with the time of the present stage and with the plug-ins' tallies."""
+        return replace(self.statistics, seconds=self._seconds(), _tallies=self.profile.totals())
 
     def begin(self, stage: str | None) -> None:
         """End the present stage and begin another. Those of one name add up."""
@@ -126,7 +138,7 @@ class Tracker:
                 interrupted=interrupted,
                 history=(*self._history, now),
                 _parent=self._parent,
-                statistics=replace(self.statistics, seconds=self._seconds()),
+                statistics=self.final_statistics(),
                 _reason=self.reason,
             )
 
@@ -153,7 +165,7 @@ class Tracker:
             algorithm,
             unreached=unreached,
             interrupted=interrupted,
-            statistics=replace(self.statistics, seconds=self._seconds()),
+            statistics=self.final_statistics(),
             _reason=self.reason,
         )
 
