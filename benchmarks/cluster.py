@@ -17,9 +17,9 @@ from unittest.mock import patch
 from distributed import LocalCluster, Status
 
 import mincast
-from mincast.models.branch_and_cut.executors import cluster as spreading
-from mincast.models.branch_and_cut.primal.annealing import Instalments
-from mincast.models.branch_and_cut.proof.tree import Open
+from mincast.models.branch_and_cut.executors import cluster as executor
+from mincast.models.branch_and_cut.primal.annealing import BackgroundAnnealing
+from mincast.models.branch_and_cut.proof.entries import Open
 from mincast.runtime.cluster import Cluster
 
 from .markdown import print_table
@@ -56,7 +56,7 @@ class _Run:
 
     def replayed(self, workers: int) -> float:
         """The seconds on so many workers, if the caller deals with the returns one at a time."""
-        each = self.caller / len(self.tasks) / (1 - spreading._MOST_ANNEALING)
+        each = self.caller / len(self.tasks) / (1 - executor._MAX_BACKGROUND_SHARE)
         now, ready = self.serial, list(self.root.children)
         running: list[tuple[float, int, _Task]] = []
         while ready or running:
@@ -75,20 +75,22 @@ def _solve(
     """With `as_if`, tasks are cut as for that many workers. One dies after `kill_at` tasks."""
     root, tasks, began = _Task(0.0), list[_Task](), list[float]()
     parent: dict[int, _Task] = {}
-    take_in, pay, annealed = spreading.take_in, Instalments.pay, list[float]()
+    annealed: list[float] = []
+    take_in = executor.take_in
+    grant = BackgroundAnnealing.grant
 
-    def timed_pay(annealing: Instalments, seconds: float) -> None:
+    def timed_grant(annealing: BackgroundAnnealing, seconds: float) -> None:
         before = time.thread_time()
-        pay(annealing, seconds)
+        grant(annealing, seconds)
         if began:
             annealed.append(time.thread_time() - before)
 
-    def note(exploration: Any, task: Any, growth: spreading.Growth) -> None:
+    def note(search: Any, tree: Any, node: Any, subtree: executor.Subtree) -> None:
         began[:] = began or [time.process_time()]
-        tasks.append(_Task(growth.seconds))
-        parent.pop(id(task.part.node.open), root).children.append(tasks[-1])
-        parent.update({id(x): tasks[-1] for x in growth.entries if isinstance(x, Open)})
-        take_in(exploration, task, growth)
+        tasks.append(_Task(subtree.seconds))
+        parent.pop(id(tree.entry(node)), root).children.append(tasks[-1])
+        parent.update({id(x): tasks[-1] for x in subtree.entries if isinstance(x, Open)})
+        take_in(search, tree, node, subtree)
         if len(tasks) == kill_at:
             nanny = cluster.workers[0]
             nanny.status = Status.closing_gracefully  # or it would start another worker
@@ -99,8 +101,8 @@ def _solve(
         cluster = stack.enter_context(start(n_workers=workers, threads_per_worker=1, **_LOOPBACK))
         address = cluster.scheduler_address
         mincast.solve(mincast.generate("uniform", 70, seed=1), scheduler=address)  # loads the code
-        stack.enter_context(patch.object(spreading, "take_in", note))
-        stack.enter_context(patch.object(Instalments, "pay", timed_pay))
+        stack.enter_context(patch.object(executor, "take_in", note))
+        stack.enter_context(patch.object(BackgroundAnnealing, "grant", timed_grant))
         if as_if:
             stack.enter_context(patch.object(Cluster, "slots", lambda _: as_if))
         result = mincast.solve(instance, scheduler=address)

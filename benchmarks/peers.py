@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import mincast
-from mincast.models.branch_and_cut.problem import set_up
+from mincast.models.branch_and_cut.defaults import choose_plugins
+from mincast.models.branch_and_cut.presolve import Presolve
 from mincast.network.instance import Instance
+from mincast.network.tracker import Tracker
 from mincast.runtime.deadline import Deadline
 
 _UNITS = 10**7  # in the upper bound, where the costs are not small whole numbers already
@@ -35,7 +37,9 @@ class Steiner(NamedTuple):
 def steiner_problem(instance: Instance) -> Steiner:
     """A vertex for each node, and a chain of them for its levels that are not dominated."""
     upper_bound = mincast.approximate(instance, "bip-p").cost
-    problem = set_up(instance, None, None, upper_bound, Deadline().flag)
+    plugins = choose_plugins(instance)
+    context = plugins.new_context(Tracker(instance), Deadline())
+    problem = Presolve(context, plugins).problem(upper_bound)
     stars, size, kept = problem.stars, len(instance), problem.root.allowed
     is_whole = upper_bound <= _UNITS and not (stars.power[kept] % 1).any()
     unit = 1.0 if is_whole else upper_bound / _UNITS

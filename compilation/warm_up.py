@@ -15,17 +15,17 @@ from ..experiments.worst.dense import Rule
 from ..experiments.worst.walk import advance, new_walk
 from ..heuristics.table import HEURISTICS, lookup
 from ..models.bounds.lower_bound import lower_bound
-from ..models.branch_and_cut.branching.strong import best_group
-from ..models.branch_and_cut.driver import branch_and_cut
+from ..models.branch_and_cut.defaults import choose_plugins
+from ..models.branch_and_cut.driver import branch_and_cut, prepare, relax_instance
+from ..models.branch_and_cut.focus_node import FocusNode
 from ..models.branch_and_cut.lp.dense import DenseLp
-from ..models.branch_and_cut.problem import set_up
-from ..models.branch_and_cut.relaxators.dual_ascent.plugin import settle
+from ..models.branch_and_cut.lp.highs import HighsLp
+from ..models.branch_and_cut.observer import NodeObserver
+from ..models.branch_and_cut.plugins import Plugins
+from ..models.branch_and_cut.presolve import Presolve
 from ..models.branch_and_cut.relaxators.first_order import tuning as first_order
 from ..models.branch_and_cut.relaxators.first_order.rounds import Rounds
-from ..models.branch_and_cut.relaxators.subtree_search import Attempts
 from ..models.branch_and_cut.rows import single_row
-from ..models.branch_and_cut.tuning import TUNING
-from ..models.solve import prepare
 from ..network.instance import Instance
 from ..network.tracker import Tracker
 from ..runtime.child import Channel
@@ -34,38 +34,52 @@ from ..runtime.jit.precompile import perform
 
 
 def _branch_and_cut() -> None:
-    _search(mincast.generate("uniform", 40, seed=1))
+    instance = mincast.generate("uniform", 40, seed=1)
+    _search(instance, choose_plugins(instance))
 
 
-def _search(instance: Instance, most_rows: int = TUNING.most_rows) -> None:
-    tracker, deadline = Tracker(instance), Deadline()
-    prepare(tracker, False, deadline, 0.0, 0)
-    branch_and_cut(tracker, deadline, 1e-9, 0, tuning=replace(TUNING, most_rows=most_rows))
+def _search(instance: Instance, plugins: Plugins) -> None:
+    context = plugins.new_context(Tracker(instance), Deadline(), gap=1e-9)
+    prepare(context, plugins, warm_start=False)
+    branch_and_cut(context, plugins)
 
 
 def _branching() -> None:
     """The search comes to this last, so another process can have it ready."""
-    problem = set_up(mincast.generate("uniform", 8), None, None, 8.0, Deadline().flag)
-    lp = DenseLp.for_root(problem.stars, problem.root, TUNING)
-    lp.load(problem.root)
-    ends = np.flatnonzero(np.diff(lp.columns.owner, append=-1)).astype(np.int32)
-    for pair in ((0, 1), (1, 2), (0, 2)):  # an odd cycle, whose LP is fractional
-        lp.add(single_row(ends[list(pair)]))
-    lp.solve(np.inf, Deadline().flag)
-    best_group(lp.program, lp.tableau, 1e9, TUNING.trials, lambda _: False)
-    lp.rule_out([ends[:1]], 1e9, Deadline().flag)
-    for likeness, overlap in ((-np.inf, np.inf), (np.inf, np.inf), (np.inf, 0.0)):
-        informers = TUNING.covering.informers._replace(least_overlap=overlap)
-        covering = TUNING.covering._replace(likeness=likeness, informers=informers)
-        Attempts(problem.stars, 0.0, covering, Deadline()).make(lp, 1.0, 1e9)
+    instance = mincast.generate("uniform", 8)
+    plugins = choose_plugins(instance)
+    context = plugins.new_context(Tracker(instance), Deadline())
+    problem = Presolve(context, plugins).problem(upper_bound=8.0)
+
+    def fractional_node() -> FocusNode:
+        lp = DenseLp(context, problem)
+        node = FocusNode(problem, problem.root, lp, lambda: 1e9, NodeObserver())
+        largest = np.flatnonzero(np.diff(lp.columns.owner, append=-1)).astype(np.int32)
+        for pair in ((0, 1), (1, 2), (0, 2)):  # an odd cycle
+            lp.add_rows(single_row(largest[list(pair)]))
+        lp.solve(np.inf)
+        node.prove_bound(unperturbed=True)
+        lp.probe(largest[:1], node.cutoff)
+        return node
+
+    for rule in plugins.branching_rules:
+        rule(context).choose(fractional_node())
+    for kind in plugins.relaxators:
+        for is_forced in (False, True):
+            relaxator = kind(context)
+            relaxator.is_forced = is_forced
+            relaxator.relax(fractional_node())
 
 
-def _settling() -> None:
-    settle(Tracker(mincast.generate("uniform", 20)), Deadline(), 0)
+def _dual_ascent_search() -> None:
+    instance = mincast.generate("uniform", 20)
+    plugins = choose_plugins(instance, warm_start=True)
+    relax_instance(plugins.new_context(Tracker(instance), Deadline()), plugins.first)
 
 
 def _large_lps() -> None:
-    _search(mincast.generate("uniform", 14), most_rows=0)
+    instance = mincast.generate("uniform", 14)
+    _search(instance, replace(choose_plugins(instance), lp_solvers=(HighsLp,)))
 
 
 def _side_constraints() -> None:
@@ -114,7 +128,7 @@ def _worst_case_search() -> None:
 COMMON_RUNS = (
     _branch_and_cut,
     _approximate("anneal"),
-    _settling,
+    _dual_ascent_search,
     _branching,
     *(_approximate(f"{name}-p") for name, row in HEURISTICS.items() if not row.anytime),
 )

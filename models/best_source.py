@@ -20,6 +20,7 @@ from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
 from ..warmstart import portfolio
 from .bounds.quick_bound import quick_bound
+from .branch_and_cut.defaults import choose_plugins
 from .branch_and_cut.driver import branch_and_cut
 
 _NAME = "exact"
@@ -61,7 +62,8 @@ def best_source(
     if not sources:
         raise InputError("candidates is empty; name at least one node.")
     gap = max(real_number(gap, "gap"), OPTIMALITY_GAP)
-    threads, seed = whole_number(threads, "threads", least=1), whole_number(seed, "seed")
+    threads = whole_number(threads, "threads", least=1)
+    seed = whole_number(seed, "seed")
     if refusal := too_many_pairs(instance):
         raise InputError(f"best_source does not apply: {refusal}.")
     contest = _Contest(instance, sources, Deadline(time_limit), seed)
@@ -80,11 +82,15 @@ class _Contest:
     def __init__(
         self, instance: Instance, sources: list[Hashable], deadline: Deadline, seed: int
     ) -> None:
-        self._instance, self._sources, self.deadline, self._seed = instance, sources, deadline, seed
+        self._instance = instance
+        self._sources = sources
+        self._seed = seed
+        self.deadline = deadline
         self._overall = Tracker(instance)  # for the clock and the statistics
         self._bounds = [0.0] * len(sources)
         self._history: list[Progress] = []
-        self._place, self._present = 0, Tracker(instance.replace(source=sources[0]))
+        self._place = 0
+        self._present = Tracker(instance.replace(source=sources[0]))
         self.leader = self._present
 
     def work(self, gap: float, threads: int) -> None:
@@ -109,18 +115,29 @@ class _Contest:
             if self._enter(place):
                 if not rank:
                     portfolio.warm_start(self._present, True, self.deadline, self._seed)
-                ceiling = self.leader.cost
-                branch_and_cut(
-                    self._present, self.deadline, gap, self._seed, threads, ceiling=ceiling
-                )
+                self._search(gap, threads)
             self._leave()
         self._overall.begin(None)
+
+    def _search(self, gap: float, threads: int) -> None:
+        """Look for a broadcast from the present candidate that is cheaper than the leader's."""
+        plugins = choose_plugins(self._present.instance)
+        context = plugins.new_context(
+            self._present,
+            self.deadline,
+            gap=gap,
+            seed=self._seed,
+            threads=threads,
+            ceiling=self.leader.cost,
+        )
+        branch_and_cut(context, plugins)
 
     def _enter(self, place: int) -> bool:
         """Turn to a candidate. False if it cannot reach every target."""
         tracker = Tracker(self._instance.replace(source=self._sources[place]))
         tracker.raise_bound(math.inf if unreachable(tracker.instance) else self._bounds[place])
-        self._present, self._place = tracker, place
+        self._present = tracker
+        self._place = place
         if tracker.lower_bound == math.inf:
             return False
         offer_fallback(tracker)
@@ -132,15 +149,14 @@ class _Contest:
         return True
 
     def _leave(self) -> None:
-        tracker, done = self._present, self._present.statistics
+        tracker = self._present
+        done = tracker.final_statistics()
         self._bounds[self._place] = tracker.lower_bound
         if tracker.cost < self.leader.cost:
             self.leader = tracker
         if done.subproblems:
             self._overall.record(engine=done.engine)
-            self._overall.count(subproblems=done.subproblems, cuts=done.cuts)
-            for solver in (done.lp_solver or "").split(" + "):
-                self._overall.count(lp_solver=solver)
+            self._overall.add(done)
         self._history.append(self.progress())
 
     def progress(self) -> Progress:
@@ -150,7 +166,8 @@ class _Contest:
 
     def result(self, interrupted: bool) -> Result:
         """The best broadcast, with the status that the least bound has earned."""
-        best, now = min(self.leader, self._present, key=lambda each: each.cost), self.progress()
+        best = min(self.leader, self._present, key=lambda each: each.cost)
+        now = self.progress()
         final = Tracker(best.instance)
         if best.power is not None:
             final.offer(best.power, best.found_by or _NAME)
@@ -160,7 +177,7 @@ class _Contest:
             first = best.instance.labels[best.instance.source]
             final.reason = f"no candidate works; from {first}, {result.reason}"
             result = final.infeasible(_NAME, unreachable(best.instance))
-        statistics = self._overall.result(_NAME).statistics
+        statistics = self._overall.final_statistics()
         return replace(
             result, runtime=now.seconds, history=(*self._history, now), statistics=statistics
         )

@@ -1,15 +1,13 @@
-"""One call from an instance to a proof: check, warm-start, then hand over to a back end."""
-
-from __future__ import annotations
+"""One call from an instance to a proof: check the arguments, warm-start, and search."""
 
 import os
 from collections.abc import Callable, Hashable, Mapping
-from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import partial
 
 from numpy.typing import ArrayLike
 
-from ..heuristics.fallback import offer_fallback
 from ..network.conditions import too_many_pairs
 from ..network.instance import Instance
 from ..network.result import OPTIMALITY_GAP, Progress, Result
@@ -19,18 +17,15 @@ from ..runtime.arguments import real_number, whole_number
 from ..runtime.deadline import Deadline, supervise
 from ..runtime.errors import InputError
 from ..warmstart import portfolio
-from .bounds.lower_bound import lower_bound
-from .bounds.quick_bound import quick_bound
-from .branch_and_cut.relaxators.dual_ascent.plugin import is_worth_settling, settle
-
-if TYPE_CHECKING:
-    from ..runtime.cluster import Cluster
-    from .branch_and_cut.proof.recorder import Journal
+from .branch_and_cut.context import Context
+from .branch_and_cut.defaults import choose_plugins
+from .branch_and_cut.driver import Executor, branch_and_cut, prepare, relax_instance
+from .branch_and_cut.executors.threads import run_on_threads
+from .branch_and_cut.observer import Observer
+from .branch_and_cut.plugins import Plugins
 
 _NAME = "exact"
 _OR_TOOLS = ("scip", "cp-sat")
-_LARGE = 120  # nodes; from here on, dual ascent has a useful bound long before any LP does
-_BOUND_SHARE = 0.3
 
 
 def solve(
@@ -84,129 +79,121 @@ def solve(
     scheduler
         The address of a Dask scheduler, whose workers then share the search.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"solve needs an Instance, not a {type(instance).__name__}; make one with "
-            "mincast.read or Instance.from_points."
-        )
     assert not isinstance(warm_start, os.PathLike), "`api.solve` reads the file"
-    tracker, deadline = Tracker(instance), Deadline(time_limit)
-    gap = max(real_number(gap, "gap"), OPTIMALITY_GAP)
-    threads, seed = whole_number(threads, "threads", least=1), whole_number(seed, "seed")
-    if refusal := too_many_pairs(instance):
-        raise InputError(f"solve does not apply: {refusal}.")
-    is_kept = not (certificate is None and checkpoint is None and scheduler is None)
-    backend = _choose_backend(instance, formulation, backend, solver, is_kept)
-    if not (missing := unreachable(instance)):
+    _check_instance(instance)
+    plugins = choose_plugins(
+        instance, warm_start=warm_start is True, certificate=certificate is not None
+    )
+    context = plugins.new_context(
+        Tracker(instance),
+        Deadline(time_limit),
+        gap=max(real_number(gap, "gap"), OPTIMALITY_GAP),
+        threads=whole_number(threads, "threads", least=1),
+        seed=whole_number(seed, "seed"),
+    )
+    is_long_run = any(wish is not None for wish in (certificate, checkpoint, scheduler))
+    backend = _choose_backend(instance, formulation, backend, solver, is_long_run)
+    missing = unreachable(instance)
+    if not missing:
         portfolio.check_choice(instance, warm_start)
-    is_native = backend == "native"
-    settles = is_native and warm_start is True and not is_kept and is_worth_settling(instance)
-    journal: Journal | None = None
-    cluster: Cluster | None = None
 
-    def is_resuming() -> bool:
-        return journal is not None and journal.resumed_bound is not None
+    setting: AbstractContextManager[tuple[Observer, Executor]]
+    setting = nullcontext((Observer(), run_on_threads))
+    if is_long_run:
+        from .branch_and_cut.long_run import long_run
 
-    def work() -> None:
-        if settles:
-            settle(tracker, deadline, seed)
-            if tracker.progress().gap <= gap:
-                return
-        start = False if warm_start is True and is_resuming() else warm_start
-        bounds = certificate is None
-        prepare(
-            tracker,
-            start,
-            deadline,
-            gap,
-            seed,
-            threads,
-            bounds=bounds,
-            brief=is_native and cluster is None,
-        )
-        if (tracker.progress().gap <= gap or deadline.expired) and not is_resuming():
-            return
-        if is_native:
-            from .branch_and_cut.driver import branch_and_cut
-
-            branch_and_cut(
-                tracker,
-                deadline,
-                gap,
-                seed,
-                threads,
-                journal=journal,
-                cluster=cluster,
-                anneals=warm_start is True,
-            )
+        setting = long_run(context, plugins, certificate, checkpoint, scheduler)
+    with setting as (observer, executor):
+        if missing:
+            return observer.solve_finished(context.tracker.infeasible(_NAME, missing))
+        if backend == "native":
+            work = partial(_solve_natively, context, plugins, warm_start, observer, executor)
         else:
-            from .backends.solve_mip import solve_mip
+            plugins = replace(plugins, first=())
+            work = partial(_solve_mip, context, plugins, warm_start, formulation, backend, solver)
+        return observer.solve_finished(_supervised(work, context, plugins, observer, progress))
 
-            solve_mip(
-                tracker,
-                deadline,
-                formulation=formulation,
-                backend=backend,
-                solver=solver,
-                gap=gap,
-                threads=threads,
-                seed=seed,
-                warm=warm_start is not False and warm_start is not None,
-            )
+
+def _solve_natively(
+    context: Context,
+    plugins: Plugins,
+    warm_start: portfolio.Choice,
+    observer: Observer,
+    executor: Executor,
+) -> None:
+    if observer.resumed_upper_bound is None:
+        relax_instance(context, plugins.first)
+    elif warm_start is True:  # the run that is being resumed has had one
+        warm_start = False
+    if not context.is_solved:
+        # The warm start goes on beside the search, but not on a cluster's workers.
+        prepare(context, plugins, warm_start, brief=executor is run_on_threads)
+    if not context.is_solved and not context.deadline.expired:
+        branch_and_cut(context, plugins, observer, executor)
+
+
+def _solve_mip(
+    context: Context,
+    plugins: Plugins,
+    warm_start: portfolio.Choice,
+    formulation: str,
+    backend: str,
+    solver: str | None,
+) -> None:
+    from .backends.solve_mip import solve_mip
+
+    prepare(context, plugins, warm_start)
+    if not context.is_solved and not context.deadline.expired:
+        solve_mip(
+            context.tracker,
+            context.deadline,
+            formulation=formulation,
+            backend=backend,
+            solver=solver,
+            gap=context.gap,
+            threads=context.threads,
+            seed=context.seed,
+            warm=warm_start is not False and warm_start is not None,
+        )
+
+
+def _supervised(
+    work: Callable[[], None],
+    context: Context,
+    plugins: Plugins,
+    observer: Observer,
+    progress: Callable[[Progress], object] | None,
+) -> Result:
+    """Do the work in another thread, so that this one can keep the time limit and hear Ctrl-C."""
+    tracker = context.tracker
+    starts_compiled = any(relaxator(context).applies() for relaxator in plugins.first)
 
     def has_answer() -> bool:
         return tracker.power is not None
 
     def tick() -> None:
-        if settles and deadline.expired and tracker.power is None:  # it is being compiled
-            prepare(tracker, False, deadline, gap, seed)
-        if journal is not None:
-            journal.tick()
+        if starts_compiled and context.deadline.expired and not has_answer():
+            prepare(context, plugins, warm_start=False)  # which need not wait for a compiler
+        observer.tick()
         if progress:
             progress(tracker.progress())
 
-    with ExitStack() as stack:
-        if is_kept:
-            from .branch_and_cut.long_run import keeping
-
-            kept = keeping(tracker, deadline, certificate, checkpoint, scheduler)
-            journal, cluster = stack.enter_context(kept)
-        if missing:
-            result = tracker.infeasible(_NAME, missing)
-        else:
-            interrupted = supervise(work, deadline, has_answer=has_answer, tick=tick)
-            result = tracker.result(_NAME, interrupted=interrupted)
-        return result if journal is None else journal.certified(result)
+    interrupted = supervise(work, context.deadline, has_answer=has_answer, tick=tick)
+    return tracker.result(_NAME, interrupted=interrupted)
 
 
-def prepare(
-    tracker: Tracker,
-    warm_start: portfolio.Choice,
-    deadline: Deadline,
-    gap: float,
-    seed: int,
-    threads: int = 1,
-    *,
-    bounds: bool = True,
-    brief: bool = False,
-) -> None:
-    """What comes before any LP: a first broadcast, `bounds` without one, and the warm start."""
-    instance = tracker.instance
-    tracker.begin("bounds")
-    offer_fallback(tracker)
-    if bounds:
-        tracker.raise_bound(quick_bound(instance))
-    if bounds and len(instance) > _LARGE and tracker.progress().gap > gap:
-        with deadline.share(_BOUND_SHARE * deadline.remaining) as share:
-            lower_bound(instance, share, tracker.raise_bound)
-    if tracker.progress().gap > gap:
-        tracker.begin("warm_start")
-        portfolio.warm_start(tracker, warm_start, deadline, seed, threads, brief=brief)
-    tracker.begin(None)
+def _check_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"solve needs an Instance, not a {type(instance).__name__}; make one with "
+            "mincast.read or Instance.from_points."
+        )
+    if refusal := too_many_pairs(instance):
+        raise InputError(f"solve does not apply: {refusal}.")
 
 
 def _choose_backend(
-    instance: Instance, formulation: str, backend: str | None, solver: str | None, is_kept: bool
+    instance: Instance, formulation: str, backend: str | None, solver: str | None, is_long_run: bool
 ) -> str:
     """Settle the back end, and refuse a pairing that cannot work before any work is done."""
     suits_native = formulation == "cut" and solver in (None, "highs")
@@ -219,7 +206,7 @@ def _choose_backend(
                 'choose the back end "pyomo" or "ortools".'
             )
     elif backend in ("pyomo", "ortools"):
-        if is_kept:
+        if is_long_run:
             raise InputError(
                 f'the back end "{backend}" cannot write a certificate, keep a checkpoint or use a '
                 'scheduler; only the formulation "cut" on the back end "native" can.'

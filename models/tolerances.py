@@ -56,9 +56,6 @@ INTEGRALITY = 1e-5
 ZERO_VALUE = 1e-9
 """An LP value, or a residual capacity made of such values, counts as 0 up to this."""
 
-CUT_VIOLATION = 1e-4
-"""A connectivity cut is violated if the flow across it falls short of 1 by more than this."""
-
 PRICING = 1e-6
 """A column enters the LP if its reduced cost is below minus this: ten times `DUAL_FEASIBILITY`."""
 
@@ -91,7 +88,7 @@ MIP_FEASIBILITY = 1e-7
 """By how much a user's bound or row may be missed: HiGHS's primal_feasibility_tolerance."""
 
 MIP_CUT_VIOLATION = 2e-7
-"""The `CUT_VIOLATION` of the public relaxation: just above an LP's tolerance and integer flows'."""
+"""The least violation of a cut in the public relaxation: just above the LP's tolerance."""
 
 MIP_BOUND_SLACK = 2e-5
 """Taken off a solver's bound, in its units: some 20 of its tolerances, or 4e-11 of the optimum."""

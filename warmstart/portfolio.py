@@ -88,7 +88,7 @@ def warm_start(
     `choice` is True for every heuristic, False or None for none, one algorithm's name, or the
     user's own powers. Unless it is False or None, the tracker has a broadcast afterwards,
     except that a limit on transmitters may leave it without. With every heuristic, annealing is
-    `brief` if it will go on in `Instalments`.
+    `brief` if it will go on beside the search.
     """
     instance = tracker.instance
     if choice is None or choice is False:
@@ -165,11 +165,14 @@ class _Portion:
         while seconds > 0 and not self._deadline.expired and tracker.lower_bound < tracker.cost:
             compiled = compile_seconds()
             whole = nullcontext(self._deadline)
-            with whole if math.isinf(seconds) else self._deadline.share(seconds) as deadline:
+            with (
+                tracker.profile.call(name, "warm start"),
+                whole if math.isinf(seconds) else self._deadline.share(seconds) as deadline,
+            ):
                 power = heuristic(tracker.instance, Budget(deadline, self._seed + thread))
                 lost_to_compiling = deadline.expired and compile_seconds() > compiled
-            if power is not None:
-                tracker.offer(power, name)
+                if power is not None:
+                    tracker.offer(power, name)
             if not lost_to_compiling:
                 return
 

@@ -19,7 +19,7 @@ from ...api.approximate import approximate
 from ...network.generators import generate
 from ...network.instance import Instance, view
 from ...network.result import Result, Status, Uncertified
-from ...network.statistics import Statistics
+from ...network.statistics import Statistics, stored_facts
 from ...runtime.child import cpu_seconds
 from ...runtime.errors import InputError
 from ...runtime.jit.compilation import compile_seconds, kernel_loads, on_compile
@@ -193,7 +193,7 @@ def _timed(job: Job, certificate: PathLike) -> Outcome:
 
 
 def _flattened(statistics: Statistics) -> Settings:
-    facts = {name: value for name, value in vars(statistics).items() if name != "seconds"}
+    facts = {name: value for name, value in stored_facts(statistics).items() if name != "seconds"}
     stages = statistics.seconds.items()
     return facts | {f"seconds_{stage.replace(' ', '_')}": seconds for stage, seconds in stages}
 

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Ints, Mask
-from ..branch_and_cut.linear_constraints import UserRows
+from ..branch_and_cut.requirements.user_rows import UserRows
 from ..formulations.blocks import Program, marks
 from ..formulations.layout import Layout
 from .matrix import Matrix, all_in_row

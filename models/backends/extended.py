@@ -18,6 +18,7 @@ from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError
 from ...runtime.jit.compilation import compile_seconds
+from ..branch_and_cut.defaults import choose_plugins
 from ..branch_and_cut.driver import branch_and_cut
 from ..formulations.layout import Layout
 from .backend import Backend
@@ -116,10 +117,18 @@ class ExtendedRun:
         rows = side_rows(matrix, self._layout) if search is self._least_cost else None
         is_unchanged = rows is not None and not len(rows.lower)
         if rows is not None and self._may_go_native:
-            self._is_native, gap = True, max(settings.gap, OPTIMALITY_GAP)
-            how = tracker, settings.deadline, gap, settings.seed, settings.threads
-            branch_and_cut(*how, rows=None if is_unchanged else rows)
-            if tracker.progress().gap <= gap or tracker.lower_bound == math.inf:
+            self._is_native = True
+            plugins = choose_plugins(tracker.instance, *([] if is_unchanged else [rows]))
+            context = plugins.new_context(
+                tracker,
+                settings.deadline,
+                gap=max(settings.gap, OPTIMALITY_GAP),
+                seed=settings.seed,
+                threads=settings.threads,
+            )
+            if rows.fit(tracker.instance):
+                branch_and_cut(context, plugins)
+            if context.is_solved or tracker.lower_bound == math.inf:
                 return False
             if tracker.power is not None:
                 search.keep(search.admit(start := tracker.power))

@@ -1,1 +1,1 @@
-"""mincast's own branch-and-cut for the cut formulation."""
+"""The branch-and-cut: one tree search, and plug-ins. Read `plugins`, `defaults`, then `search`."""

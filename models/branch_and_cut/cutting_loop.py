@@ -1,25 +1,23 @@
-"""Raise a subproblem's bound by rounds of cuts, for as long as that pays better than branching."""
+"""Raise a node's bound by rounds of cuts, for as long as that pays better than branching."""
 
-from collections.abc import Callable
+import math
+import sys
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
+from typing import NamedTuple
 
-import numpy as np
-
-from ...network.arrays import Floats, Nodes
-from ...runtime.deadline import Deadline
-from .lp.dense import DenseLp
-from .lp.dual_simplex import CUT_OFF, OPTIMAL
-from .lp.pool import Pool
-from .lp.tableau import stored_rows
-from .proof.node_log import Log
+from .context import Context
+from .focus_node import FocusNode
+from .lp.interface import LpStatus
+from .lp_point import LpPoint
+from .plugins import Plugins, Requirement, Separator
 from .rows import Rows, join_rows
-from .separators.min_cuts import entering, separate, starved_sets
-from .separators.zero_half.sums import halved_sums, parities
-from .separators.zero_half.third_rows import third_rows
-from .separators.zero_half.triples import triples
-from .stars import Stars
-from .subproblem import Relaxation, Subproblem
-from .tuning import Patience, Tuning
+
+_POOL_CUTS = 30  # in a round. While the pool has so many violated cuts, no separator is called.
+_COSTLY_GAIN = 0.2  # the part of the root's gap that the costly separators must close to stay on
+_LEAST_RISE = 1e-12  # purging rows while the objective rises by less could cycle
+_SECONDS_PER_ENTRY = 1.4e-7  # of the basis inverse: a rough forecast of one round
+BACKGROUND_SHARE = 0.04  # of that time goes to the background heuristics
 
 
 class Ending(Enum):
@@ -31,152 +29,121 @@ class Ending(Enum):
     FAILED = auto()
 
 
-class Cutter:
-    """Moves cuts between the LP, which keeps few but the tight ones, and a pool."""
+class TailingOff(NamedTuple):
+    """The bound tails off when the last `rounds` have closed less than the part `gain` of the gap.
 
-    def __init__(
-        self,
-        stars: Stars,
-        lp: DenseLp,
-        tuning: Tuning,
-        seed: int,
-        deadline: Deadline,
-    ) -> None:
-        self._stars, self._lp, self._tuning = stars, lp, tuning
-        self._seed, self._deadline = seed, deadline
-        self._pool = Pool(tuning.pool_size, lp.most_rows, len(stars.is_target))
-        self._targets = np.flatnonzero(stars.is_target).astype(np.int32)
+    Cutting then goes on only while a requirement is far from met, and up to `max_rounds`.
+    """
 
-    def load(self, problem: Subproblem, log: Log | None = None) -> None:
-        """Turn to a subproblem. The `log` learns where each new cut comes from."""
-        self.random = problem.random(self._seed)
-        self._order = self._targets.copy()
-        self._lp.load(problem, log)
-        self._log, self._plain_bound = log, problem.plain_bound
-        self.parity, self.cuts_found = problem.parity, 0
-        columns = self._lp.columns
-        self._pool.load(problem.pool, columns.covering)
-        self._same = np.arange(len(columns.cost), dtype=np.int32)
+    rounds: int
+    gain: float
+    max_rounds: int = 0
 
-    def run_root(self, cutoff: Callable[[], float], prove: Callable[[], float]) -> Ending:
-        """Plain cuts first and then parity cuts, which the tree keeps only if they paid here."""
-        if not self.parity:
-            ending = self.run(cutoff, self._tuning.root, prove)
-            if ending not in (Ending.NO_CUT, Ending.TAILED_OFF) or (plain := prove()) >= cutoff():
+
+AT_THE_ROOT = TailingOff(rounds=12, gain=0.03, max_rounds=2000)
+IN_THE_TREE = TailingOff(rounds=3, gain=0.12)
+NEVER = TailingOff(rounds=sys.maxsize, gain=0.0)
+
+
+class CuttingLoop:
+    """One thread's separators and propagators, which work on any LP solver."""
+
+    def __init__(self, context: Context, plugins: Plugins) -> None:
+        self._context = context
+        self._requirements = plugins.requirements
+        self._separators = [separator(context) for separator in plugins.separators]
+        self._costly = [separator(context) for separator in plugins.costly_separators]
+        self._after_a_stall = [separator(context) for separator in plugins.stall_separators]
+        self._propagators = [propagator(context) for propagator in plugins.propagators]
+
+    def propagate(self, node: FocusNode, *, unperturbed: bool = False) -> None:
+        """Prove the LP's bound, and let the propagators fix columns."""
+        node.prove_bound(unperturbed=unperturbed)
+        for propagator in self._propagators:
+            with propagator.timed():
+                propagator.propagate(node)
+
+    def run_root(self, node: FocusNode, report: Callable[[], None]) -> Ending:
+        """Cut without the costly separators and then with them. `report` follows each round."""
+
+        def after_round() -> None:
+            self.propagate(node)
+            report()
+
+        if not node.uses_costly_cuts:
+            ending = self.run(node, AT_THE_ROOT, after_round)
+            if ending in (Ending.CUT_OFF, Ending.FAILED) or node.is_pruned:
                 return ending
-            self.parity, self._plain_bound = True, plain
-        ending, plain = self.run(cutoff, self._tuning.root, prove), self._plain_bound
-        self.parity = prove() - plain >= self._tuning.parity_gain * (cutoff() - plain)
+            node.uses_costly_cuts = True
+            node.cheap_bound = node.duals.bound
+        ending = self.run(node, AT_THE_ROOT, after_round)
+        gain = node.lp_bound - node.cheap_bound
+        has_paid = gain >= _COSTLY_GAIN * (node.cutoff - node.cheap_bound)
+        node.uses_costly_cuts = has_paid or any(each.is_forced for each in self._costly)
         return ending
 
     def run(
         self,
-        cutoff: Callable[[], float],
-        patience: Patience,
-        after_round: Callable[[], object] = lambda: None,
+        node: FocusNode,
+        tailing_off: TailingOff,
+        after_round: Callable[[], None] = lambda: None,
     ) -> Ending:
-        """Solve and cut in turn. The cutoff may fall meanwhile.
-
-        A round ends with a search for new cuts. While the pool has plenty, that is put off.
-        """
-        lp, deadline, values, creeping = self._lp, self._deadline, list[float](), False
-        previous = -np.inf
+        """Solve the LP and add violated cuts, in turn."""
+        lp = node.lp
+        history: list[float] = []  # the objective in each round that called the separators
+        previous = -math.inf
+        has_stalled = any(each.is_forced for each in self._after_a_stall)
         while True:
-            outcome, value = lp.solve(cutoff(), deadline.flag)
-            if outcome != OPTIMAL or deadline.expired:
-                return Ending.CUT_OFF if outcome == CUT_OFF else Ending.FAILED
+            with lp.timed():
+                status, objective = lp.solve(node.cutoff)
+            if status is not LpStatus.OPTIMAL or self._context.deadline.expired:
+                return Ending.CUT_OFF if status is LpStatus.CUT_OFF else Ending.FAILED
+            self._context.grant(BACKGROUND_SHARE * (_SECONDS_PER_ENTRY * lp.inverse_size))
             after_round()
-            earlier = values[-patience.rounds] if len(values) >= patience.rounds else -np.inf
-            stalled = value - earlier < patience.gain * (cutoff() - value)
-            if stalled and (len(values) >= patience.most_rounds or not self._starves_a_target()):
-                return Ending.TAILED_OFF
-            has_risen, previous = value > previous * (1 + 1e-12), value  # or it could cycle
-            if has_risen and lp.rows > min(self._tuning.kept_rows, lp.room):
-                lp.shed(self._pool)
-            if not lp.room:
+
+            if _is_tailing_off(tailing_off, history, objective, node.cutoff):
+                if len(history) >= tailing_off.max_rounds or not self._is_far_from_met(node):
+                    return Ending.TAILED_OFF
+                has_stalled = True
+            if objective > previous * (1 + _LEAST_RISE):
+                lp.purge_rows()
+            previous = objective
+            if lp.is_full:
                 return Ending.FAILED
-            in_use = lp.in_use()
-            cuts = self._from_pool(*in_use)
-            if len(cuts.rhs) < self._tuning.pool_cuts:
-                cuts = join_rows(cuts, *self._new_cuts(*in_use))
-                values.append(value)
-            creeping = creeping or (stalled and self._is_sparse())
-            if creeping:
-                cuts = join_rows(thin := self._thin_cuts(), cuts)
-                self.cuts_found += len(thin.rhs)
+
+            point = LpPoint.of(node)
+            cuts = lp.separate_pool(_POOL_CUTS)
+            if len(cuts.rhs) < _POOL_CUTS:
+                cuts = join_rows(cuts, *self._new_cuts(point))
+                history.append(objective)
+            if has_stalled:
+                cuts = join_rows(*self._separate(point, self._after_a_stall), cuts)
             if not len(cuts.rhs):
                 return Ending.NO_CUT
-            lp.add(cuts)
+            lp.add_rows(cuts)
 
-    def store(self, bound: float) -> Relaxation:
-        """The LP as it stands, with the pool's cuts that are nearest to tight."""
-        lp, pool = self._lp, self._pool
-        pool.rank(lp.columns.owner, *lp.in_use())
-        relaxation = lp.store(bound, pool.rows(self._tuning.inherited, lp.columns.star))
-        remainder = relaxation.remainder._replace(parity=self.parity, plain_bound=self._plain_bound)
-        return relaxation._replace(remainder=remainder)
+    def _is_far_from_met(self, node: FocusNode) -> bool:
+        point = LpPoint.of(node)
+        return any(requirement.is_far_from_met(point) for requirement in self._requirements)
 
-    def recall(self, count: int) -> None:
-        """Put the pool's cuts that are met and nearest to tight into the LP."""
-        slack = self._pool.rank(self._lp.columns.owner, *self._lp.in_use())
-        self._lp.add(self._pool.take(int(slack.searchsorted(-1e-6)), count, self._same))
+    def _new_cuts(self, point: LpPoint) -> list[Rows]:
+        costly = self._costly if point.node.uses_costly_cuts else []
+        return self._separate(point, [*self._requirements, *self._separators, *costly])
 
-    def _starves_a_target(self) -> bool:
-        """Whether a target gets little flow. Then a stall is not the end."""
-        lp, least = self._lp, self._tuning.starving_flow
-        how = *lp.in_use(), self._stars.is_source, self._order, least, 1, self._deadline.flag
-        return len(starved_sets(self._stars, lp.columns, *how)) > 0
-
-    def _is_sparse(self) -> bool:
-        stars, columns = self._stars, self._lp.columns
-        reached = stars.end[columns.star] - stars.links.start[columns.owner]
-        return bool(reached.sum() <= self._tuning.sparse_reach * len(reached))
-
-    def _thin_cuts(self) -> Rows:
-        """Violated cuts with few stars, found by giving every star a little more share."""
-        support, used = self._lp.in_use()
-        share = np.full(len(self._same), self._tuning.creep)
-        share[support] += used
-        return self._flow_cuts(self._same, share)
-
-    def _flow_cuts(self, support: Nodes, share: Floats) -> Rows:
-        columns, least, most = self._lp.columns, self._tuning.least_flow, self._tuning.flow_cuts
-        how = self._order, least, most, self._deadline.flag
-        cuts, inside = separate(self._stars, columns, support, share, *how)
-        if self._log is not None:
-            self._log.cuts(cuts, inside)
-        return cuts
-
-    def _from_pool(self, support: Nodes, share: Floats) -> Rows:
-        """The pool's most violated cuts."""
-        lp, tuning = self._lp, self._tuning
-        slack = self._pool.rank(lp.columns.owner, support, share)
-        count = min(int(slack.searchsorted(tuning.least_flow - 1)), tuning.pool_cuts)
-        return self._pool.take(0, count, self._same)
-
-    def _new_cuts(self, support: Nodes, share: Floats) -> list[Rows]:
-        """Violated cuts of every family."""
-        self.random.shuffle(self._order)
-        found = [self._flow_cuts(support, share)]
-        if self.parity:
-            found.append(self._parity_cuts(support, share))
-        self.cuts_found += sum(len(rows.rhs) for rows in found)
+    def _separate(self, point: LpPoint, sources: Sequence[Requirement | Separator]) -> list[Rows]:
+        found = []
+        for source in sources:
+            with self._context.tracker.profile.call(source.name, source.kind) as tally:
+                cuts = source.separate(point)
+            tally.cuts += len(cuts.rhs)
+            point.node.cuts += len(cuts.rhs)
+            found.append(cuts)
         return found
 
-    def _parity_cuts(self, support: Nodes, share: Floats) -> Rows:
-        stars, columns, tuning = self._stars, self._lp.columns, self._tuning
-        matrix, salt = self._lp.program.matrix, int(self.random.integers(1 << 30))
-        rows = stored_rows(self._lp.tableau, matrix)
-        view = parities(matrix.coefficient, rows.rhs, support, share)
-        how = support, share, stars.is_source, self._order, tuning.third_rows, salt
-        pairs, inside = third_rows(stars, columns, view, *how)
-        thirds = entering(stars, columns, inside)
-        if self._log is not None:
-            self._log.cuts(thirds, inside)
-        completed = np.column_stack((pairs, len(rows.rhs) + np.arange(len(pairs))))
-        added = np.concatenate((triples(view, matrix.length, tuning.triples), completed))
-        rows = join_rows(rows, thirds)
-        cuts = halved_sums(rows, added, columns.owner)
-        if self._log is not None:
-            self._log.halves(cuts, rows.name[added])
-        return cuts
+
+def _is_tailing_off(
+    rule: TailingOff, history: list[float], objective: float, cutoff: float
+) -> bool:
+    if len(history) < rule.rounds:
+        return False
+    return objective - history[-rule.rounds] < rule.gain * (cutoff - objective)

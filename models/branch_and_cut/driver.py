@@ -1,112 +1,131 @@
-"""The branch-and-cut as a whole: reduce, then let each thread work on the frontier."""
+"""A whole solve with some plug-ins: first bounds and a warm start, presolve, and the search."""
 
 import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from ...heuristics.anneal.tournament import improve
-from ...network.conditions import transmitter_limit
+from ...heuristics.fallback import offer_fallback
 from ...network.instance import Instance, view
 from ...network.reduction import hop_limit, reduction
 from ...network.tracker import Tracker
-from ...runtime.cluster import Cluster
-from ...runtime.deadline import Deadline
-from .executors.cluster import spread
-from .linear_constraints import SideConstraints, UserRows, joint_rows
-from .node_queue import Part
-from .primal.annealing import Instalments
-from .problem import beyond_all, provable, set_up
-from .proof.recorder import Journal
-from .relaxators.first_order.plugin import narrow
-from .search import Exploration, parts_at
-from .tuning import TUNING, Tuning
+from ...warmstart import portfolio
+from .context import ENGINE, Context
+from .executors.threads import run_on_threads
+from .node_queue import NodeQueue
+from .observer import Observer
+from .plugin_base import Property
+from .plugins import InstanceRelaxator, Plugins
+from .presolve import Presolve
+from .problem import beyond_all
+from .search import TreeSearch
 
-ENGINE = "branch-and-cut"
+Executor = Callable[[TreeSearch], None]
+"""Works on a search's open nodes until that is over."""
+
+MAX_LINKS = 9_000_000
+
+_FIRST_GROWTH = 1.25  # the first trial upper bound, over the cost of a good broadcast
+_MAX_GROWTH = 1e6
+_TRIAL_MOVES_PER_NODE = 100  # of annealing, for that broadcast
 
 
-def fits(instance: Instance, rows: UserRows | None = None, tuning: Tuning = TUNING) -> bool:
-    """Whether the LP has room for an instance's links and a user's rows."""
-    links = len(view(instance).links.cost) * (hop_limit(instance) or 1)
-    count = 0 if rows is None else joint_rows(instance, rows)
-    entries = (count + len(instance)) * links if count else 0
-    is_small = count <= tuning.most_side_rows and entries <= tuning.most_side_entries
-    return links <= tuning.most_links and is_small
+def fits(instance: Instance) -> bool:
+    """Whether an instance has few enough links for any LP."""
+    return len(view(instance).links.cost) * (hop_limit(instance) or 1) <= MAX_LINKS
+
+
+def relax_instance(context: Context, relaxators: Iterable[type[InstanceRelaxator]]) -> None:
+    """Call each relaxator that applies, until the gap is small enough."""
+    for kind in relaxators:
+        relaxator = kind(context)
+        if not context.is_solved and (relaxator.is_forced or relaxator.applies()):
+            with relaxator.timed():
+                relaxator.relax()
+
+
+def prepare(
+    context: Context, plugins: Plugins, warm_start: portfolio.Choice, *, brief: bool = False
+) -> None:
+    """What comes before any LP: some solution, bounds, and a warm start that may be `brief`."""
+    # The heuristics know only what the instance states, so they may not write to the tracker.
+    knows_all = Property.IN_INSTANCE in plugins.properties
+    start = context.tracker if knows_all else Tracker(context.instance)
+    context.tracker.begin("bounds")
+    offer_fallback(start)
+    relax_instance(context, plugins.before_warm_start)
+    if not context.is_solved:
+        context.tracker.begin("warm_start")
+        portfolio.warm_start(
+            start, warm_start, context.deadline, context.seed, context.threads, brief=brief
+        )
+    if start.power is not None:
+        context.offer(start.power, start.found_by or ENGINE)
+    context.tracker.begin(None)
 
 
 def branch_and_cut(
-    tracker: Tracker,
-    deadline: Deadline,
-    gap: float,
-    seed: int,
-    threads: int = 1,
-    tuning: Tuning = TUNING,
-    *,
-    rows: UserRows | None = None,
-    ceiling: float = math.inf,
-    journal: Journal | None = None,
-    cluster: Cluster | None = None,
-    anneals: bool = False,
+    context: Context,
+    plugins: Plugins,
+    observer: Observer | None = None,
+    executor: Executor = run_on_threads,
 ) -> None:
-    """Improve the tracker's broadcast and bound until they are within `gap`, or time is up.
+    """Improve the tracker's solution and bound until one of the context's limits is reached.
 
-    Every target must be reachable. The tracker's broadcast, if it has one, must meet the `rows`,
-    as do all that it is offered; its bound becomes inf if there is none. The search also ends once
-    nothing can be cheaper than `ceiling`, or if the LP cannot tell a row that is just missed from
-    one that is met. A `journal` keeps the proof; it takes no `rows`, and a `cluster` needs one.
-    With `anneals`, which takes no `rows` either, the warm start goes on beside the search.
+    Every target must be reachable, and the tracker's solution, if it has one, must be feasible.
+    Its bound becomes inf if there is none. The gap also stays open if the instance is too large,
+    or if no LP solver can tell a row that is just missed from one that is met.
     """
-    instance, constraints = tracker.instance, None
-    if not fits(instance, rows, tuning):
+    if not fits(context.instance):
         return
+    observer = observer or Observer()
+    tracker = context.tracker
     tracker.record(engine=ENGINE)
     tracker.begin("root")
-    annealing = Instalments(tracker, deadline, seed) if anneals else None
-    if journal is None:  # which could keep nothing of this
-        narrow(tracker, deadline, gap, seed, threads, annealing, ceiling)
-    if rows is not None or transmitter_limit(instance) is not None:
-        constraints = SideConstraints.of(instance, rows)
-        if constraints.is_impossible:
+    context = replace(context, background=tuple(kind(context) for kind in plugins.background))
+    if observer.resumed_upper_bound is None:
+        relax_instance(context, plugins.after_warm_start)
+    presolve = Presolve(context, plugins)
+    if presolve.is_infeasible:
+        tracker.raise_bound(math.inf)
+        return
+
+    # Cutting, fixing and branching all need an upper bound near the optimum. Where no heuristic
+    # has found one, a trial bound takes its place, and is raised each time that it proves too low.
+    trial = observer.resumed_upper_bound or _first_trial(context, plugins)
+    growth = _FIRST_GROWTH
+    highest = beyond_all(context.instance)
+    while not context.is_solved and not context.deadline.expired:
+        upper_bound = min(tracker.cost, trial, context.ceiling, highest)
+        problem = presolve.problem(observer.resumed_upper_bound or upper_bound)
+        if context.deadline.expired:  # presolve was broken off, so its outcome is not repeatable
+            return
+        search = TreeSearch(problem, context, plugins, observer, NodeQueue())
+        search.queue.add(*observer.search_started(problem))
+        tracker.begin("root" if search.queue.has_root else "tree")
+        search.publish()
+        if not search.queue.is_over:
+            executor(search)
+        if tracker.cost < problem.upper_bound / 2:
+            continue  # the upper bound set the tolerances, and was far off
+        if not search.is_exhausted or problem.upper_bound >= min(tracker.cost, context.ceiling):
+            return
+        if problem.upper_bound == highest:
             tracker.raise_bound(math.inf)
             return
-    # Cutting, branching and fixing all need a cutoff near the optimum. Where no heuristic has
-    # looked for a broadcast that fits, one is guessed, and raised each time that it is too low.
-    guess, growth, highest = math.inf, tuning.guess, beyond_all(instance)
-    if journal is not None and journal.resumed_bound is not None:
-        guess = journal.resumed_bound
-    elif rows is not None or tracker.power is None:
-        guess = growth * _unconstrained_cost(instance, seed, deadline, tuning)
-    while tracker.progress().gap > gap and not deadline.expired:
-        upper_bound = min(tracker.cost, guess, ceiling, highest)
-        if journal is None:
-            problem = set_up(instance, constraints, rows, upper_bound, deadline.flag)
-            exploration = Exploration(problem, tracker, deadline, gap, tuning, annealing=annealing)
-            closed, parts = math.inf, [Part(0.0, problem.root)] * problem.is_worth_a_search()
-        else:
-            upper_bound = journal.resumed_bound or upper_bound
-            problem = provable(instance, upper_bound, deadline.flag)
-            if deadline.expired:  # dominance was broken off, so a later run would have other stars
-                return
-            tree, closed, nodes = journal.plant(problem)
-            how = problem, tracker, deadline, gap, tuning, tree, journal.certifies, annealing
-            exploration, parts = Exploration(*how), parts_at(nodes)
-        exploration.begin(closed, parts)
-        if parts and cluster is not None:
-            spread(exploration, cluster, seed)
-        elif parts:
-            exploration.run(seed, threads)
-        if tracker.cost < upper_bound / 2:
-            continue  # the cutoff set the tolerances, and was far off
-        if not exploration.is_exhausted or upper_bound >= min(tracker.cost, ceiling):
-            return
-        if upper_bound == highest:
-            tracker.raise_bound(math.inf)
-            return
-        guess, growth = upper_bound * growth, min(growth**2, 1e6)
+        trial = problem.upper_bound * growth
+        growth = min(growth**2, _MAX_GROWTH)
 
 
-def _unconstrained_cost(instance: Instance, seed: int, deadline: Deadline, tuning: Tuning) -> float:
-    """The cost of a good broadcast that need not meet the side constraints; above 0."""
-    plain, moves = reduction(instance).plain, tuning.guess_moves_per_node * len(instance)
-    cost = view(plain).links.cost
-    found = float(improve(plain, np.zeros(len(plain)), moves, seed, deadline).sum())
-    return found or float(cost[cost > 0].min(initial=math.inf))
+def _first_trial(context: Context, plugins: Plugins) -> float:
+    """A little more than a good broadcast costs, or inf if the incumbent is a better guide."""
+    if context.tracker.power is not None and Property.IN_INSTANCE in plugins.properties:
+        return math.inf
+    plain = reduction(context.instance).plain
+    moves = _TRIAL_MOVES_PER_NODE * len(context.instance)
+    paid = improve(plain, np.zeros(len(plain)), moves, context.seed, context.deadline)
+    link_cost = view(plain).links.cost
+    cheapest_link = link_cost[link_cost > 0].min(initial=math.inf)
+    return _FIRST_GROWTH * float(paid.sum() or cheapest_link)

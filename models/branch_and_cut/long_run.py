@@ -1,56 +1,70 @@
-"""What a solve needs round it to write a certificate, keep a checkpoint or use a cluster."""
+"""The observer and the executor of a solve with a certificate, a checkpoint or a cluster."""
 
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 
-from ...network.tracker import Tracker
 from ...runtime.arguments import file_name
 from ...runtime.cluster import Cluster
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, warn
-from .driver import fits
-from .executors.cluster import grow
-from .proof.recorder import Journal
-from .tuning import TUNING
+from .context import Context
+from .driver import MAX_LINKS, Executor, fits
+from .executors.cluster import run_on_cluster, run_task
+from .executors.threads import run_on_threads
+from .observer import Observer
+from .plugins import Plugins
+from .proof.recorder import Recorder
 
 
 @contextmanager
-def keeping(
-    tracker: Tracker,
-    deadline: Deadline,
+def long_run(
+    context: Context,
+    plugins: Plugins,
     certificate: object,
     checkpoint: object,
     scheduler: str | None,
-) -> Iterator[tuple[Journal, Cluster | None]]:
+) -> Iterator[tuple[Observer, Executor]]:
     """Refuse what cannot work. The checkpoint is saved at the end, however the block ends."""
-    proof = None if certificate is None else file_name(certificate, "certificate")
-    state = None if checkpoint is None else file_name(checkpoint, "checkpoint")
-    if not fits(tracker.instance):
+    certificate = None if certificate is None else file_name(certificate, "certificate")
+    checkpoint = None if checkpoint is None else file_name(checkpoint, "checkpoint")
+    if not fits(context.instance):
         raise InputError(
             "a certificate, a checkpoint or a scheduler needs the branch-and-cut, which takes at "
-            f"most {TUNING.most_links:,} links, counted once for each hop; set a max_power."
+            f"most {MAX_LINKS:,} links, counted once for each hop; set a max_power."
         )
+    for requirement in plugins.requirements:
+        if certificate and not requirement.certifiable:
+            raise InputError(f"a certificate cannot state the requirement {requirement.name}.")
     with ExitStack() as stack:
-        if proof or state:
-            stack.enter_context(_sigterm_put_off(deadline))
-        journal, cluster = stack.enter_context(closing(Journal(tracker, proof, state))), None
+        if certificate or checkpoint:
+            stack.enter_context(_sigterm_put_off(context.deadline))
+        recorder = stack.enter_context(closing(Recorder(context, plugins, certificate, checkpoint)))
+        executor: Executor = run_on_threads
         if scheduler is not None:
-            comfort = "the same call goes on from the checkpoint"
-            comfort = comfort if state else "a checkpoint would have kept the work"
-            cluster = Cluster(scheduler, grow, "search", f"{comfort}.")
-            stack.enter_context(closing(cluster))
+            cluster = stack.enter_context(closing(_connect(scheduler, checkpoint)))
             if not cluster.slots():
                 warn(f"the Dask scheduler at {scheduler} has no workers yet.")
-        stack.callback(journal.save)
-        yield journal, cluster
+            executor = partial(run_on_cluster, cluster=cluster, recorder=recorder)
+        stack.callback(recorder.save)
+        yield recorder, executor
+
+
+def _connect(scheduler: str, checkpoint: str | None) -> Cluster:
+    if checkpoint is None:
+        after_a_failure = "a checkpoint would have kept the work."
+    else:
+        after_a_failure = "the same call goes on from the checkpoint."
+    return Cluster(scheduler, run_task, "search", after_a_failure)
 
 
 @contextmanager
 def _sigterm_put_off(deadline: Deadline) -> Iterator[None]:
     """SIGTERM stops the work, and has its usual effect once the block has ended."""
-    usual, heard = signal.getsignal(signal.SIGTERM), threading.Event()
+    usual = signal.getsignal(signal.SIGTERM)
+    heard = threading.Event()
     if threading.current_thread() is not threading.main_thread() or usual in (None, signal.SIG_IGN):
         yield
         return

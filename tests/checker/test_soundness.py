@@ -10,14 +10,16 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import cutting_loop as cutting
-from mincast.models.branch_and_cut import node_solver as worker
-from mincast.models.branch_and_cut import problem
-from mincast.models.branch_and_cut.lp import dense as dense_lp
+from mincast.models.branch_and_cut import lp_point
+from mincast.models.branch_and_cut.defaults import switched
+from mincast.models.branch_and_cut.lp import dense
+from mincast.models.branch_and_cut.propagators.dominance import Dominance
 from mincast.models.branch_and_cut.rows import take_rows
-from mincast.models.branch_and_cut.search import Exploration
-from mincast.models.branch_and_cut.separators import min_cuts as flow_cuts
-from tests.checker.certificates import check_lines, lines_of, without_local_search
+from mincast.models.branch_and_cut.search import TreeSearch
+from mincast.models.branch_and_cut.separators.zero_half import plugin as zero_half
+from mincast.models.branch_and_cut.subproblem import Subproblem
+from tests.checker.certificates import check_lines, lines_of
+from tests.models.branch_and_cut.tools import HEURISTICS
 from tests.oracles import hard_instances, optimum, optimum_with, random_options, small_instance
 
 CASES = int(os.environ.get("MINCAST_TEST_CASES", "120"))
@@ -33,18 +35,13 @@ def certified(tmp_path_factory):
         plain = small_instance(seed, size=6)
         options = random_options(plain, seed)
         cases.append((plain.replace(**options), optimum_with(plain, options)))
-    with pytest.MonkeyPatch.context() as patch:
-        for number, (instance, best) in enumerate(cases):
-            if number == 20:  # without parity cuts, small instances are branched on
-                patch.setattr(cutting.Cutter, "run_root", _plain_root)
+    for number, (instance, best) in enumerate(cases):
+        # Without zero-half cuts, small instances are branched on.
+        with switched(off=["zero-half"] * (number >= 20)):
             mincast.solve(instance, certificate=path)
-            if 0 < best < math.inf:
-                found.append((instance, best, lines_of(path)))
+        if 0 < best < math.inf:
+            found.append((instance, best, lines_of(path)))
     return found
-
-
-def _plain_root(self, cutoff, prove):
-    return self.run(cutoff, self._tuning.root, prove)
 
 
 def places(value, path=()):
@@ -131,15 +128,15 @@ def _dearer_columns(price):
     return wrong
 
 
-def _fewer_stars(undominated):
+def _fewer_stars(removable_stars):
     def wrong(*arguments):
-        keep, replaced_by = undominated(*arguments)
-        return keep & (np.arange(len(keep)) % 5 > 0), replaced_by
+        removed = removable_stars(*arguments)
+        return removed | (np.arange(len(removed)) % 5 == 0)
 
     return wrong
 
 
-def _smaller_other_part(split):
+def _smaller_other_child(split):
     def wrong(*arguments):
         used, other = split(*arguments)
         return used, other._replace(allowed=other.allowed[::2])
@@ -147,19 +144,21 @@ def _smaller_other_part(split):
     return wrong
 
 
-def _lower_cutoff(rule_out):
-    return lambda lp, groups, cutoff, stop: rule_out(lp, groups, 0.9 * cutoff, stop)
+def _lower_cutoff(probe):
+    def wrong(lp, disjunction, cutoff):
+        return probe(lp, disjunction, 0.9 * cutoff)._replace(bound=math.inf)
+
+    return wrong
 
 
 FAULTS = {
-    "pruning": (Exploration, "cutoff", lambda cutoff: lambda self: 0.97 * cutoff(self)),
-    "fixing": (dense_lp, "price", _dearer_columns),
-    "flow cuts": (flow_cuts, "entering", _without_a_node),
-    "third rows": (cutting, "entering", _without_a_node),
-    "parity cuts": (cutting, "halved_sums", _without_a_node),
-    "dominance": (problem, "undominated", _fewer_stars),
-    "ruling out": (dense_lp.DenseLp, "rule_out", _lower_cutoff),
-    "branching": (worker, "split", _smaller_other_part),
+    "pruning": (TreeSearch, "cutoff", lambda cutoff: lambda self: 0.97 * cutoff(self)),
+    "fixing": (dense, "price", _dearer_columns),
+    "connectivity cuts": (lp_point, "entering", _without_a_node),
+    "zero-half cuts": (zero_half, "halved_sums", _without_a_node),
+    "dominance": (Dominance, "removable_stars", _fewer_stars),
+    "probing": (dense.DenseLp, "probe", _lower_cutoff),
+    "branching": (Subproblem, "split", _smaller_other_child),
 }
 
 
@@ -167,12 +166,10 @@ FAULTS = {
 def test_a_fault_planted_in_the_solver_is_caught(fault, certified, tmp_path, monkeypatch):
     holder, name, spoil = FAULTS[fault]
     monkeypatch.setattr(holder, name, spoil(getattr(holder, name)))
-    if fault in ("ruling out", "branching"):
-        monkeypatch.setattr(cutting.Cutter, "run_root", _plain_root)
-    without_local_search(monkeypatch)
+    off = HEURISTICS | ({"zero-half"} if fault in ("probing", "branching") else set())
     caught = 0
     for instance, best, _ in certified[:40]:
-        with suppress(mincast.SolverError):
+        with suppress(mincast.SolverError), switched(off=off):
             mincast.solve(instance, 5, warm_start=False, certificate=tmp_path / "p")
             proof = mincast.check(instance, tmp_path / "p")
             assert proof.lower_bound <= best * ABOVE

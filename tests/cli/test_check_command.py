@@ -1,6 +1,6 @@
 import pytest
 
-from mincast.models.branch_and_cut.proof import recorder as journal
+from mincast.models.branch_and_cut.proof import recorder
 
 
 def test_a_certificate_is_checked_with_the_flags_or_the_result_of_its_solve(cli):
@@ -49,7 +49,7 @@ def test_the_result_is_delivered_when_the_certificate_cannot_be_written(cli, mon
     def fail(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(journal, "write_certificate", fail)
+    monkeypatch.setattr(recorder, "write_certificate", fail)
     outcome = cli("solve", "chain.csv", "--certificate", "p", "--json")
     assert (outcome.status, outcome.json["cost"]) == (2, 5)
     assert "no space left" in outcome.err

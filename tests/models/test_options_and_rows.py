@@ -5,16 +5,14 @@
 
 import math
 import os
-from functools import partial
 
 import numpy as np
 import pytest
 
 import mincast
-from mincast.models.backends import extended
-from mincast.models.branch_and_cut.driver import branch_and_cut
-from mincast.models.branch_and_cut.tuning import Tuning
+from mincast.models.branch_and_cut.defaults import switched
 from tests.formats.model_files.readers import solved
+from tests.models.branch_and_cut.tools import HEURISTICS
 from tests.models.pairings import BACKENDS, FORMULATIONS, SOLVERS, require, transmit
 from tests.oracles import every_broadcast, random_options, small_instance
 
@@ -108,16 +106,14 @@ def test_options_and_rows_on_a_mip_solver(name):
 
 
 @pytest.mark.parametrize("local_search", [True, False])
-def test_options_and_rows_on_the_branch_and_cut(local_search, monkeypatch):
-    if not local_search:
-        bare = partial(branch_and_cut, tuning=Tuning(moves_per_node=0))
-        monkeypatch.setattr(extended, "branch_and_cut", bare)
+def test_options_and_rows_on_the_branch_and_cut(local_search):
     changed = handed_over = 0
     for seed in range(20_000 + local_search, 20_000 + 2 * CASES, 2):
         instance, power, cost = case(seed, seed % 7)
         formulation = mincast.formulate(instance, "cut", BACKENDS[seed // 2 % 2])
         allowed = add_random_rows(formulation, power, cost, seed)
-        result = formulation.solve(warm_start=bool(local_search))
+        with switched(off=() if local_search else HEURISTICS):
+            result = formulation.solve(warm_start=bool(local_search))
         assert_least(result, power[allowed], cost[allowed], seed)
         handed_over += result.statistics.engine != "branch-and-cut" and len(cost) > 0
         changed += allowed.any() and cost[allowed].min() > cost.min()

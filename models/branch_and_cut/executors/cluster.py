@@ -1,7 +1,7 @@
-"""One tree on a Dask cluster. The caller keeps the frontier, and hands out its subproblems.
+"""One tree search on a Dask cluster. The caller keeps the node queue, and hands out its nodes.
 
-A task works depth first on one subproblem for a slice of time, and returns the subtree that it
-grew, open leaves and all. So a hard subtree is split again, a better broadcast reaches everyone
+A task searches below one node, depth first, for a slice of time. It returns the subtree that it
+grew, open leaves and all. So a hard subtree is split again, a better solution reaches everyone
 within a slice, and a task can be lost or run twice without harm.
 """
 
@@ -10,125 +10,144 @@ import pickle
 import queue
 import time
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from ....network.arrays import Power
+from ....network.instance import Instance
 from ....network.statistics import Statistics
 from ....network.tracker import Tracker
 from ....runtime.cluster import Cluster, Shared
 from ....runtime.deadline import Deadline
 from ....runtime.errors import SolverError
-from ..node_queue import Task
-from ..problem import Problem, provable
+from ..context import ENGINE
+from ..cutting_loop import BACKGROUND_SHARE
+from ..node_queue import Node, NodeQueue
+from ..plugins import Plugins
+from ..presolve import Presolve
+from ..problem import Problem
+from ..proof.entries import Entry, Open
+from ..proof.recorder import Recorder
 from ..proof.spool import Spool
-from ..proof.tree import Entry, Open, Tree
-from ..search import Exploration, parts_at
-from ..tuning import Tuning
+from ..proof.tree import RecordedTree
+from ..search import TreeSearch
 
+_SLICE_SECONDS = 1.0
+_SHORT_SLICE_SECONDS = 0.1  # while there are too few nodes for all workers
+_MAX_TASK_SECONDS = 60.0  # after this, a task breaks off even its first node
 _POLL_SECONDS = 0.1
-_MOST_ANNEALING = 0.15  # of the caller's time; up to this, it keeps step with the workers
 _TASKS_PER_THREAD = 2  # one waits at the worker, which hides the way there and back
+_MAX_BACKGROUND_SHARE = 0.15  # of the caller's time; up to this, it keeps step with the workers
 
 
-class Slice(NamedTuple):
-    """Work from `start` on for `seconds`, and break off even a subproblem at `limit`."""
+class Job(NamedTuple):
+    """What a worker needs to presolve the problem itself, and the `digest` that it must get."""
+
+    instance: Instance
+    plugins: Plugins
+    upper_bound: float
+    digest: bytes
+
+
+class Task(NamedTuple):
+    """Search below `start` for `seconds`, and break off even a node at the `time_limit`."""
 
     start: Open
-    power: Power | None
+    incumbent: Power | None
     seconds: float
-    limit: float
+    time_limit: float
     seed: int
-    with_lines: bool
 
 
-class Growth(NamedTuple):
-    """What a task returns: its subtree, and the best broadcast that it knows."""
+class Subtree(NamedTuple):
+    """What a task returns."""
 
     entries: list[Entry]
-    power: Power | None
+    incumbent: Power | None
     statistics: Statistics
     seconds: float
 
 
-def spread(exploration: Exploration, cluster: Cluster, seed: int) -> None:
+def run_on_cluster(search: TreeSearch, cluster: Cluster, recorder: Recorder) -> None:
     """Solve the root here, where there is nothing to share yet, and all else on the cluster."""
-    frontier, tuning, tracker = exploration.frontier, exploration.tuning, exploration.tracker
-    exploration.solve_root(seed)
-    problem = exploration.problem
-    assert exploration.tree is not None
-    job = problem.instance, problem.upper_bound, _digest(problem), tuning
+    search.run_root()
+    problem = search.problem
+    job = Job(problem.instance, search.plugins, problem.upper_bound, _digest(problem))
     shared = Shared(pickle.dumps(job))
-    running: dict[Future[bytes], Task] = {}
+    running: dict[Future[bytes], Node] = {}
     finished: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
-    while not frontier.is_over:
+    while not search.queue.is_over:
         began = time.monotonic()
         slots = max(cluster.slots(), 1)
-        most = _TASKS_PER_THREAD * slots
-        while len(running) < most and (task := frontier.take(wait=False)):
-            if not exploration.dismiss(task):
-                assert task.part.node is not None
-                assert task.part.node.open is not None
-                is_short = frontier.waiting < slots
-                seconds = tuning.short_slice_seconds if is_short else tuning.slice_seconds
-                limit = min(exploration.deadline.remaining, tuning.longest_slice_seconds)
-                how = seconds, limit, seed, exploration.tree.keeps_lines
-                work = Slice(task.part.node.open, tracker.power, *how)
-                # As bytes, since Dask would search the tuples for futures, and freeze the arrays.
-                future = cluster.submit(shared, pickle.dumps(work))
-                running[future] = task
-                future.add_done_callback(finished.put)
+        while len(running) < _TASKS_PER_THREAD * slots and (node := search.queue.take(wait=False)):
+            if node.bound > search.cutoff():
+                search.finish(node, [])
+                continue
+            task = _task(search, recorder.tree.entry(node), slots)
+            # As bytes, since Dask would search the tuples for futures, and freeze the arrays.
+            future = cluster.submit(shared, pickle.dumps(task))
+            running[future] = node
+            future.add_done_callback(finished.put)
         try:
             future = finished.get(timeout=_POLL_SECONDS if running else 0)
         except queue.Empty:
             pass
         else:
-            take_in(exploration, running.pop(future), pickle.loads(future.result()))
-        exploration.publish()
-        if exploration.annealing is not None:
-            share = min(slots * tuning.annealing_share, _MOST_ANNEALING)
-            exploration.annealing.pay(share * (time.monotonic() - began))
+            take_in(search, recorder.tree, running.pop(future), pickle.loads(future.result()))
+        search.publish()
+        share = min(slots * BACKGROUND_SHARE, _MAX_BACKGROUND_SHARE)
+        search.context.grant(share * (time.monotonic() - began))
 
 
-def take_in(exploration: Exploration, task: Task, growth: Growth) -> None:
-    """The broadcast comes first, because the subtree was pruned by it."""
-    tracker, counts = exploration.tracker, growth.statistics
-    if growth.power is not None:
-        tracker.offer(growth.power, "branch-and-cut")
-    exploration.graft(task, growth.entries)
-    tracker.count(subproblems=counts.subproblems or 0, cuts=counts.cuts)
-    for name in (counts.lp_solver or "").split(" + "):
-        tracker.count(lp_solver=name)
-
-
-def grow(job: bytes, order: bytes) -> bytes:
-    """What a Dask worker runs."""
-    (problem, tuning), work = _set_up(job), pickle.loads(order)
-    began, tracker = time.monotonic(), Tracker(problem.instance)
-    if work.power is not None:
-        tracker.offer(work.power, "the caller")
-    tree = Tree(problem.stars, Spool(on_disk=False) if work.with_lines else None)
-    closed, opened = tree.graft(tree.root, [work.start])
-    with Deadline().share(work.limit) as deadline:
-        exploration = Exploration(problem, tracker, deadline, 0.0, tuning, tree)
-        exploration.frontier.add(closed, parts_at(opened))
-        exploration.run(work.seed, 1, lambda: time.monotonic() > began + work.seconds)
-    entries = list(tree.snapshot()[1])
-    return pickle.dumps(
-        Growth(entries, tracker.power, tracker.statistics, time.monotonic() - began)
+def _task(search: TreeSearch, start: Open, slots: int) -> Task:
+    context = search.context
+    return Task(
+        start=start,
+        incumbent=context.tracker.power,
+        seconds=_SHORT_SLICE_SECONDS if search.queue.waiting < slots else _SLICE_SECONDS,
+        time_limit=min(context.deadline.remaining, _MAX_TASK_SECONDS),
+        seed=context.seed,
     )
 
 
+def take_in(search: TreeSearch, tree: RecordedTree, node: Node, subtree: Subtree) -> None:
+    """Put a task's subtree in its node's place. The incumbent that pruned it comes first."""
+    tracker = search.context.tracker
+    if subtree.incumbent is not None:
+        tracker.offer(subtree.incumbent, ENGINE)
+    search.queue.replace(node, *tree.graft(node, subtree.entries))
+    tracker.add(subtree.statistics)
+
+
+def run_task(pickled_job: bytes, pickled_task: bytes) -> bytes:
+    """What a Dask worker runs. Gives a pickled `Subtree`."""
+    problem, plugins = _presolved(pickled_job)
+    task: Task = pickle.loads(pickled_task)
+    began = time.monotonic()
+    tracker = Tracker(problem.instance)
+    if task.incumbent is not None:
+        tracker.offer(task.incumbent, "the caller")
+    tree = RecordedTree(problem.stars, Spool(on_disk=False))
+    with Deadline().share(task.time_limit) as deadline:
+        context = plugins.new_context(tracker, deadline, seed=task.seed)
+        search = TreeSearch(problem, context, plugins, tree, NodeQueue(max_bytes=0))
+        search.queue.add(*tree.graft(None, [task.start]))
+        search.run(is_enough=lambda: time.monotonic() > began + task.seconds)
+    _, entries = tree.snapshot()
+    seconds = time.monotonic() - began
+    return pickle.dumps(Subtree(list(entries), tracker.power, tracker.final_statistics(), seconds))
+
+
 @lru_cache(maxsize=2)
-def _set_up(job: bytes) -> tuple[Problem, Tuning]:
-    instance, upper_bound, digest, tuning = pickle.loads(job)
-    problem = provable(instance, upper_bound, Deadline().flag)
-    if _digest(problem) != digest:
+def _presolved(pickled_job: bytes) -> tuple[Problem, Plugins]:
+    job: Job = pickle.loads(pickled_job)
+    context = job.plugins.new_context(Tracker(job.instance), Deadline())
+    problem = Presolve(context, job.plugins).problem(job.upper_bound)
+    if _digest(problem) != job.digest:
         raise SolverError(
             "a Dask worker computes other costs from the positions than this machine."
         )
-    return problem, replace(tuning, most_queue_bytes=0)
+    return problem, job.plugins
 
 
 def _digest(problem: Problem) -> bytes:

@@ -1,21 +1,21 @@
-"""A subproblem's LP on the compiled dual simplex."""
+"""A node's LP on mincast's own dense dual simplex, with a pool for the cuts that are slack."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ....network.arrays import Floats, Ints, Mask, Nodes
+from ....network.arrays import Floats, Mask, Nodes
 from ....runtime.deadline import StopFlag
 from ....runtime.jit.compilation import bare_kernel
-from ..proof.node_log import Log
-from ..rows import MAX_RHS, Rows, side_duals, single_row, take_rows
-from ..separators.max_flow import NO_FLOW
-from ..stars import Stars
-from ..subproblem import Relaxation, Subproblem
-from ..tuning import Tuning
+from ...tolerances import ZERO_VALUE
+from ..context import Context
+from ..problem import Problem
+from ..rows import MAX_RHS, Rows, single_row, take_rows
+from ..subproblem import Subproblem
 from .dual_simplex import (
+    CUT_OFF,
+    OPTIMAL,
     UNFINISHED,
     Program,
     basis_duals,
@@ -24,6 +24,7 @@ from .dual_simplex import (
     objective,
     reoptimise,
 )
+from .interface import BindingRows, DualSolution, Lp, LpStatus
 from .pool import Pool
 from .safe_bound import price
 from .tableau import (
@@ -38,159 +39,163 @@ from .tableau import (
     stored_rows,
 )
 
+_MAX_TABLE_BYTES = 200_000_000
+_UNPURGED_ROWS = 200  # an LP with no more keeps its slack cuts
+_POOL_SIZE = 1000
+_INHERITED_POOL = 300  # the pool's cuts that a node hands to its children
+_VIOLATED_SLACK = -0.02  # a cut of the pool that is violated by less stays there
+_MET_SLACK = -1e-6
 _PIVOTS_BETWEEN_CHECKS = 50
+_STATUSES = {OPTIMAL: LpStatus.OPTIMAL, CUT_OFF: LpStatus.CUT_OFF, UNFINISHED: LpStatus.FAILED}
 
 
-class DenseLp:
-    """Holds one subproblem after another in the same memory."""
+class DenseLp(Lp):
+    """Its memory is allocated once, for as many rows as a node should need."""
 
-    def __init__(self, stars: Stars, most_rows: int, most_columns: int) -> None:
-        self._stars = stars
-        self._matrix = new_matrix(most_rows, len(stars.is_target), most_columns)
-        self.tableau = new_tableau(most_rows, most_columns)
-        self.most_rows = most_rows
+    name = "dense-simplex"
+    label = "dual simplex"
+    max_cuts = 100
+    max_cut_rows = 1500
 
-    @classmethod
-    def for_root(cls, stars: Stars, root: Subproblem, tuning: Tuning) -> "DenseLp":
-        """An LP with as much room as the subproblems of a root should need, if memory allows."""
-        size, columns = len(stars.is_target), len(root.allowed)
-        fitting = tuning.most_table_bytes // (columns + 4 * MAX_RHS * size)
-        return cls(stars, root.decisions + min(4 * size + 400, tuning.most_rows, fitting), columns)
+    def __init__(self, context: Context, problem: Problem) -> None:
+        super().__init__(context, problem)
+        vertices = len(problem.stars.is_target)
+        columns = len(problem.root.allowed)
+        affordable = _MAX_TABLE_BYTES // (columns + 4 * MAX_RHS * vertices)
+        cut_rows = min(4 * vertices + 400, self.max_cut_rows, affordable)
+        self._max_rows = problem.root.constraint_count + cut_rows
+        self._matrix = new_matrix(self._max_rows, vertices, columns)
+        self._pool = Pool(_POOL_SIZE, self._max_rows, vertices)
+        self.tableau = new_tableau(self._max_rows, columns)
 
-    def load(self, problem: Subproblem, log: Log | None = None) -> None:
-        """Set up a subproblem at its stored basis. What is proved of it goes into the `log`."""
-        self._log = log
-        self.columns, allowed = problem.columns(self._stars)
-        self._matrix = self._matrix._replace(side=self._stars.side.on(self.columns.star))
-        self.program = new_program(self.columns, self._matrix)
-        self._decisions, covering = problem.decisions, self.columns.covering
-        self.tableau.size[:] = 0
-        self.add(take_rows(problem.rows, np.arange(len(problem.tight)), covering))
-        _install(self.program, self.tableau, covering[problem.basic], problem.tight)
-        self._ban(~allowed)
+    def fits(self, subproblem: Subproblem) -> bool:
+        return len(subproblem.tight) < self._max_rows
 
     @property
-    def rows(self) -> int:
-        """How many rows the LP has."""
+    def is_full(self) -> bool:
+        return self._row_count == self._max_rows
+
+    @property
+    def inverse_size(self) -> int:
+        return self._row_count * len(self._tight_rows)
+
+    def load(self, subproblem: Subproblem, cutoff: float) -> None:
+        self.columns, allowed = subproblem.columns(self.stars)
+        covering = self.columns.covering
+        self._constraint_count = subproblem.constraint_count
+        self._every_column = np.arange(len(allowed), dtype=np.int32)
+        self._matrix = self._matrix._replace(side=self.stars.side.on(self.columns.star))
+        self.program = new_program(self.columns, self._matrix)
+        self.tableau.size[:] = 0
+        self.add_rows(take_rows(subproblem.rows, np.arange(len(subproblem.tight)), covering))
+        _install(self.program, self.tableau, covering[subproblem.basic], subproblem.tight)
+        self.fix_to_zero(~allowed)
+        self._pool.load(subproblem.pool, covering)
+
+    def solve(self, cutoff: float) -> tuple[LpStatus, float]:
+        outcome, value = _solve(self.program, self.tableau, cutoff, self.context.deadline.flag)
+        return _STATUSES[outcome], value
+
+    def solution(self) -> tuple[Nodes, Floats]:
+        basic = self.tableau.basic[: self._row_count]
+        value = self.tableau.value[: self._row_count]
+        is_used = (basic >= 0) & (value > ZERO_VALUE)
+        return basic[is_used], value[is_used]
+
+    def duals(self, *, unperturbed: bool = False) -> DualSolution:
+        by_tight_row = self.tableau.dual
+        if unperturbed:
+            by_tight_row = np.empty(len(self._tight_rows))
+            _basis_duals(self.tableau, self.columns.cost, by_tight_row)
+        return self._dual_solution(self.tableau, by_tight_row)
+
+    def probe(self, disjunction: Nodes, cutoff: float) -> DualSolution:
+        """The duals if one of these columns, or a larger one, must be used. The LP is unchanged."""
+        copy = self._spare_tableau
+        copy_tableau(self.tableau, copy, len(self.columns.cost))
+        _add(self.program, copy, single_row(disjunction), 1)
+        _solve(self.program, copy, cutoff, self.context.deadline.flag)
+        stars = tuple(self.columns.star[disjunction].tolist())
+        return self._dual_solution(copy, copy.dual)._replace(disjunction=stars)
+
+    def allowed(self) -> Mask:
+        return np.asarray(self.tableau.reduced_cost[: len(self.columns.cost)] != np.inf)
+
+    def fix_to_zero(self, columns: Mask) -> None:
+        self.tableau.reduced_cost[: len(columns)][columns] = np.inf
+
+    def rows(self) -> Rows:
+        return stored_rows(self.tableau, self._matrix)
+
+    def coefficients(self, columns: Nodes) -> tuple[NDArray[np.uint8], Nodes]:
+        return self._matrix.coefficient, columns
+
+    def binding_rows(self) -> BindingRows:
+        tight = self._tight_rows
+        rhs = self._matrix.rhs[tight]
+        dual = self.tableau.dual[: len(tight)]
+        binds = (rhs > 0) & (dual > 0)
+        table = self._matrix.coefficient[tight[binds]].take(np.flatnonzero(self.allowed()), axis=1)
+        return BindingRows(table, rhs[binds], dual[binds])
+
+    def add_rows(self, rows: Rows) -> None:
+        room = self._max_rows - self._row_count
+        _add(self.program, self.tableau, rows, min(len(rows.rhs), room))
+
+    def purge_rows(self) -> None:
+        room = self._max_rows - self._row_count
+        if self._row_count > min(_UNPURGED_ROWS, room):
+            kept = self._constraint_count
+            self._pool.take_in(self.tableau, self._matrix, kept)
+            drop_slack_rows(self.tableau, self._matrix, len(self.columns.cost), kept)
+
+    def separate_pool(self, max_cuts: int) -> Rows:
+        violated = int(self._sort_pool().searchsorted(_VIOLATED_SLACK))
+        return self._pool.take(0, min(violated, max_cuts), self._every_column)
+
+    def add_nearly_tight_cuts(self, count: int) -> None:
+        """Move those of the pool's cuts into the LP that are met with the least slack."""
+        first_met = int(self._sort_pool().searchsorted(_MET_SLACK))
+        self.add_rows(self._pool.take(first_met, count, self._every_column))
+
+    def remainder(self) -> Subproblem:
+        star = self.columns.star
+        tight = np.zeros(self._row_count, np.bool_)
+        tight[self._tight_rows] = True
+        basic = self.tableau.basic[: self._row_count]
+        self._sort_pool()
+        return Subproblem(
+            allowed=star[self.allowed()],
+            rows=take_rows(self.rows(), np.arange(self._row_count), star),
+            constraint_count=self._constraint_count,
+            tight=tight,
+            basic=star[basic[basic >= 0]],
+            pool=self._pool.rows(_INHERITED_POOL, star),
+        )
+
+    @property
+    def _row_count(self) -> int:
         return int(self.tableau.size[ROWS])
 
     @property
-    def entries(self) -> int:
-        """How many numbers its inverse has."""
-        return self.rows * int(self.tableau.size[TIGHT])
-
-    @property
-    def room(self) -> int:
-        """How many more rows fit."""
-        return self.most_rows - self.rows
-
-    def add(self, rows: Rows) -> None:
-        """Add rows, as far as there is room."""
-        _add(self.program, self.tableau, rows, min(len(rows.rhs), self.room))
-
-    def solve(self, cutoff: float, stop: StopFlag) -> tuple[int, float]:
-        """The outcome of `reoptimise`, and the objective, which is no proof."""
-        return _solve(self.program, self.tableau, cutoff, stop)
-
-    def in_use(self) -> tuple[Nodes, Floats]:
-        """The columns with a positive share, and their shares."""
-        rows = self.tableau.size[ROWS]
-        basic, value = self.tableau.basic[:rows], self.tableau.value[:rows]
-        used = (basic >= 0) & (value > NO_FLOW)
-        return basic[used], value[used]
-
-    def allowed_stars(self) -> Nodes:
-        """The stars that are not banned."""
-        return self.columns.star[self._allowed()]
-
-    def priced_rows(self) -> tuple[NDArray[np.uint8], Ints, Floats]:
-        """The cuts that have a dual, as a table on those stars, with their needs and duals."""
-        tight = self.tableau.tight[: self.tableau.size[TIGHT]]
-        rhs, duals = self._matrix.rhs[tight], self.tableau.dual[: len(tight)]
-        kept = (rhs > 0) & (duals > 0)
-        table = self._matrix.coefficient[tight[kept]].take(np.flatnonzero(self._allowed()), axis=1)
-        return table, rhs[kept], duals[kept]
-
-    def shed(self, pool: Pool) -> None:
-        """Move the cuts that are not tight to the pool."""
-        pool.take_in(self.tableau, self._matrix, self._decisions)
-        drop_slack_rows(self.tableau, self._matrix, len(self.columns.cost), self._decisions)
-
-    def prove(self, cutoff: float, *, exact: bool = False) -> float:
-        """The bound of the present duals. Columns that would lift it past the cutoff are banned.
-
-        With `exact`, the duals are those of the basis under the true, unperturbed costs.
-        """
-        rows, duals, bound, reduced_cost = self._priced(self.tableau, exact)
-        banned = bound + reduced_cost > cutoff
-        if self._log is not None:
-            self._log.step(rows.name, duals, bound, bans=bool((banned & self._allowed()).any()))
-        self._ban(banned)
-        return bound
-
-    def rule_out(self, groups: list[Nodes], cutoff: float, stop: StopFlag) -> bool:
-        """Ban the groups with which the bound would pass the cutoff. Tells if there were any."""
-        columns, banned = self.columns, np.zeros(len(self.columns.cost), np.bool_)
-        for group in sorted(groups if self.room else [], key=len, reverse=True):
-            if banned[group].all():
-                continue
-            copy_tableau(self.tableau, self._spare, len(banned))
-            _add(self.program, self._spare, single_row(group), 1)
-            _solve(self.program, self._spare, cutoff, stop)
-            rows, duals, bound, _ = self._priced(self._spare, exact=False)
-            if bound > cutoff:
-                if self._log is not None:
-                    self._log.refutation(rows.name[:-1], duals, columns.star[group])
-                for least in group.tolist():
-                    banned[least : columns.start[columns.owner[least] + 1]] = True
-        self._ban(banned)
-        return bool(banned.any())
-
-    def keep(self, choose: Callable[[Nodes], Mask]) -> bool:
-        """Ban the stars that are not chosen from the allowed ones. Tells if any was in use."""
-        allowed = self._allowed()
-        allowed[allowed] = choose(self.columns.star[allowed])
-        was_used = (self._allowed() & ~allowed)[self.in_use()[0]].any()
-        self._ban(~allowed)
-        return bool(was_used)
-
-    def store(self, bound: float, pool: Rows) -> Relaxation:
-        """The LP as it stands, in terms of stars, as the `pool` must be."""
-        tableau, star = self.tableau, self.columns.star
-        count = tableau.size[ROWS]
-        tight = np.zeros(count, np.bool_)
-        tight[tableau.tight[: tableau.size[TIGHT]]] = True
-        places = np.flatnonzero(tableau.basic[:count] >= 0)
-        rows = take_rows(stored_rows(tableau, self._matrix), np.arange(count), star)
-        allowed, basic = self.allowed_stars(), star[tableau.basic[places]]
-        remainder = Subproblem(allowed, rows, self._decisions, tight, basic, pool)
-        active = tableau.size[TIGHT]
-        duals = side_duals(
-            self._matrix.side, rows.rhs[tableau.tight[:active]], tableau.dual[:active]
-        )
-        return Relaxation(bound, tableau.value[places], remainder, duals)
+    def _tight_rows(self) -> Nodes:
+        return self.tableau.tight[: self.tableau.size[TIGHT]]
 
     @cached_property
-    def _spare(self) -> Tableau:
-        return new_tableau(self.most_rows, len(self.tableau.reduced_cost))
+    def _spare_tableau(self) -> Tableau:
+        return new_tableau(self._max_rows, len(self.tableau.reduced_cost))
 
-    def _priced(self, tableau: Tableau, exact: bool) -> tuple[Rows, Floats, float, Floats]:
-        """The rows, their duals, the bound that these prove, and the reduced costs."""
-        count, tight = tableau.size
-        by_tight = tableau.dual
-        if exact:
-            by_tight = np.empty(tight)
-            _basis_duals(tableau, self.columns.cost, by_tight)
-        duals = np.zeros(count)
-        duals[tableau.tight[:tight]] = by_tight[:tight]
+    def _sort_pool(self) -> Floats:
+        """Sort the pool by slack at the present solution, and give the slacks."""
+        return self._pool.rank(self.columns.owner, *self.solution())
+
+    def _dual_solution(self, tableau: Tableau, by_tight_row: Floats) -> DualSolution:
+        tight = tableau.tight[: tableau.size[TIGHT]]
+        value = np.zeros(tableau.size[ROWS])
+        value[tight] = by_tight_row[: len(tight)]
         rows = stored_rows(tableau, self._matrix)
-        return rows, duals, *price(self.columns, self._allowed(), rows, self._matrix.side, duals)
-
-    def _ban(self, columns: Mask) -> None:
-        self.tableau.reduced_cost[: len(columns)][columns] = np.inf
-
-    def _allowed(self) -> Mask:
-        return np.asarray(self.tableau.reduced_cost[: len(self.columns.cost)] != np.inf)
+        bound, reduced_cost = price(self.columns, self.allowed(), rows, self._matrix.side, value)
+        return DualSolution(rows, value, bound, reduced_cost)
 
 
 @bare_kernel

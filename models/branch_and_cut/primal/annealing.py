@@ -1,68 +1,55 @@
-"""Annealing that goes on beside a search, in ever longer runs."""
+"""Simulated annealing that goes on beside the search, in ever longer runs."""
 
 import itertools
-import math
 import threading
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 from ....heuristics.anneal.limited import anneal_with_options
 from ....heuristics.anneal.tournament import ANNEAL
 from ....heuristics.anneal.tuning import TUNING
 from ....heuristics.heuristic import Budget
 from ....heuristics.table import lookup
-from ....network.tracker import Tracker
 from ....runtime.deadline import Deadline
 from ....warmstart.portfolio import annealing_moves
+from ..context import Context
+from ..plugin_base import Property
+from ..plugins import BackgroundHeuristic
 
-_GROWTH = 1.5
+_GROWTH = 1.5  # from one run's length to the next
 
 
-class Instalments:
-    """An easy instance is proved before any run is due, and a hard one never stops getting them.
+class BackgroundAnnealing(BackgroundHeuristic):
+    """An easy instance is proved before any run is due, and a hard one never stops getting them."""
 
-    The search pays in forecasts of its time, not in measured time, so one thread is deterministic.
-    """
+    name = "background-annealing"
+    needs = Property.IN_INSTANCE
+    is_warm_start = True
 
-    def __init__(self, tracker: Tracker, deadline: Deadline, seed: int) -> None:
-        self._tracker, self._deadline, self._seeds = tracker, deadline, itertools.count(seed + 1000)
-        self._moves = float(annealing_moves(tracker.instance, brief=True))
-        self._credit, self._lock = 0.0, threading.Lock()
-        self._applies = not lookup(ANNEAL.name).refusal(tracker.instance)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._applies = not lookup(ANNEAL.name).refusal(context.instance)
+        self._seeds = itertools.count(context.seed + 1000)
+        self._next_moves = float(annealing_moves(context.instance, brief=True))
+        self._granted_moves = self._next_moves if self.is_forced else 0.0
+        self._lock = threading.Lock()
 
-    def pay(self, seconds: float) -> None:
-        """Grant annealing some more time, and do the next run once that is enough."""
+    def grant(self, seconds: float) -> None:
         with self._lock:
-            self._credit += seconds * TUNING.steps_per_second / TUNING.steps_per_move
-            if self._credit < self._moves or not self._applies:
+            self._granted_moves += seconds * TUNING.steps_per_second / TUNING.steps_per_move
+            if self._granted_moves < self._next_moves or not self._applies:
                 return
-            self._credit -= self._moves
-        self._run(self._deadline)
+            self._granted_moves -= self._next_moves
+        self._run(self.context.deadline)
 
-    @contextmanager
-    def beside(self, threads: int) -> Iterator[None]:
-        """Let threads that would be idle anneal until the block ends."""
-
-        def work() -> None:
-            while self._applies and not deadline.expired:
-                self._run(deadline)
-
-        with (
-            self._deadline.share(math.inf) as deadline,
-            ThreadPoolExecutor(threads + 1, "mincast") as pool,
-        ):
-            runs = [pool.submit(work) for _ in range(threads)]
-            try:
-                yield
-            finally:
-                deadline.stop()
-            for run in runs:
-                run.result()
+    def run_until(self, deadline: Deadline) -> None:
+        while self._applies and not deadline.expired:
+            self._run(deadline)
 
     def _run(self, deadline: Deadline) -> None:
         with self._lock:
-            moves, self._moves = self._moves, self._moves * _GROWTH
-        budget = Budget(deadline, next(self._seeds))
-        if (power := anneal_with_options(self._tracker.instance, budget, moves)) is not None:
-            self._tracker.offer(power, ANNEAL.name)
+            moves = self._next_moves
+            self._next_moves *= _GROWTH
+        with self.timed():
+            budget = Budget(deadline, next(self._seeds))
+            power = anneal_with_options(self.context.instance, budget, moves)
+            if power is not None:
+                self.context.offer(power, ANNEAL.name)

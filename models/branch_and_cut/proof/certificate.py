@@ -16,16 +16,16 @@ from ....network.links import tails
 from ....network.outline import outline
 from ....network.radio import ROUNDING
 from ....network.result import Result, Status
-from ...tolerances import GRAIN, UNIT_ERROR
+from ...tolerances import CERTIFICATE_ROUNDING, GRAIN, SUM_ROUNDING, UNIT_ERROR
 from ..problem import Problem
 from ..scale import Scale
-from .lines import packed
-from .tree import Done, Entry, Packed
+from .entries import Entry, Solved
+from .lines import compressed
 
 FORMAT = 1
 
-_DOUBT = 1e-5  # in the search's units: far more than rounding costs and duals to grains can lose
-_LEAF, _END = packed([["leaf"]]), packed([["end"]])
+_LEAF = compressed([["leaf"]])
+_END = compressed([["end"]])
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,12 @@ class Claim:
         unit = Fraction(scale.unit) * Fraction(scale.step or GRAIN) / 2**scale.shift
         if scale.step and not _are_whole_steps(problem.instance, scale):
             unit *= Fraction(1 - 2 * UNIT_ERROR)
-        bound = scale.steps(scaled) if scale.step else math.floor((scaled - _DOUBT) / GRAIN)
+        if scale.step:
+            bound = scale.steps(scaled)
+        else:
+            bound = math.floor((scaled - CERTIFICATE_ROUNDING) / GRAIN)
         # Links that are of use only above the upper bound were left out, and fit no step.
-        most = Fraction(problem.upper_bound) * Fraction(1 + 1e-11) // unit
+        most = Fraction(problem.upper_bound) * Fraction(1 + SUM_ROUNDING) // unit
         return cls(unit, int(scale.step / GRAIN) or 1, max(0, min(bound, most)))
 
     @property
@@ -69,10 +72,12 @@ def write_certificate(
     result: Result,
     claim: Claim,
     vertices: bytes = b"",
-    entries: Iterable[Entry | Packed] = (),
+    entries: Iterable[Entry] = (),
 ) -> None:
     """A claim needs no tree if no path to some target is below it."""
-    instance, is_settled = result.instance, result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    instance = result.instance
+    is_settled = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    broadcast = None if result.cost == math.inf else _farthest(instance, result.power).tolist()
     header = {
         "kind": KIND,
         "format": FORMAT,
@@ -80,23 +85,22 @@ def write_certificate(
         "unit": claim.unit.as_integer_ratio(),
         "grains": claim.grains,
         "bound": claim.bound,
-        "broadcast": None
-        if result.cost == math.inf
-        else _farthest(instance, result.power).tolist(),
+        "broadcast": broadcast,
         "about": outline(instance),
     }
-    file.write(packed([header]) + vertices)
+    file.write(compressed([header]) + vertices)
     for entry in entries:
-        if isinstance(entry, Done):
-            file.write(entry.lines if entry.parts else entry.lines + _LEAF)
-        else:
+        if isinstance(entry, Solved):
+            file.write(entry.data)
+        if not entry.children:
             file.write(_LEAF)
     file.write(_END)
 
 
 def _farthest(instance: Instance, power: Power) -> Ints:
     """The head of each node's dearest link in range, or -1 if that needs no power."""
-    links, tail = view(instance).links, tails(view(instance).links)
+    links = view(instance).links
+    tail = tails(links)
     used = np.flatnonzero((links.cost > 0) & (links.cost <= power[tail] * (1 + ROUNDING)))
     last = np.full(len(instance), -1)
     np.maximum.at(last, tail[used], used)

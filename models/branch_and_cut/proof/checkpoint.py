@@ -2,7 +2,6 @@
 
 import hashlib
 import itertools
-import json
 import math
 import zlib
 from collections.abc import Iterable, Iterator
@@ -11,38 +10,36 @@ from fractions import Fraction
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-import numpy as np
-
 from ....network.arrays import Power
 from ....network.instance import Instance
 from ....network.outline import difference, outline
 from ....network.verify import checked_power, verify
 from ....runtime.errors import InputError
-from ..rows import MAX_RHS, Rows, no_rows
+from ..context import ENGINE
 from ..stars import Stars
-from ..subproblem import Subproblem
 from .certificate import Claim
-from .tree import Done, Entry, Open, Packed
+from .entries import Entry, Open, Packed, Solved, Unproved, reopened
+from .packing import pack, read_record, record, require, unpack
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 is the same, but has no `Unproved` entries."""
 
 _MAGIC = b"mincast checkpoint "
-_SEAL_BYTES = 32
+_CHECKSUM_BYTES = 32
 _BLOCK_BYTES = 1 << 20
-_MOST_BYTES = 1 << 34
-_MOST_PIECE_BYTES = 1 << 30
-_WHOLE = np.dtype("<i8")
+_MAX_BYTES = 1 << 34
 
 
-class State(NamedTuple):
-    """All but the tree. That is for the broadcasts below `upper_bound`, if there is one.
+class Header(NamedTuple):
+    """All but the tree. That is for the solutions below `upper_bound`, if there is one.
 
-    `lower_bound` is the best bound of any method. `claim` is what the tree alone proves; a file
-    need not state it.
+    `lower_bound` is the best bound of any method. `claim` is what the checker would accept of the
+    tree; a file need not state it.
     """
 
     power: Power | None
     upper_bound: float | None
+    engine: str
     subproblems: int
     cuts: int
     root_bound: float | None
@@ -50,134 +47,88 @@ class State(NamedTuple):
     claim: Claim | None
 
 
-class Writer:
-    """Saves one search again and again, and packs each open subproblem only once."""
+class CheckpointWriter:
+    """Saves one search again and again, and packs each open node only once."""
 
     def __init__(self, instance: Instance) -> None:
         self._about = outline(instance)
-        self._packed: dict[int, tuple[Open, bytes]] = {}
+        self._packed: dict[Open, bytes] = {}
 
     def write(
-        self, file: IO[bytes], state: State, vertices: bytes, entries: Iterable[Entry | Packed]
+        self, file: IO[bytes], header: Header, vertices: bytes, entries: Iterable[Entry]
     ) -> None:
-        """The state, the certificate's lines for the vertices, the tree, and a checksum of all."""
-        power = None if state.power is None else state.power.tolist()
-        claim = state.claim
-        header = state._asdict() | {
-            "power": power,
-            "lower_bound": None if state.lower_bound == math.inf else state.lower_bound,
+        """The header, the certificate's lines for the vertices, the tree, and a checksum of all."""
+        claim = header.claim
+        fields = header._asdict() | {
+            "power": None if header.power is None else header.power.tolist(),
+            "lower_bound": None if header.lower_bound == math.inf else header.lower_bound,
             "claim": claim and [*claim.unit.as_integer_ratio(), claim.grains, claim.bound],
             "about": self._about,
         }
-        digest, first = hashlib.sha256(), (b"%s%d\n" % (_MAGIC, FORMAT), _piece(header, vertices))
-        for piece in itertools.chain(first, self._pieces(entries)):
-            digest.update(piece)
-            file.write(piece)
-        file.write(digest.digest())
+        checksum = hashlib.sha256()
+        beginning = _first_line(FORMAT), record(fields, vertices)
+        for data in itertools.chain(beginning, self._records(entries)):
+            checksum.update(data)
+            file.write(data)
+        file.write(checksum.digest())
 
-    def _pieces(self, entries: Iterable[Entry | Packed]) -> Iterator[bytes]:
-        earlier, self._packed = self._packed, {}
+    def _records(self, entries: Iterable[Entry]) -> Iterator[bytes]:
+        packed_earlier = self._packed
+        self._packed = {}
         for entry in entries:
-            if isinstance(entry, Done):
-                yield _piece({"bound": entry.bound, "parts": entry.parts}, entry.lines)
-            elif isinstance(entry, Packed):
-                yield entry.piece
-            else:
-                known = id(entry) in earlier
-                self._packed[id(entry)] = earlier.pop(id(entry)) if known else (entry, _open(entry))
-                yield self._packed[id(entry)][1]
+            match entry:
+                case Solved():
+                    yield record({"bound": entry.bound, "parts": entry.children}, entry.data)
+                case Unproved():
+                    yield record({"bound": entry.bound, "unproved": True}, entry.data)
+                case Packed():
+                    yield entry.data
+                case Open():
+                    self._packed[entry] = packed_earlier.pop(entry, b"") or pack(entry)
+                    yield self._packed[entry]
 
 
-def _piece(fields: dict[str, Any], data: bytes) -> bytes:
-    return json.dumps(fields | {"bytes": len(data)}, allow_nan=False).encode() + b"\n" + data
-
-
-def _open(entry: Open) -> bytes:
-    problem, rows = entry.problem, entry.problem.rows
-    arrays = (
-        problem.allowed,
-        problem.basic,
-        problem.tight,
-        rows.rhs,
-        rows.name,
-        rows.start,
-        rows.entry,
-    )
-    fields = {
-        "bound": entry.bound,
-        "named": entry.named,
-        "decisions": int(problem.decisions),
-        "parity": bool(problem.parity),
-        "is_root": problem.is_root,
-        "plain_bound": problem.plain_bound,
-        "lengths": [len(array) for array in arrays],
-    }
-    return _piece(fields, zlib.compress(np.concatenate(arrays, dtype=_WHOLE).tobytes(), 1))
-
-
-class Reader:
+class CheckpointReader:
     """A checkpoint that is whole and of this instance; any other is an `InputError`."""
 
     def __init__(self, path: str, instance: Instance) -> None:
         self._path = path
+        if not Path(path).is_file():
+            raise InputError(f"{path}: a checkpoint must be an ordinary file.")
         with self._opened() as file:
-            self._check_seal(file)
-            header, self.vertices = _next_piece(file)
-            if how := difference(instance, header["about"]):
+            self._check_whole(file)
+            fields, self.vertices = read_record(file)
+            if how := difference(instance, fields["about"]):
                 raise self._refusal(f"this checkpoint is of another instance ({how})")
-            power, upper_bound, root_bound = (
-                header[x] for x in ("power", "upper_bound", "root_bound")
-            )
-            _require(power is None or verify(instance, power))
-            _require(upper_bound is None or 0 < upper_bound < math.inf)
-            lower_bound = header.get("lower_bound", root_bound or 0.0)
-            lower_bound = math.inf if lower_bound is None else float(lower_bound)
-            _require(lower_bound >= 0)
-            self.state = State(
-                None if power is None else checked_power(instance, power),
-                upper_bound,
-                int(header["subproblems"]),
-                int(header["cuts"]),
-                None if root_bound is None else float(root_bound),
-                lower_bound,
-                _claim(*header["claim"]) if header.get("claim") else None,
-            )
+            self.header = _header(fields, instance)
 
-    def entries(self, stars: Stars) -> Iterator[Entry]:
-        """The tree. Compiled code checks no index, so each is checked here."""
-        with self._opened() as file:
-            for piece in _tree_pieces(file):
-                if isinstance(piece, Done):
-                    yield piece
-                else:
-                    fields, data = piece
-                    problem = _subproblem(fields, data, stars)
-                    yield Open(float(fields["bound"]), problem, int(fields["named"]))
-
-    def packed_entries(self) -> Iterator[Done | Packed]:
+    def packed_entries(self) -> Iterator[Entry]:
         """The tree, for a certificate or another checkpoint but not for a search."""
         with self._opened() as file:
-            for piece in _tree_pieces(file):
-                if isinstance(piece, Done):
-                    yield piece
-                else:
-                    fields, data = piece
-                    yield Packed(float(fields["bound"]), _piece(fields, data))
+            yield from _entries(file)
 
-    def _check_seal(self, file: IO[bytes]) -> None:
+    def entries(self, stars: Stars, *, reopen: bool) -> Iterator[Entry]:
+        """The tree for a search, which may `reopen` what the checker cannot follow."""
+        with self._opened() as file:
+            for entry in reopened(_entries(file)) if reopen else _entries(file):
+                yield unpack(entry, stars) if isinstance(entry, Packed) else entry
+
+    def _check_whole(self, file: IO[bytes]) -> None:
         first = file.readline(len(_MAGIC) + 10)
         if not first.startswith(_MAGIC):
             raise self._refusal("this is not a checkpoint")
-        if (size := Path(self._path).stat().st_size) > _MOST_BYTES:
-            raise self._refusal(f"the file is above the limit of {_MOST_BYTES >> 30} GiB")
-        digest, left = hashlib.sha256(first), size - len(first) - _SEAL_BYTES
-        while left > 0 and (block := file.read(min(left, _BLOCK_BYTES))):
-            digest.update(block)
-            left -= len(block)
-        if file.read() != digest.digest():
+        size = Path(self._path).stat().st_size
+        if size > _MAX_BYTES:
+            raise self._refusal(f"the file is above the limit of {_MAX_BYTES >> 30} GiB")
+        checksum = hashlib.sha256(first)
+        bytes_left = size - len(first) - _CHECKSUM_BYTES
+        while bytes_left > 0 and (block := file.read(min(bytes_left, _BLOCK_BYTES))):
+            checksum.update(block)
+            bytes_left -= len(block)
+        if file.read() != checksum.digest():
             raise self._refusal("the checkpoint is damaged or cut off")
-        if first != b"%s%d\n" % (_MAGIC, FORMAT):
-            raise self._refusal(f"the checkpoint is not of format {FORMAT}", "upgrade mincast")
+        if first not in map(_first_line, range(1, FORMAT + 1)):
+            raise self._refusal(f"the checkpoint is of a format after {FORMAT}", "upgrade mincast")
         file.seek(len(first))
 
     @contextmanager
@@ -201,53 +152,51 @@ class _Refusal(InputError):
     """Has the file's name in it already."""
 
 
-def _require(condition: object) -> None:
-    if not condition:
-        raise ValueError
+def _first_line(version: int) -> bytes:
+    return b"%s%d\n" % (_MAGIC, version)
+
+
+def _header(fields: dict[str, Any], instance: Instance) -> Header:
+    power = fields["power"]
+    require(power is None or verify(instance, power))
+    upper_bound = fields["upper_bound"]
+    require(upper_bound is None or 0 < upper_bound < math.inf)
+    root_bound = fields["root_bound"]
+    lower_bound = fields.get("lower_bound", root_bound or 0.0)
+    require(lower_bound is None or lower_bound >= 0)
+    return Header(
+        power=None if power is None else checked_power(instance, power),
+        upper_bound=upper_bound,
+        engine=str(fields.get("engine", ENGINE)),
+        subproblems=int(fields["subproblems"]),
+        cuts=int(fields["cuts"]),
+        root_bound=None if root_bound is None else float(root_bound),
+        lower_bound=math.inf if lower_bound is None else float(lower_bound),
+        claim=_claim(*fields["claim"]) if fields.get("claim") else None,
+    )
 
 
 def _claim(numerator: int, denominator: int, grains: int, bound: int) -> Claim:
-    _require(all(type(x) is int and x > 0 for x in (numerator, denominator, grains, bound + 1)))
+    require(all(type(x) is int and x > 0 for x in (numerator, denominator, grains, bound + 1)))
     return Claim(Fraction(numerator, denominator), grains, bound)
 
 
-def _tree_pieces(file: IO[bytes]) -> Iterator[Done | tuple[dict[str, Any], bytes]]:
-    """Each solved subproblem, and the fields and bytes of each open one."""
+def _entries(file: IO[bytes]) -> Iterator[Entry]:
     file.readline()
-    _next_piece(file)
+    read_record(file)
     vacant = 1
     while vacant:
-        fields, data = _next_piece(file)
-        bound, parts = float(fields["bound"]), fields.get("parts", 0)
-        _require(0 <= bound < math.inf and type(parts) is int and 0 <= parts <= 2)
-        vacant += parts - 1
-        yield Done(bound, parts, data) if "parts" in fields else (fields, data)
+        entry = _entry(*read_record(file))
+        vacant += entry.children - 1
+        yield entry
 
 
-def _next_piece(file: IO[bytes]) -> tuple[dict[str, Any], bytes]:
-    fields = json.loads(file.readline(_MOST_PIECE_BYTES))
-    _require(0 <= fields["bytes"] <= _MOST_PIECE_BYTES)
-    return fields, file.read(fields["bytes"])
-
-
-def _subproblem(fields: dict[str, Any], data: bytes, stars: Stars) -> Subproblem:
-    numbers = np.frombuffer(zlib.decompressobj().decompress(data, _MOST_PIECE_BYTES), _WHOLE)
-    *arrays, rest = np.split(numbers.astype(np.int64), np.cumsum(fields["lengths"]))
-    allowed, basic, tight, rhs, name, start, entry = arrays
-    length, decisions = np.diff(start), int(fields["decisions"])
-    _require(len(tight) == len(rhs) == len(name) == len(length) >= decisions >= len(rest) == 0)
-    _require(start[0] == 0 and start[-1] == len(entry) and len(basic) <= len(rhs))
-    _require(((rhs >= -len(stars.side.rhs)) & (rhs <= MAX_RHS)).all())
-    _require(((length >= 0) & (length <= MAX_RHS * len(stars.is_target))).all())
-    _require(all(((x >= 0) & (x < len(stars.owner))).all() for x in (allowed, basic, entry)))
-    return Subproblem(
-        allowed.astype(np.int32),
-        Rows(start.copy(), entry.astype(np.int32), rhs.copy(), name.copy()),
-        decisions,
-        tight != 0,
-        basic.astype(np.int32),
-        no_rows(),
-        bool(fields["parity"]),
-        bool(fields["is_root"]),
-        float(fields["plain_bound"]),
-    )
+def _entry(fields: dict[str, Any], data: bytes) -> Entry:
+    bound = float(fields["bound"])
+    require(0 <= bound < math.inf)
+    if "parts" in fields:
+        require(type(fields["parts"]) is int and 0 <= fields["parts"] <= 2)
+        return Solved(bound, data, fields["parts"])
+    if "unproved" in fields:
+        return Unproved(bound, data)
+    return Packed(bound, record(fields, data))

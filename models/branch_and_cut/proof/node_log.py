@@ -1,119 +1,127 @@
-"""What a proof needs to know of one subproblem: where its rows come from, and its duals.
+"""What a proof needs to know of one node: where its rows come from, and its duals.
 
-A row's name need only differ from those on the way down from the root. So each subproblem goes on
+A row's name need only differ from those on the way down from the root. So each node goes on
 counting from its parent, and threads and machines never have to agree.
 """
 
-from collections.abc import Iterable
-from typing import NamedTuple
+import time
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ....network.arrays import Floats, Ints, Mask, Nodes
-from ....runtime.errors import SolverError
+from ....network.arrays import Ints, Mask
+from ..lp.interface import DualSolution
+from ..observer import NodeObserver
 from ..rows import Rows
+from ..stars import Stars
 from ..subproblem import Subproblem
+from .entries import Entry, Open, Solved, Unproved
+from .lines import Derivation, DualStep, node_lines
+from .packing import pack
 
-FIRST_NAME = 1
-"""The name 0 is that of the limit on transmitters."""
-
-
-class Origin(NamedTuple):
-    """A row is half the sum of its `parents`, or a cut with a set of vertices in hexadecimal."""
-
-    name: int
-    parents: list[int]
-    inside: str
+_REMAINDER_SECONDS = 0.05  # between two copies of what is left of the node
+_NO_NAME = -1
 
 
-class Step(NamedTuple):
-    """Positive duals, and the names of their rows.
-
-    With a `group` of stars, one more dual is that of the row which says that the group is used.
-    They rule that out.
-    """
-
-    name: Ints
-    dual: Floats
-    group: tuple[int, ...] = ()
-
-
-class Record(NamedTuple):
-    """A subproblem's part of the proof. The `steps` give the `bound`, and all its bans.
-
-    If it was split on a `group` of stars, the row for that has the name `named`.
-    """
-
-    bound: float
-    rows: list[Origin]
-    steps: list[Step]
-    group: list[int]
-    named: int
-
-
-class Log:
-    """Gathers a `Record`. One thread writes, and another may read at any moment.
+class NodeLog(NodeObserver):
+    """One thread writes it, and another may ask for its `entries` at any moment.
 
     Attributes
     ----------
     remainder
-        What is left of the subproblem, as of some recent step.
+        What is left of the node, as of some recent step.
     """
 
-    def __init__(self, problem: Subproblem, named: int) -> None:
-        self.remainder = problem
-        self._first = named
-        self._rows: list[tuple[list[int], str]] = []
-        self._bans: list[Step] = []
-        self._best: tuple[float, Step | None] = 0.0, None
+    def __init__(self, start: Open, stars: Stars) -> None:
+        self.remainder = start.subproblem
+        self._start = start
+        self._stars = stars
+        self._remainder_due = 0.0
+        self._is_provable = start.next_name is not None
+        self._first_name = start.next_name or 0
+        self._derivations: list[Derivation] = []
+        self._fixing_steps: list[DualStep] = []
+        self._best: tuple[float, DualStep | None] = start.bound, None
+        self._best_reason: DualSolution | None = None
 
-    def cuts(self, rows: Rows, inside: Mask) -> None:
-        """Name the rows that say: some star enters this set."""
-        rows.name[:] = self._add(([], bits) for bits in _hexadecimal(inside))
+    def connectivity_cuts_found(self, rows: Rows, sets: Mask) -> None:
+        if self._is_provable:
+            self._name(rows, (([], inside) for inside in _hexadecimal(sets)))
 
-    def halves(self, rows: Rows, parents: Ints) -> None:
-        """Name the rows that are each half the sum of some rows, rounded up."""
-        rows.name[:] = self._add((names, "") for names in parents.tolist())
+    def zero_half_cuts_found(self, rows: Rows, summed: Ints) -> None:
+        if self._is_provable:
+            self._name(rows, ((names, "") for names in summed.tolist()))
 
-    def step(self, name: Ints, duals: Floats, bound: float, *, bans: bool) -> None:
-        """Note duals, if they ban a star or give the best bound so far."""
-        if (bans or bound > self._best[0]) and np.isfinite(duals).all():
-            step = Step(name[duals > 0], duals[duals > 0])
-            if bans:
-                self._bans.append(step)
-            if bound > self._best[0]:
-                self._best = bound, None if bans else step
+    def bound_proved(self, bound: float, reason: DualSolution | None) -> None:
+        if bound > self._best[0]:
+            self._best = bound, self._step(reason)
+            self._best_reason = reason
 
-    def refutation(self, name: Ints, duals: Floats, group: Nodes) -> None:
-        """Note duals that rule a group out. The last is that of its row, which has no `name`."""
-        used = duals[:-1] > 0
-        kept = np.append(duals[:-1][used], max(duals[-1], 0.0))
-        self._bans.append(Step(name[used], kept, tuple(group.tolist())))
+    def columns_fixed(self, reason: DualSolution | None) -> None:
+        if step := self._step(reason):
+            self._fixing_steps.append(step)
+            if reason is self._best_reason:  # one line serves both ends
+                self._best = self._best[0], None
 
-    def record(self, parts: tuple[Subproblem, ...]) -> Record:
-        """The steps so far, with the rows that they need or that the parts inherit."""
-        bound, best = self._best
-        steps = self._bans + ([] if best is None else [best])
-        named, group = self._first + len(self._rows), []
-        if len(parts) == 2:
-            decided = parts[0].rows
-            decided.name[0], group = named, decided.entry[: decided.start[1]].tolist()
+    def progressed(self, remainder: Callable[[], Subproblem]) -> None:
+        if time.monotonic() > self._remainder_due:
+            self.remainder = remainder()._replace(is_root=self._start.subproblem.is_root)
+            self._remainder_due = time.monotonic() + _REMAINDER_SECONDS
+
+    def entries(self, children: Sequence[Subproblem]) -> list[Entry]:
+        """The node's subtree, with some children that were taken before this call."""
+        # The writer goes on meanwhile, so whatever rests on something else is read before it.
+        bound, best_step = self._best
+        steps = [*self._fixing_steps, *([best_step] if best_step else [])]
+        branching_name = self._first_name + len(self._derivations)
+        disjunction = []
+        if len(children) == 2:
+            rows = children[0].rows
+            rows.name[0] = branching_name
+            disjunction = rows.entry[: rows.start[1]].tolist()
+        needed = self._needed_rows(steps, children, branching_name) if self._is_provable else None
+
+        if needed is not None:
+            lines = node_lines(self._stars, needed, steps, disjunction, branching_name)
+            opened = [Open(bound, child, branching_name + 1) for child in children]
+            return [Solved(bound, lines, len(children)), *opened]
+        subtree: list[Entry] = [Solved(bound, b"", len(children))]
+        subtree += [Open(bound, child, None) for child in children]
+        if self._start.next_name is None:
+            return subtree
+        return [Unproved(self._start.bound, pack(self._start)), *subtree]
+
+    def _name(self, rows: Rows, origins: Iterable[tuple[list[int], str]]) -> None:
+        first = self._first_name + len(self._derivations)
+        rows.name[:] = first + np.arange(len(rows.name))
+        for name, (summed, inside) in enumerate(origins, first):
+            self._derivations.append(Derivation(name, summed, inside))
+
+    def _step(self, reason: DualSolution | None) -> DualStep | None:
+        if reason is None or not np.isfinite(reason.value).all():
+            self._is_provable = False
+        if reason is None or not self._is_provable:
+            return None
+        name, dual = reason.rows.name, reason.value
+        if not reason.disjunction:
+            return DualStep(name[dual > 0], dual[dual > 0], ())
+        is_used = dual[:-1] > 0
+        kept = np.append(dual[:-1][is_used], max(dual[-1], 0.0))
+        return DualStep(name[:-1][is_used], kept, reason.disjunction)
+
+    def _needed_rows(
+        self, steps: list[DualStep], children: Sequence[Subproblem], end: int
+    ) -> list[Derivation] | None:
+        """The new rows that the steps use or the children inherit; None if any has no name."""
         names = [step.name for step in steps]
-        names += [rows.name for part in parts for rows in (part.rows, part.pool)]
+        names += [rows.name for child in children for rows in (child.rows, child.pool)]
         needed = set(np.concatenate(names).tolist()) if names else set()
-        rows = []
-        for name in range(named - 1, self._first - 1, -1):
-            if name in needed:
-                rows.append(Origin(name, *self._rows[name - self._first]))
-                needed.update(rows[-1].parents)
-        if -1 in needed:
-            raise SolverError("a cut was used without telling the log where it comes from.")
-        return Record(bound, rows[::-1], steps, group, named)
-
-    def _add(self, rows: Iterable[tuple[list[int], str]]) -> Ints:
-        before = len(self._rows)
-        self._rows.extend(rows)
-        return self._first + np.arange(before, len(self._rows))
+        found = []
+        for derivation in reversed(self._derivations[: end - self._first_name]):
+            if derivation.name in needed:
+                found.append(derivation)
+                needed.update(derivation.summed)
+        return None if _NO_NAME in needed else found[::-1]
 
 
 def _hexadecimal(sets: Mask) -> list[str]:

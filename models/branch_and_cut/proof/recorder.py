@@ -1,169 +1,121 @@
-"""What one solve keeps of its search: the trees, and the files that are made from them."""
+"""The observer that keeps a solve's search trees, and writes the files that are made from them."""
 
 import gzip
 import math
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from ....network.result import Result, Uncertified
-from ....network.tracker import Tracker
 from ....runtime.deadline import Deadline
 from ....runtime.errors import InputError, warn
 from ....runtime.output import atomic_path, check_all_writable
-from ..problem import Problem, beyond_all, provable
-from ..tuning import TUNING, Tuning
+from ..context import Context
+from ..node_queue import Node
+from ..observer import NodeObserver, Observer
+from ..plugins import Plugins
+from ..presolve import Presolve
+from ..problem import Problem, beyond_all
 from .certificate import Claim, write_certificate
-from .checkpoint import Reader, State, Writer
+from .checkpoint import CheckpointReader, CheckpointWriter, Header
+from .entries import FIRST_NAME, Entry, Open, Solved, least_bound, reopened
 from .lines import vertex_lines
-from .node_log import FIRST_NAME
 from .spool import Spool
-from .tree import Done, Entry, Node, Open, Packed, Tree
+from .tree import RecordedTree
+
+CHECKPOINT_SECONDS = 5.0
+"""The least time from one checkpoint to the next."""
+
+_MAX_SAVING_SHARE = 0.05  # of the time
 
 
-class _Planted(NamedTuple):
+class _Search(NamedTuple):
     problem: Problem
     vertices: bytes
-    tree: Tree
+    tree: RecordedTree
 
 
 class _Snapshot(NamedTuple):
-    """A tree at one moment, for the broadcasts below `upper_bound`, and what it proves."""
+    """A tree at one moment, for the solutions below `upper_bound`, and what it proves."""
 
     upper_bound: float | None = None
     claim: Claim = Claim()
     vertices: bytes = b""
-    entries: Iterable[Entry | Packed] = ()
+    entries: Iterable[Entry] = ()
 
 
-class Journal:
+class Recorder(Observer):
     """Refuses unusable files when it is made, and gives the tracker what a checkpoint holds.
 
-    The search plants trees in it. Another thread saves them, whatever the search is doing.
-
-    Attributes
-    ----------
-    resumed_bound
-        The upper bound of the checkpoint's tree, until that has been planted again.
+    The thread that waits for the solve saves the checkpoints, whatever the search is doing.
     """
 
     def __init__(
-        self,
-        tracker: Tracker,
-        certificate: str | None,
-        checkpoint: str | None,
-        tuning: Tuning = TUNING,
+        self, context: Context, plugins: Plugins, certificate: str | None, checkpoint: str | None
     ) -> None:
-        self._tracker, self._tuning = tracker, tuning
-        self._certificate, self._checkpoint = certificate, checkpoint
-        self._planted: list[_Planted] = []
-        self._spool = Spool(on_disk=True) if certificate or checkpoint else None
-        self._saved_bound, self._has_warned_of_spool = 0.0, False
-        self._lock = threading.Lock()
-        self._due, self._has_warned = time.monotonic() + tuning.checkpoint_seconds, False
-        self.resumed_bound: float | None = None
         check_all_writable([path for path in (certificate, checkpoint) if path is not None])
+        self._tracker = context.tracker
+        self._certificate = certificate
+        self._checkpoint = checkpoint
+        is_certifiable = all(requirement.certifiable for requirement in plugins.requirements)
+        self._records_proof = is_certifiable and bool(certificate or checkpoint)
+        self._spool = Spool(on_disk=True)
+        self._searches: list[_Search] = []
+        self._lock = threading.Lock()
+        self._saving_due = time.monotonic() + CHECKPOINT_SECONDS
+        self._has_warned_of_saving = self._has_warned_of_spool = False
+        self._saved_bound = 0.0
+        self._resumed_upper_bound: float | None = None
         if checkpoint is not None:
-            self._writer = Writer(tracker.instance)
+            self._writer = CheckpointWriter(context.instance)
             if Path(checkpoint).exists():
-                self._resume(checkpoint)
+                self._saved = CheckpointReader(checkpoint, context.instance)
+                self._resume(plugins)
 
     @property
-    def certifies(self) -> bool:
-        """Whether a bound counts only if a tree proves it."""
-        return self._certificate is not None
+    def resumed_upper_bound(self) -> float | None:
+        return self._resumed_upper_bound
 
-    def _resume(self, path: str) -> None:
-        if not Path(path).is_file():
-            raise InputError(f"{path}: a checkpoint must be an ordinary file.")
-        self._saved = Reader(path, self._tracker.instance)
-        state = self._saved.state
-        if state.power is not None:
-            self._tracker.offer(state.power, "checkpoint")
-        self._tracker.record(
-            subproblems=state.subproblems, cuts=state.cuts, root_bound=state.root_bound
-        )
-        self.resumed_bound = state.upper_bound
-        self._saved_claim = state.claim or self._unstated_claim()
-        proved = min(self._saved_claim.cost, state.upper_bound or 0.0)
-        if state.power is None and proved > 0.75 * beyond_all(self._tracker.instance):
-            proved = math.inf  # no powers cost more than half of that
-        self._saved_bound = max(proved, state.lower_bound)
-        self._tracker.raise_bound(proved if self.certifies else self._saved_bound)
+    @property
+    def tree(self) -> RecordedTree:
+        """That of the present search."""
+        return self._searches[-1].tree
 
-    def _unstated_claim(self) -> Claim:
-        """What the checkpoint's tree proves. That takes the problem's scale, but no dominance."""
-        if self.resumed_bound is None:
-            return Claim()
-        at_once = Deadline()
-        at_once.stop()
-        problem = provable(self._tracker.instance, self.resumed_bound, at_once.flag)
-        entries = self._saved.packed_entries()
-        bound = min(x.bound for x in entries if isinstance(x, Packed) or not x.parts)
-        return self._claim(problem, bound)
-
-    def _claim(self, problem: Problem, bound: float) -> Claim:
-        cutoff = problem.scale.cutoff(min(problem.upper_bound, self._tracker.cost))
-        return Claim.of(problem, min(bound, cutoff))
-
-    def _snapshots(self, *, latest_only: bool = False) -> list[_Snapshot]:
-        """The trees that were planted; until the checkpoint's has been, that one as it is."""
-        with self._lock:
-            resumed_bound, planted = self.resumed_bound, list(self._planted)
-        if resumed_bound is not None:
-            entries = self._saved.packed_entries()
-            return [_Snapshot(resumed_bound, self._saved_claim, self._saved.vertices, entries)]
-        snapshots = []
-        for problem, vertices, tree in planted[-1:] if latest_only else planted:
-            bound, grown = tree.snapshot()
-            claim = self._claim(problem, bound)
-            snapshots.append(_Snapshot(problem.upper_bound, claim, vertices, grown))
-        return snapshots
-
-    def plant(self, problem: Problem) -> tuple[Tree, float, list[Node]]:
-        """The tree for a problem, its least closed bound, and its open nodes."""
+    def search_started(self, problem: Problem) -> tuple[float, list[Node]]:
         vertices = vertex_lines(problem)
-        entries: Iterator[Entry] = iter([Open(0.0, problem.root, FIRST_NAME)])
-        if self.resumed_bound is not None:
-            if gzip.decompress(vertices) == gzip.decompress(self._saved.vertices):
-                entries = self._saved.entries(problem.stars)
-            else:
-                warn(
-                    f"{self._checkpoint}: this mincast has other stars; only the broadcast is kept."
-                )
-        elif not problem.is_worth_a_search():
-            entries = iter([Done(2 * problem.scale.cutoff(problem.upper_bound), 0, b"")])
-        tree = Tree(problem.stars, self._spool)
-        closed, opened = tree.graft(tree.root, entries)
+        tree = RecordedTree(problem.stars, self._spool, must_prove=self._certificate is not None)
+        start = tree.graft(None, self._first_entries(problem, vertices))
         with self._lock:
-            self._planted.append(_Planted(problem, vertices, tree))
-            self.resumed_bound = None
-        return tree, closed, opened
+            self._searches.append(_Search(problem, vertices, tree))
+            self._resumed_upper_bound = None
+        return start
+
+    def node_started(self, node: Node) -> NodeObserver:
+        return self.tree.node_started(node)
+
+    def node_finished(self, node: Node, children: list[Node], *, is_interrupted: bool) -> None:
+        self.tree.node_finished(node, children, is_interrupted=is_interrupted)
+
+    def attested(self, problem: Problem, bound: float) -> float:
+        if self._certificate is None:
+            return super().attested(problem, bound)
+        return Claim.of(problem, bound).cost
 
     def tick(self) -> None:
         """Save the checkpoint if it is due. A failure does not end the search."""
         self._warn_of_spool()
-        if self._checkpoint is not None and (began := time.monotonic()) >= self._due:
+        began = time.monotonic()
+        if began >= self._saving_due:
             self._save()
-            now, tuning = time.monotonic(), self._tuning
-            self._due = now + max(tuning.checkpoint_seconds, (now - began) / tuning.saving_share)
+            now = time.monotonic()
+            self._saving_due = now + max(CHECKPOINT_SECONDS, (now - began) / _MAX_SAVING_SHARE)
 
-    def save(self) -> None:
-        """Save the checkpoint for the last time."""
-        if self._checkpoint is not None:
-            self._has_warned = False
-            self._save()
-        self._warn_of_spool()
-
-    def certified(self, result: Result) -> Result:
-        """Write the certificate, and give the result with no more of a bound than that proves.
-
-        If the writing fails, the error holds the result, so that it is not lost.
-        """
+    def solve_finished(self, result: Result) -> Result:
+        """Write the certificate. If that fails, the error holds the result, so that it is kept."""
         if self._certificate is None:
             return result
         try:
@@ -171,31 +123,93 @@ class Journal:
                 proved = self._certify(file, result)
         except InputError as error:
             raise Uncertified(str(error), result) from None
-        return (
-            replace(result, lower_bound=proved)
-            if proved < result.lower_bound < math.inf
-            else result
-        )
+        if proved < result.lower_bound < math.inf:
+            return replace(result, lower_bound=proved)
+        return result
+
+    def save(self) -> None:
+        """Save the checkpoint for the last time."""
+        self._has_warned_of_saving = False
+        self._save()
+        self._warn_of_spool()
 
     def close(self) -> None:
         """Free the spool."""
-        if self._spool is not None:
-            self._spool.close()
+        self._spool.close()
+
+    def _resume(self, plugins: Plugins) -> None:
+        tracker, header = self._tracker, self._saved.header
+        if header.power is not None:
+            tracker.offer(header.power, "checkpoint")
+        tracker.record(
+            engine=header.engine,
+            subproblems=header.subproblems,
+            cuts=header.cuts,
+            root_bound=header.root_bound,
+        )
+        self._resumed_upper_bound = header.upper_bound
+        self._saved_claim = header.claim or self._unstated_claim(plugins)
+        proved = min(self._saved_claim.cost, header.upper_bound or 0.0)
+        if header.power is None and proved > 0.75 * beyond_all(tracker.instance):
+            proved = math.inf  # no powers cost more than half of that
+        self._saved_bound = max(proved, header.lower_bound)
+        tracker.raise_bound(self._saved_bound if self._certificate is None else proved)
+
+    def _unstated_claim(self, plugins: Plugins) -> Claim:
+        """What the checkpoint's tree proves. That takes the problem's scale, but no dominance."""
+        if self._resumed_upper_bound is None:
+            return Claim()
+        at_once = Deadline()
+        at_once.stop()
+        presolve = Presolve(plugins.new_context(self._tracker, at_once), plugins)
+        bound = least_bound(reopened(self._saved.packed_entries()))
+        return self._claim(presolve.problem(self._resumed_upper_bound), bound)
+
+    def _claim(self, problem: Problem, bound: float) -> Claim:
+        cutoff = problem.scale.cutoff(min(problem.upper_bound, self._tracker.cost))
+        return Claim.of(problem, min(bound, cutoff))
+
+    def _first_entries(self, problem: Problem, vertices: bytes) -> Iterable[Entry]:
+        if self._resumed_upper_bound is not None:
+            if gzip.decompress(vertices) == gzip.decompress(self._saved.vertices):
+                return self._saved.entries(problem.stars, reopen=self._certificate is not None)
+            warn(f"{self._checkpoint}: this mincast has other stars; only the broadcast is kept.")
+        if problem.is_infeasible:
+            return [Solved(2 * problem.scale.cutoff(problem.upper_bound), b"", 0)]
+        return [Open(0.0, problem.root, FIRST_NAME if self._records_proof else None)]
+
+    def _snapshots(self, *, latest_only: bool = False) -> list[_Snapshot]:
+        """The searches' trees; until the checkpoint's has been taken up, that one as it is."""
+        with self._lock:
+            resumed_upper_bound = self._resumed_upper_bound
+            searches = self._searches[-1:] if latest_only else list(self._searches)
+        if resumed_upper_bound is not None:
+            saved = self._saved
+            entries = saved.packed_entries()
+            return [_Snapshot(resumed_upper_bound, self._saved_claim, saved.vertices, entries)]
+        snapshots = []
+        for problem, vertices, tree in searches:
+            bound, entries = tree.snapshot()
+            claim = self._claim(problem, bound)
+            snapshots.append(_Snapshot(problem.upper_bound, claim, vertices, entries))
+        return snapshots
 
     def _warn_of_spool(self) -> None:
-        if self._spool and self._spool.failure and not self._has_warned_of_spool:
+        if self._spool.failure and not self._has_warned_of_spool:
             self._has_warned_of_spool = True
             warn(f"{self._spool.failure}; the rest of the proof is held in memory.")
 
     def _save(self) -> None:
-        assert self._checkpoint is not None
+        if self._checkpoint is None:
+            return
         tracker = self._tracker
         [latest] = self._snapshots(latest_only=True) or [_Snapshot()]
         lower_bound = max(tracker.progress().lower_bound, self._saved_bound)
         # Read last, the broadcast is at least as good as any that the tree and the bound rest on.
-        state = State(
+        header = Header(
             power=tracker.power,
             upper_bound=latest.upper_bound,
+            engine=tracker.statistics.engine,
             subproblems=tracker.statistics.subproblems or 0,
             cuts=tracker.statistics.cuts,
             root_bound=tracker.statistics.root_bound,
@@ -204,16 +218,16 @@ class Journal:
         )
         try:
             with atomic_path(self._checkpoint) as draft, draft.open("wb") as file:
-                self._writer.write(file, state, latest.vertices, latest.entries)
+                self._writer.write(file, header, latest.vertices, latest.entries)
         except InputError as error:
-            if not self._has_warned:
+            if not self._has_warned_of_saving:
                 warn(f"the checkpoint was not saved: {error}")
-            self._has_warned = True
+            self._has_warned_of_saving = True
 
     def _certify(self, file: IO[bytes], result: Result) -> float:
         """Gives the bound. After a restart, an earlier tree may still prove the most."""
         best = max([_Snapshot(), *self._snapshots()], key=lambda each: each.claim.cost)
         if result.lower_bound == math.inf and not best.claim.bound:  # no path leads to some target
             best = _Snapshot(claim=Claim(Fraction(beyond_all(result.instance)), bound=1))
-        write_certificate(file, result, best.claim, best.vertices, best.entries)
+        write_certificate(file, result, best.claim, best.vertices, reopened(best.entries))
         return best.claim.cost

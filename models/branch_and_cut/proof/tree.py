@@ -1,115 +1,115 @@
-"""A search tree as far as it has grown: each subproblem's lines of proof, and the open ones.
-
-A tree or a part of one travels as a list of entries in preorder. That list is what a thread or a
-cluster's worker hands back, what a checkpoint holds, and what a certificate is written from.
-"""
+"""A search tree as far as it has grown: each solved node's lines of proof, and the open nodes."""
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
+from ....runtime.errors import SolverError
+from ..node_queue import Node
+from ..observer import NodeObserver, Observer
 from ..stars import Stars
-from ..subproblem import Subproblem
-from .lines import record_lines
-from .node_log import Log
+from .entries import Entry, Open, Solved, Unproved, least_bound, reopened
+from .node_log import NodeLog
 from .spool import Spool
 
-
-class Done(NamedTuple):
-    """A subproblem with its compressed lines of proof. The entries of its 0, 1 or 2 parts follow.
-
-    One part is what remained when the work was broken off.
-    """
-
-    bound: float
-    parts: int
-    lines: bytes
-
-
-class Open(NamedTuple):
-    """A subproblem that is still to be solved. The names of its new rows begin at `named`."""
-
-    bound: float
-    problem: Subproblem
-    named: int
-
-
-Entry = Done | Open
-
-
-class Packed(NamedTuple):
-    """An open subproblem as a checkpoint holds it, which can be passed on without any stars."""
-
-    bound: float
-    piece: bytes
+_VACANT = Solved(0.0, b"", 0)
 
 
 @dataclass(eq=False, slots=True)
-class Node:
-    """A place in the tree. While it is `open`, a thread may be filling its `log`."""
+class _Place:
+    """An entry in the tree. Its data are in the spool, and an open node may have a `log`."""
 
-    open: Open | None = None
-    log: Log | None = None
-    bound: float = 0.0
-    parts: tuple[Node, ...] = ()
-    offset: int = 0
-    length: int = 0
+    entry: Entry = _VACANT
+    children: list[_Place] = field(default_factory=list)
+    span: tuple[int, int] | None = None  # an offset and a length
+    log: NodeLog | None = None
 
 
-class Tree:
-    """Keeps the lines in a `spool`, so that they take no memory; without one, none. Thread-safe."""
+class RecordedTree(Observer):
+    """Keeps the entries' data in a spool, so that they take no memory. Thread-safe.
 
-    def __init__(self, stars: Stars, spool: Spool | None) -> None:
-        self.root, self.keeps_lines = Node(), spool is not None
-        self._stars, self._lock = stars, threading.Lock()
-        self._spool = spool or Spool(on_disk=False)
+    With `must_prove`, work that the checker cannot follow is an error.
+    """
 
-    def graft(self, node: Node, entries: Iterable[Entry]) -> tuple[float, list[Node]]:
-        """Put a subtree in a node's place. Gives its least closed bound, and its open nodes."""
-        closed, opened, vacant = math.inf, [], [node]
-        with self._lock:
-            for entry in entries:
-                node = vacant.pop()
-                if isinstance(entry, Open):
-                    node.open, node.log = entry, None
-                    opened.append(node)
-                    continue
-                node.offset, node.length = self._spool.append(entry.lines), len(entry.lines)
-                node.open, node.log, node.bound = None, None, entry.bound
-                node.parts = tuple(Node() for _ in range(entry.parts))
-                vacant += reversed(node.parts)
-                closed = closed if entry.parts else min(closed, entry.bound)
-        return closed, opened
+    def __init__(self, stars: Stars, spool: Spool, *, must_prove: bool = False) -> None:
+        self._stars = stars
+        self._spool = spool
+        self._must_prove = must_prove
+        self._root = _Place()
+        self._places: dict[Node, _Place] = {}  # of the open nodes
+        self._lock = threading.Lock()
 
-    def outcome(self, start: Open, log: Log, parts: tuple[Subproblem, ...]) -> list[Entry]:
-        """The entries for the work on one subproblem."""
-        record = log.record(parts)
-        bound = max(start.bound, record.bound)
-        done = Done(
-            bound, len(parts), record_lines(record, self._stars) if self.keeps_lines else b""
-        )
-        return [done, *(Open(bound, part, record.named + 1) for part in parts)]
+    def graft(self, node: Node | None, entries: Iterable[Entry]) -> tuple[float, list[Node]]:
+        """Put a subtree in the place of an open node, or with None in that of the whole tree.
+
+        Gives the least bound of its closed leaves, and its open nodes.
+        """
+        leaves = self._fill(self._root if node is None else self._places.pop(node), entries)
+        nodes = []
+        for place in leaves:
+            if isinstance(place.entry, Open):
+                nodes.append(Node(place.entry.bound, place.entry.subproblem))
+                self._places[nodes[-1]] = place
+        closed = (place.entry for place in leaves if not isinstance(place.entry, Open))
+        return least_bound(closed), nodes
+
+    def entry(self, node: Node) -> Open:
+        """An open node as it was before any work on it."""
+        entry = self._places[node].entry
+        assert isinstance(entry, Open)
+        return entry
+
+    def node_started(self, node: Node) -> NodeObserver:
+        log = self._places[node].log = NodeLog(self.entry(node), self._stars)
+        return log
+
+    def node_finished(self, node: Node, children: list[Node], *, is_interrupted: bool) -> None:
+        place = self._places.pop(node)
+        if place.log is None:  # the cutoff fell below its bound while it waited
+            self._fill(place, [Solved(node.bound, b"", 0)])
+        elif is_interrupted:
+            self._fill(place, place.log.entries([place.log.remainder]))
+        else:
+            leaves = self._fill(place, place.log.entries([child.subproblem for child in children]))
+            self._places.update(zip(children, leaves, strict=False))
 
     def snapshot(self) -> tuple[float, Iterator[Entry]]:
-        """The least bound of any leaf, and the entries, both as of this moment."""
-        found: list[Entry | Node] = []
+        """The bound that the checker would accept, and the entries, both as of this moment."""
+        found: list[_Place] = []
         with self._lock:
-            waiting = [self.root]
+            waiting = [self._root]
             while waiting:
-                node = waiting.pop()
-                if node.open is None:
-                    found.append(node)
-                    waiting += reversed(node.parts)
-                elif node.log is None:
-                    found.append(node.open)
+                place = waiting.pop()
+                if place.log is None:
+                    found.append(_Place(place.entry, span=place.span))
+                    waiting += reversed(place.children)
                 else:
-                    found += self.outcome(node.open, node.log, (node.log.remainder,))
-        bound = min(each.bound for each in found if isinstance(each, Open) or not each.parts)
-        return bound, (self._done(each) if isinstance(each, Node) else each for each in found)
+                    found += map(_Place, place.log.entries([place.log.remainder]))
+        return least_bound(reopened(place.entry for place in found)), map(self._with_data, found)
 
-    def _done(self, node: Node) -> Done:
-        return Done(node.bound, len(node.parts), self._spool.read(node.offset, node.length))
+    def _fill(self, place: _Place, entries: Iterable[Entry]) -> list[_Place]:
+        """Gives the places of the new leaves."""
+        leaves = []
+        vacant = [place]
+        with self._lock:
+            for entry in entries:
+                if self._must_prove and isinstance(entry, Unproved):
+                    raise SolverError("a plug-in did something that a certificate cannot state.")
+                place = vacant.pop()
+                place.entry = entry
+                place.log = None
+                if not isinstance(entry, Open) and entry.data:
+                    place.entry = replace(entry, data=b"")
+                    place.span = self._spool.append(entry.data), len(entry.data)
+                place.children = [_Place() for _ in range(entry.children)]
+                vacant += reversed(place.children)
+                if not entry.children:
+                    leaves.append(place)
+        return leaves
+
+    def _with_data(self, place: _Place) -> Entry:
+        if place.span is None or isinstance(place.entry, Open):
+            return place.entry
+        return replace(place.entry, data=self._spool.read(*place.span))

@@ -1,89 +1,119 @@
-"""Branch and bound on pieces, depth first, for as long as that is cheaper than an LP would be."""
+"""Branch and bound on dual ascent (Wong, 1984), for as long as that is cheaper than an LP."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from .....graphs.dijkstra import new_paths
 from .....heuristics.under_options import lifted
-from .....network.conditions import link_count, transmitter_limit
+from .....network.conditions import link_count
 from .....network.instance import Instance, view
 from .....network.reduction import hop_limit, reduction
-from .....network.tracker import Tracker
 from .....runtime.deadline import Deadline
+from ...plugin_base import Property
+from ...plugins import InstanceRelaxator
 from ...scale import Scale
-from ...tuning import TUNING, Settling
 from .bounding import ascent
 from .residual import Piece, last_within
 from .rounding import broadcast, nearest_first
 
 ENGINE = "dual ascent"
 
-
-def is_worth_settling(instance: Instance, tuning: Settling = TUNING.settling) -> bool:
-    """Whether the search applies, and a first try takes no more than a few milliseconds."""
-    links = link_count(instance) * (hop_limit(instance) or 1)
-    return links <= tuning.most_links and transmitter_limit(instance) is None
+_MAX_LINKS = 25_000  # the root then takes a few milliseconds
+_NODE_OVERHEAD = 150  # a node's effort is its count of links, and so many more
+_SHRINKING = 0.9  # a node that keeps a smaller part of its links is bounded again, and not split
 
 
-def settle(
-    tracker: Tracker, deadline: Deadline, seed: int, tuning: Settling = TUNING.settling
-) -> None:
-    """Give the tracker of a feasible instance a broadcast and a bound, which may meet."""
-    instance, plain = tracker.instance, reduction(tracker.instance).plain
-    tracker.begin("bounds")
-    search = _Search(plain, deadline, seed, tuning)
-    search.run()
-    tracker.offer(search.best if plain is instance else lifted(instance, search.best), ENGINE)
-    tracker.raise_bound(search.bound)
-    if search.count and not search.waiting:
-        tracker.record(engine=ENGINE, subproblems=search.count, root_bound=search.root_bound)
+class DualAscentSearch(InstanceRelaxator):
+    """Gives a broadcast and a bound, which meet on easy instances."""
+
+    name = "dual-ascent-search"
+    needs = Property.PURE_BROADCAST
+    is_warm_start = True
+    max_effort = 14_000  # the nodes so far, times the effort of the largest that is open
+
+    def applies(self) -> bool:
+        instance = self.context.instance
+        return link_count(instance) * (hop_limit(instance) or 1) <= _MAX_LINKS
+
+    def relax(self) -> None:
+        instance, tracker = self.context.instance, self.context.tracker
+        plain = reduction(instance).plain
+        tracker.begin("bounds")
+        search = _DepthFirstSearch(plain, self.context.deadline, self.context.seed)
+        search.run(max_effort=np.inf if self.is_forced else self.max_effort)
+        tracker.offer(search.best if plain is instance else lifted(instance, search.best), ENGINE)
+        tracker.raise_bound(search.bound)
+        if search.nodes and not search.open:
+            tracker.record(engine=ENGINE, subproblems=search.nodes, root_bound=search.root_bound)
 
 
-class _Search:
-    """Every broadcast within the cutoff has one that is no dearer in some piece that is waiting."""
+class _OpenNode(NamedTuple):
+    bound: float
+    graph: Piece
 
-    def __init__(self, plain: Instance, deadline: Deadline, seed: int, tuning: Settling) -> None:
-        self._deadline, self._tuning = deadline, tuning
-        self._paths, self._random = new_paths(len(plain)), np.random.default_rng(seed)
-        links, is_target = view(plain).links, view(plain).is_target.copy()
-        self.best = nearest_first(
-            links, is_target, plain.source, links.start[1:].copy(), self._paths
-        )
-        self.count, self.root_bound, cost = 0, 0.0, float(self.best.sum())
-        whole = Piece(links, links.cost.copy(), plain.source, is_target, 0.0)
-        whole = whole.up_to(last_within(links, whole.power, cost))
-        self._scale = Scale.of(whole.power[whole.power > 0], cost or 1.0)
+
+class _DepthFirstSearch:
+    """For every broadcast within the cutoff, some open node holds one that is no dearer."""
+
+    def __init__(self, plain: Instance, deadline: Deadline, seed: int) -> None:
+        self._deadline = deadline
+        self._random = np.random.default_rng(seed)
+        self._paths = new_paths(len(plain))
+        self.nodes = 0
+        self.root_bound = 0.0
+
+        links = view(plain).links
+        is_target = view(plain).is_target.copy()
+        every_link = links.start[1:].copy()
+        self.best = nearest_first(links, is_target, plain.source, every_link, self._paths)
+        cost = float(self.best.sum())
+        root = Piece(links, links.cost.copy(), plain.source, is_target, 0.0)
+        root = root.up_to(last_within(links, root.power, cost))
+        self._scale = Scale.of(root.power[root.power > 0], cost or 1.0)
         self._cutoff = self._scale.cutoff(cost)
-        self.waiting = [(0.0, whole.costing(self._scale.scaled(whole.power)))] if cost else []
+        self.open = [_OpenNode(0.0, root.costing(self._scale.scaled(root.power)))] if cost else []
 
     @property
     def bound(self) -> float:
         """On the optimum, in the instance's units."""
-        return self._scale.bound(min([self._cutoff, *(bound for bound, _ in self.waiting)]))
+        return self._scale.bound(min([self._cutoff, *(node.bound for node in self.open)]))
 
-    def run(self) -> None:
-        """The smaller the pieces have become, the more of them are worth trying."""
-        while self.waiting and not self._deadline.expired:
-            largest = max(len(piece.power) for _, piece in self.waiting)
-            if self.count * (largest + self._tuning.overhead) > self._tuning.effort:
+    def run(self, max_effort: float) -> None:
+        """The smaller the nodes have become, the more of them are worth trying."""
+        while self.open and not self._deadline.expired:
+            largest = max(len(node.graph.power) for node in self.open)
+            if self.nodes * (largest + _NODE_OVERHEAD) > max_effort:
                 return
-            parts, self.count = self._expand(*self.waiting.pop()), self.count + 1
-            self.waiting = [part for part in self.waiting + parts if part[0] <= self._cutoff]
-            self.root_bound = self.bound if self.count == 1 else self.root_bound
+            children = self._solve(self.open.pop())
+            self.open = [node for node in self.open + children if node.bound <= self._cutoff]
+            self.nodes += 1
+            if self.nodes == 1:
+                self.root_bound = self.bound
 
-    def _expand(self, bound: float, piece: Piece) -> list[tuple[float, Piece]]:
-        found = ascent(piece, self._paths, self._random, self._deadline.flag)
-        if found is None:
-            return [(bound, piece)]
-        if (bound := max(bound, found.bound)) > self._cutoff:
-            return []
-        end = broadcast(piece, found.slack, self._paths, self._random)
-        if (power := piece.last(piece.power, end)).sum() < self.best.sum():
-            self.best, self._cutoff = power, self._scale.cutoff(float(power.sum()))
+    def _solve(self, node: _OpenNode) -> list[_OpenNode]:
+        """Bound, round, fix by reduced costs, and branch on the rounded solution's dearest star."""
+        graph = node.graph
+        duals = ascent(graph, self._paths, self._random, self._deadline.flag)
+        if duals is None:
+            return [node]
+        bound = max(node.bound, duals.bound)
         if bound > self._cutoff:
             return []
-        rest = piece.up_to(last_within(piece.links, found.through, self._cutoff))
-        price = piece.last(piece.links.cost, end)
-        price[price > rest.last(rest.links.cost, rest.links.start[1:])] = 0
-        if len(rest.power) < self._tuning.shrinking * len(piece.power) or not price.any():
-            return [(bound, rest)]
-        return [(bound, part) for part in rest.split(int(price.argmax()), price.max())]
+
+        end = broadcast(graph, duals.slack, self._paths, self._random)
+        power = graph.last(graph.power, end)
+        if power.sum() < self.best.sum():
+            self.best = power
+            self._cutoff = self._scale.cutoff(float(power.sum()))
+        if bound > self._cutoff:
+            return []
+
+        rest = graph.up_to(last_within(graph.links, duals.through, self._cutoff))
+        star_cost = graph.last(graph.links.cost, end)
+        is_fixed_to_zero = star_cost > rest.last(rest.links.cost, rest.links.start[1:])
+        star_cost[is_fixed_to_zero] = 0
+        if len(rest.power) < _SHRINKING * len(graph.power) or not star_cost.any():
+            return [_OpenNode(bound, rest)]
+        children = rest.split(int(star_cost.argmax()), star_cost.max())
+        return [_OpenNode(bound, child) for child in children]

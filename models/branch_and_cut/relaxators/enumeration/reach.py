@@ -10,8 +10,8 @@ import numpy as np
 
 from .....network.arrays import Floats, Ints, Mask, Nodes
 from .....runtime.jit.compilation import bare_kernel, inner_kernel
-from ...propagators.pairwise_dominance import needless_after
 from ...stars import Stars
+from .pairwise_dominance import needless_after
 
 
 class Pairs(NamedTuple):

@@ -14,10 +14,11 @@ from .....network.radio import ROUNDING
 from .....runtime.deadline import Deadline
 from ....bounds.path_bound import useful
 from ....tolerances import LONG_SUM_ROUNDING
+from ...connectivity_rows import entering
 from ...lp.safe_bound import price
 from ...rows import Rows, join_rows, no_rows, take_rows
 from ...scale import Scale
-from ...separators.min_cuts import entering, starved_sets
+from ...separators.min_cuts import starved_sets
 from ...stars import build_stars, select_columns
 from .steps import take_steps
 from .tuning import TUNING, Tuning

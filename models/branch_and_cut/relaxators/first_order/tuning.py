@@ -7,10 +7,6 @@ from dataclasses import dataclass
 class Tuning:
     """Chosen on seeds below 100."""
 
-    least_stars: int = 40_000  # with fewer, the simplex does better
-    most_nodes: int = 6_000  # a round keeps a set of nodes for each node
-    open_nodes: float = 45  # the simplex also gets a relative gap below this over the nodes
-    annealing_seconds: float = 1.5e-4  # for each node and round: about a fifth of the time
     steps: int = 600  # in a round
     primal_size: float = 0.05  # a guess at the LP value of a small star that has none yet
     dual_size: float = 0.2  # likewise for a dual, as a fraction of the bound for each node
@@ -26,8 +22,6 @@ class Tuning:
     near: float = 0.8  # a node that a window's stars reach with this LP value belongs to it
     triples: int = 24  # this and the next: the most cuts from a window
     third_rows: int = 14
-    patience: int = 12  # tailing off: so many rounds close less than `gain` of the gap
-    gain: float = 0.005
 
 
 TUNING = Tuning()

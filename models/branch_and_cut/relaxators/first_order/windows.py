@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 
 from .....network.arrays import Floats, Ints, Nodes
 from .....runtime.deadline import Deadline
+from ...connectivity_rows import entering
 from ...rows import Rows, join_rows, take_rows
-from ...separators.min_cuts import entering
 from ...separators.zero_half.sums import halved_sums, parities
 from ...separators.zero_half.third_rows import third_rows
 from ...separators.zero_half.triples import triples

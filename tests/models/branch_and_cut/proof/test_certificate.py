@@ -2,18 +2,16 @@
 
 import math
 import os
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import driver as search
-from mincast.models.branch_and_cut.proof import recorder as journal
-from mincast.models.branch_and_cut.tuning import TUNING, Patience
-from tests.checker.certificates import without_local_search
+from mincast.models.branch_and_cut.defaults import switched
+from mincast.models.branch_and_cut.lp.highs import HighsLp
+from mincast.models.branch_and_cut.proof import recorder
+from tests.models.branch_and_cut.tools import HEURISTICS, SmallDenseLp, list_plugins
 from tests.oracles import hard_instances, optimum, optimum_with, random_options, small_instance
 
 CASES = int(os.environ.get("MINCAST_TEST_CASES", "120"))
@@ -57,23 +55,29 @@ def test_options_are_certified_beyond_brute_force(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("changes", "threads"),
+    ("off", "forced", "threads"),
     [
-        ({"root": Patience(1, 9), "node": Patience(1, 9), "parity_gain": -1}, 3),
-        ({"triples": 0, "third_rows": 0, "most_queue_bytes": 0}, 2),
-        ({"most_rows": 0}, 1),
-        ({"most_rows": 16}, 1),
+        ({"strong-branching"}, {"zero-half", "creep-flow"}, 3),
+        ({"zero-half"}, set(), 2),
+        ({"dense-simplex"}, set(), 1),
     ],
-    ids=["cuts in the tree", "depth first", "highs", "both LPs"],
+    ids=["all cuts", "branching", "highs"],
 )
-def test_every_path_of_the_search_is_certified(changes, threads, tmp_path, monkeypatch):
-    tuned = partial(search.branch_and_cut, tuning=replace(TUNING, **changes))
-    monkeypatch.setattr(search, "branch_and_cut", tuned)
-    without_local_search(monkeypatch)
+def test_every_path_of_the_search_is_certified(off, forced, threads, tmp_path):
+    with switched(off=HEURISTICS | off, forced=forced):
+        certify_hard_instances(tmp_path / "p", threads)
+
+
+def test_a_node_that_goes_from_one_lp_solver_to_the_other_is_certified(tmp_path, monkeypatch):
+    list_plugins(monkeypatch, lp_solvers=(SmallDenseLp, HighsLp))
+    with switched(off=HEURISTICS):
+        certify_hard_instances(tmp_path / "p", threads=1)
+
+
+def certify_hard_instances(path, threads):
     for instance in list(hard_instances())[: CASES // 4]:
-        how = {"warm_start": False, "threads": threads}
-        result = mincast.solve(instance, certificate=tmp_path / "p", **how)
-        assert_certified(instance, result, tmp_path / "p", optimum(instance))
+        result = mincast.solve(instance, certificate=path, warm_start=False, threads=threads)
+        assert_certified(instance, result, path, optimum(instance))
 
 
 @pytest.mark.parametrize(
@@ -167,7 +171,7 @@ def test_a_full_disk_loses_neither_the_result_nor_the_earlier_certificate(tmp_pa
 
     instance = mincast.generate("uniform", 9)
     (tmp_path / "p").write_text("earlier")
-    monkeypatch.setattr(journal, "write_certificate", fail)
+    monkeypatch.setattr(recorder, "write_certificate", fail)
     with pytest.raises(mincast.InputError, match="no space") as caught:
         mincast.solve(instance, certificate=tmp_path / "p")
     assert caught.value.result.cost == pytest.approx(optimum(instance))

@@ -12,35 +12,38 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut.search import Exploration
+from mincast.models.branch_and_cut.defaults import switched
+from mincast.models.branch_and_cut.search import TreeSearch
 from tests.models.branch_and_cut.proof.test_certificate import SAMPLES, assert_certified
+from tests.models.branch_and_cut.tools import SUBTREE_SEARCHES
 
 CASES = int(os.environ.get("MINCAST_TEST_CASES", "120"))
 
 # Saves as often as it can, and goes so slowly that it is never done before it is killed.
 SLOW_SOLVE = """
 import sys, time, mincast
-from mincast.models.branch_and_cut.search import Exploration
-from mincast.models.branch_and_cut.tuning import TUNING
-object.__setattr__(TUNING, "checkpoint_seconds", 0.0)
-object.__setattr__(TUNING, "saving_share", 1.0)
-publish = Exploration.publish
-Exploration.publish = lambda self: (time.sleep(0.01), publish(self))
-mincast.solve(mincast.generate("uniform", 70, seed=1), checkpoint=sys.argv[1], threads=2)
+from mincast.models.branch_and_cut.search import TreeSearch
+from mincast.models.branch_and_cut.proof import recorder
+recorder.CHECKPOINT_SECONDS = 0.0
+publish = TreeSearch.publish
+TreeSearch.publish = lambda self: (time.sleep(0.01), publish(self))
+instance = mincast.generate("uniform", 70, seed=1)
+mincast.solve(instance, checkpoint=sys.argv[1], certificate="proof", threads=2)
 """
 
 
 def stop_after(monkeypatch, calls):
     """End each solve at the same point of its work, however fast the machine is."""
-    publish, left = Exploration.publish, {}
+    publish, left = TreeSearch.publish, {}
 
     def counted(self):
-        left[self.tracker] = left.get(self.tracker, calls) - 1
-        if left[self.tracker] < 0:
-            self.deadline.stop()
+        tracker = self.context.tracker
+        left[tracker] = left.get(tracker, calls) - 1
+        if left[tracker] < 0:
+            self.context.deadline.stop()
         publish(self)
 
-    monkeypatch.setattr(Exploration, "publish", counted)
+    monkeypatch.setattr(TreeSearch, "publish", counted)
 
 
 @pytest.mark.parametrize(
@@ -72,10 +75,54 @@ def test_a_search_in_many_sittings_has_a_whole_certificate(nodes, options, tmp_p
 
 def test_a_finished_checkpoint_gives_its_proof_at_once(tmp_path):
     instance = mincast.generate("uniform", 50, seed=1)
-    first = mincast.solve(instance, checkpoint=tmp_path / "state")
+    with switched(off=SUBTREE_SEARCHES):
+        first = mincast.solve(instance, checkpoint=tmp_path / "state")
     again = mincast.solve(instance, 0, checkpoint=tmp_path / "state", certificate=tmp_path / "p")
     assert again.statistics.subproblems == first.statistics.subproblems > 1
     assert_certified(instance, again, tmp_path / "p", first.cost)
+
+
+GRID = mincast.Instance.from_points([(x, y) for x in range(6) for y in range(6)])
+
+
+@pytest.mark.parametrize("instance", [GRID, mincast.generate("uniform", 12)], ids=["grid", "easy"])
+def test_a_checkpoint_changes_nothing_in_the_search(instance, tmp_path):
+    plain = mincast.solve(instance)
+    saved = mincast.solve(instance, checkpoint=tmp_path / "state")
+    tables = [each.statistics.to_frame().drop(columns="seconds") for each in (plain, saved)]
+    assert tables[0].equals(tables[1])
+    resumed = mincast.solve(instance, 0, checkpoint=tmp_path / "state")
+    assert (resumed.status, resumed.cost) == ("optimal", plain.cost)
+    assert resumed.statistics.engine == plain.statistics.engine
+
+
+def test_a_call_for_a_certificate_reopens_what_the_checker_cannot_follow(tmp_path):
+    files = {"checkpoint": tmp_path / "state", "certificate": tmp_path / "p"}
+    first = mincast.solve(GRID, checkpoint=tmp_path / "state")
+    assert first.statistics.to_frame().bounds.filter(SUBTREE_SEARCHES).any()
+    at_once = mincast.solve(GRID, 0, **files)
+    assert at_once.status == "feasible"
+    assert_certified(GRID, at_once, tmp_path / "p")
+    assert mincast.solve(GRID, 0, checkpoint=tmp_path / "state").status == "optimal"
+    assert_certified(GRID, mincast.solve(GRID, **files), tmp_path / "p", first.cost)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sittings_with_and_without_a_certificate_may_take_turns(seed, tmp_path, monkeypatch):
+    instance = mincast.generate("uniform", 40, seed=seed)
+    best = mincast.solve(instance, certificate=tmp_path / "p").cost
+    arguments = {"warm_start": False, "checkpoint": tmp_path / "state"}
+    with switched(off=["zero-half"], forced=["enumeration"] * (seed % 2)):
+        for sitting in range(6):
+            certificate = tmp_path / "p" if sitting % 3 == 2 else None
+            with monkeypatch.context() as patch:
+                stop_after(patch, 12 + 4 * sitting)
+                result = mincast.solve(instance, certificate=certificate, **arguments)
+            assert result.lower_bound <= best * (1 + 1e-12)
+            if certificate:
+                assert_certified(instance, result, certificate)
+        result = mincast.solve(instance, certificate=tmp_path / "p", **arguments)
+    assert_certified(instance, result, tmp_path / "p", best)
 
 
 def started(path):

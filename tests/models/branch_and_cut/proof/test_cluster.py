@@ -3,7 +3,8 @@
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut.executors import cluster as spreading
+from mincast.models.branch_and_cut.defaults import switched
+from mincast.models.branch_and_cut.executors import cluster as executor
 from tests.clusters import local_cluster
 from tests.models.branch_and_cut.proof.test_certificate import assert_certified
 
@@ -16,14 +17,14 @@ def cluster(tmp_path):
 
 def after_tasks(monkeypatch, count, action):
     """Do something when that many tasks have come back, and give the list of all that do."""
-    take_in, returned = spreading.take_in, []
+    take_in, returned = executor.take_in, []
 
     def counted(*arguments):
         returned.append(take_in(*arguments))
         if len(returned) == count:
             action()
 
-    monkeypatch.setattr(spreading, "take_in", counted)
+    monkeypatch.setattr(executor, "take_in", counted)
     return returned
 
 
@@ -40,6 +41,18 @@ def test_a_lost_worker_changes_nothing_but_the_time(cluster, tmp_path, monkeypat
     result = mincast.solve(limited, warm_start=False, scheduler=cluster.address)
     assert result.statistics.subproblems > 1
     assert (result.status, result.cost) == ("optimal", pytest.approx(mincast.solve(limited).cost))
+
+
+def test_the_workers_run_the_callers_plugins(cluster):
+    instance = mincast.generate("uniform", 70, seed=1)
+    cluster.add_worker()
+    with switched(off=["strong-branching"]):
+        result = mincast.solve(instance, scheduler=cluster.address)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(mincast.solve(instance).cost))
+    table = result.statistics.to_frame()
+    assert "strong-branching" not in table.index
+    assert table.branchings["most-fractional"] > 1  # the caller solves only the root
+    assert table.bounds["enumeration"] > 0
 
 
 def test_the_search_goes_on_after_a_restart_with_the_workers_that_fit(

@@ -8,7 +8,7 @@ import threading
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import driver as search
+from mincast.models.branch_and_cut.presolve import Presolve
 from tests.limits import file_size_limit, fill_temporary_folder
 from tests.models.branch_and_cut.proof.test_certificate import SAMPLES, assert_certified
 
@@ -43,23 +43,23 @@ def test_a_full_temporary_folder_is_named_and_costs_no_file(room, tmp_path, monk
 
 
 @pytest.mark.parametrize("stop", ["time limit", "Ctrl-C"])
-def test_resuming_does_not_wait_for_the_set_up(stop, tmp_path, monkeypatch):
+def test_resuming_does_not_wait_for_presolve(stop, tmp_path, monkeypatch):
     instance = mincast.generate("uniform", 80, seed=1)
     files = {"certificate": tmp_path / "p", "checkpoint": tmp_path / "state"}
     first = mincast.solve(instance, gap=0.05, **files)
-    set_up, has_begun, may_end = search.provable, threading.Event(), threading.Event()
+    presolve, has_begun, may_end = Presolve.problem, threading.Event(), threading.Event()
 
-    def endless_set_up(*arguments):
+    def endless_presolve(*arguments):
         has_begun.set()
         may_end.wait()
-        return set_up(*arguments)
+        return presolve(*arguments)
 
     def press_once(_):
         if has_begun.is_set():
             has_begun.clear()
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(search, "provable", endless_set_up)
+    monkeypatch.setattr(Presolve, "problem", endless_presolve)
     how = {"time_limit": 0.3} if stop == "time limit" else {"progress": press_once}
     try:
         resumed = mincast.solve(instance, **how, **files)

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import sys
 import threading
 
 import numpy as np
@@ -10,14 +9,13 @@ import pytest
 
 import mincast
 from mincast.graphs.dijkstra import new_paths
-from mincast.models.branch_and_cut.relaxators.dual_ascent import plugin as search
 from mincast.models.branch_and_cut.relaxators.dual_ascent.bounding import ascent
+from mincast.models.branch_and_cut.relaxators.dual_ascent.plugin import DualAscentSearch
 from mincast.models.branch_and_cut.relaxators.dual_ascent.residual import Piece, last_within
-from mincast.models.branch_and_cut.tuning import Settling
 from mincast.network.instance import view
 from mincast.network.reduction import plain_instance
-from mincast.network.tracker import Tracker
 from mincast.runtime.deadline import Deadline
+from tests.models.branch_and_cut.tools import new_context
 from tests.oracles import (
     KINDS,
     hard_instances,
@@ -27,7 +25,7 @@ from tests.oracles import (
     small_instance,
 )
 
-ENDLESS = Settling(effort=10**9)
+ENDLESS = 10**9
 
 
 def with_relays(seed):
@@ -63,13 +61,15 @@ def bounded(instance):
     return ascent(whole(instance), new_paths(len(instance)), random, stop)
 
 
-def settled(instance, tuning):
-    search.settle(tracker := Tracker(instance), Deadline(), 0, tuning)
-    return tracker.result("exact")
+def searched(instance, effort):
+    search = DualAscentSearch(new_context(instance))
+    search.max_effort = effort
+    search.relax()
+    return search.context.tracker.result("exact")
 
 
 def test_given_time_it_proves_the_optimum(solved):
-    results = [settled(instance, ENDLESS) for instance, _ in solved]
+    results = [searched(instance, ENDLESS) for instance, _ in solved]
     assert {result.status for result in results} == {"optimal"}
     assert [result.cost for result in results] == pytest.approx([x for _, x in solved], 1e-9, 0)
     assert sum(result.statistics.subproblems > 3 for result in results) >= 20
@@ -77,7 +77,7 @@ def test_given_time_it_proves_the_optimum(solved):
 
 @pytest.mark.parametrize("effort", [0, 500, 1500])
 def test_the_bound_is_true_wherever_it_gives_up(solved, effort):
-    results = [(settled(instance, Settling(effort=effort)), best) for instance, best in solved]
+    results = [(searched(instance, effort), best) for instance, best in solved]
     assert all(result.lower_bound <= best * (1 + 1e-12) for result, best in results)
     assert sum(result.status == "feasible" for result, _ in results) >= 5
 
@@ -89,7 +89,7 @@ def test_it_keeps_to_the_options():
         options = random_options(plain, seed)
         options.pop("max_transmitters", None)
         if (best := optimum_with(plain, options)) < math.inf:
-            result, proved = settled(plain.replace(**options), ENDLESS), proved + 1
+            result, proved = searched(plain.replace(**options), ENDLESS), proved + 1
             assert (result.status, result.cost) == ("optimal", pytest.approx(best, rel=1e-9))
     assert proved > 80
 
@@ -124,7 +124,7 @@ def test_a_relay_that_only_the_cut_can_inform_is_not_charged():
 
 def test_there_is_an_answer_if_time_runs_out_while_it_is_compiled(monkeypatch):
     done = threading.Event()
-    monkeypatch.setattr(sys.modules["mincast.models.solve"], "settle", lambda *_: done.wait(60))
+    monkeypatch.setattr(DualAscentSearch, "relax", lambda *_: done.wait(60))
     try:
         result = mincast.solve(mincast.generate("uniform", 30), time_limit=0.05)
     finally:

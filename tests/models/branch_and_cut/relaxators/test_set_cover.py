@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut.relaxators import subtree_search as attempts
 from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
     EXHAUSTED,
     FOUND,
@@ -18,7 +17,7 @@ from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
 from mincast.models.branch_and_cut.relaxators.set_cover.subgradient import new_work
 from mincast.models.branch_and_cut.tuning import Covering
 from mincast.runtime.deadline import Deadline
-from tests.models.branch_and_cut.test_search import all_stars, optimum_among
+from tests.models.branch_and_cut.tools import all_stars, optimum_among
 from tests.oracles import KINDS, optimum, small_instance
 
 
@@ -57,14 +56,12 @@ def test_what_an_unfinished_search_leaves_holds_an_optimal_broadcast(solved):
     assert dropped > 500
 
 
-def test_a_remote_source_does_not_make_points_look_like_set_cover(monkeypatch):
+def test_a_remote_source_does_not_make_points_look_like_set_cover():
     """One cut then proves 99% of the optimum, whatever the other nodes are like."""
-    judged, built, first_bound = [], [], attempts.first_bound
-    monkeypatch.setattr(attempts, "first_bound", lambda *a: judged.append(1) or first_bound(*a))
-    monkeypatch.setattr(attempts, "new_path", lambda *a: built.append(1) or new_path(*a))
-    monkeypatch.setattr(attempts, "search", None)
     points = np.random.default_rng(3).random((70, 2))
     points[0] += 4
-    assert mincast.solve(mincast.Instance.from_points(points)).status == "optimal"
-    assert judged
-    assert built == judged  # once that is settled, no subproblem sets the search up
+    result = mincast.solve(mincast.Instance.from_points(points))
+    assert result.status == "optimal"
+    done = result.statistics.to_frame().loc["set-cover-search"]
+    assert done.calls > 0
+    assert done.bounds == done.fixings == done.solutions == 0

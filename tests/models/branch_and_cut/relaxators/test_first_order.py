@@ -1,19 +1,17 @@
 """The bound for large instances, on instances small enough to know the truth about."""
 
 from dataclasses import replace
-from functools import partial
 
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut import driver as search
-from mincast.models.branch_and_cut.relaxators.first_order.plugin import narrow
+from mincast.models.branch_and_cut.defaults import switched
 from mincast.models.branch_and_cut.relaxators.first_order.rounds import Rounds
 from mincast.models.branch_and_cut.relaxators.first_order.tuning import TUNING
 from mincast.runtime.deadline import Deadline
 from tests.oracles import optimum, optimum_with, random_options, ring, small_instance
 
-EAGER = replace(TUNING, least_stars=0, open_nodes=0, plain_rounds=2, triple_rounds=3, patience=3)
+EAGER = replace(TUNING, plain_rounds=2, triple_rounds=3)
 
 
 def best_bound(instance, count, **changes):
@@ -34,7 +32,7 @@ def test_no_round_passes_the_optimum_however_rough_its_duals(steps):
 
 
 @pytest.mark.parametrize("without", ["triples", "third_rows"])
-def test_each_kind_of_parity_cut_lifts_the_bound_past_the_lp(without):
+def test_each_kind_of_zero_half_cut_lifts_the_bound_past_the_lp(without):
     lifted = 0
     for seed in range(8):
         instance = ring(seed, 8)
@@ -44,12 +42,12 @@ def test_each_kind_of_parity_cut_lifts_the_bound_past_the_lp(without):
     assert lifted >= 3
 
 
-def test_a_solve_that_begins_with_it_still_finds_the_optimum(monkeypatch):
-    monkeypatch.setattr(search, "narrow", partial(narrow, tuning=EAGER))
+def test_a_solve_that_begins_with_it_still_finds_the_optimum():
     for seed in range(40):
         plain = small_instance(seed, size=6)
         options = random_options(plain, seed)
-        result = mincast.solve(plain.replace(**options), threads=1 + seed % 2)
+        with switched(off=["dual-ascent-search"], forced=["first-order-bound"]):
+            result = mincast.solve(plain.replace(**options), threads=1 + seed % 2)
         assert result.cost == pytest.approx(optimum_with(plain, options), rel=1e-9)
 
 

@@ -14,35 +14,22 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array
 
 import mincast
-from mincast.models.branch_and_cut.driver import branch_and_cut
-from mincast.models.branch_and_cut.linear_constraints import Levels, UserRows
-from mincast.models.branch_and_cut.primal import rounding
+from mincast.models.branch_and_cut.defaults import switched
+from mincast.models.branch_and_cut.requirements.user_rows import UserRows
 from mincast.models.branch_and_cut.root_cuts import solve_root
-from mincast.models.branch_and_cut.tuning import TUNING
-from mincast.network.tracker import Tracker
+from mincast.models.levels import Levels
 from mincast.network.verify import unreachable
 from mincast.runtime.deadline import Deadline
-from tests.models.branch_and_cut.test_search import ring
-from tests.oracles import every_broadcast, optimum_with, random_options, small_instance
+from tests.models.branch_and_cut.tools import HEURISTICS, searched
+from tests.oracles import every_broadcast, optimum_with, random_options, ring, small_instance
 
 CASES = int(os.environ.get("MINCAST_TEST_CASES", "120"))
-ON_HIGHS = replace(TUNING, most_rows=0)
 
 
-@pytest.fixture(params=["local search", "no local search"])
-def first_seed(request, monkeypatch):
-    """Without the local search only the tree finds broadcasts, so a wrong pruning shows."""
-    if request.param == "local search":
-        return 0
-
-    def no_search(instance, power, *_):
-        costs = instance.to_matrix()
-        full = np.where(costs < np.inf, costs, 0).max(axis=1)
-        return power if mincast.verify(instance, power) else full
-
-    monkeypatch.setattr(rounding, "improve", no_search)
-    monkeypatch.setattr(rounding, "polish", lambda _, power, *__: power)
-    return 100_000
+@pytest.fixture(params=["heuristics", "no heuristics"])
+def first_seed(request):
+    """Without heuristics only the tree finds broadcasts, so a wrong pruning shows."""
+    return 0 if request.param == "heuristics" else 100_000
 
 
 def random_rows(instance, near, random):
@@ -69,10 +56,12 @@ def meets(instance, rows, power):
     return ((value >= rows.lower - slack) & (value <= rows.upper + slack)).all(axis=1)
 
 
-def search(instance, seed, rows=None):
-    tracker, tuning = Tracker(instance), ON_HIGHS if seed % 7 == 3 else TUNING
-    branch_and_cut(tracker, Deadline(), 1e-9, seed, 1 + (seed % 11 == 0), tuning, rows=rows)
-    return tracker.result("exact")
+def search(instance, seed, *rows):
+    off = {"dual-ascent-search", "background-annealing"}
+    off |= HEURISTICS if seed >= 100_000 else set()
+    off |= {"dense-simplex"} if seed % 7 == 3 else set()
+    with switched(off=off):
+        return searched(instance, *rows, seed=seed, threads=1 + (seed % 11 == 0)).result("exact")
 
 
 def assert_proves(result, best, seed, rel=1e-9):
@@ -160,7 +149,7 @@ def test_trees_with_side_rows_agree_with_another_solver(first_seed):
         instance = ring(seed, 9).replace(**options[seed % 4])
         rows = random_rows(instance, mincast.solve(instance).power, np.random.default_rng(seed))
         # An equation on real powers is a subset sum, which no tree settles at this size.
-        rows = rows._replace(upper=np.where(rows.lower == rows.upper, np.inf, rows.upper))
+        rows = replace(rows, upper=np.where(rows.lower == rows.upper, np.inf, rows.upper))
         result = search(instance, seed, rows)
         assert_proves(result, by_scipy(instance, rows), seed, rel=1e-6)
         branched += result.statistics.subproblems > 2
@@ -177,7 +166,7 @@ def test_a_row_that_is_just_missed_is_never_taken_as_met():
 
 @pytest.mark.parametrize("reduce", [False, True])
 def test_the_roots_cuts_keep_every_broadcast_or_else_a_cheapest_one(reduce):
-    parity = fixed = 0
+    zero_half = fixed = 0
     for seed in range(12):
         instance = ring(seed, 6 + (seed == 1))
         (power, cost), levels = every_broadcast(instance, {}), Levels.of(instance)
@@ -188,6 +177,6 @@ def test_the_roots_cuts_keep_every_broadcast_or_else_a_cheapest_one(reduce):
         assert cost[kept].min() == pytest.approx(cost.min(), rel=1e-12)
         assert reduce or kept.all()
         assert root.bound <= cost.min()
-        parity, fixed = parity + (root.rhs > 1).sum(), fixed + (~root.allowed).sum()
-    assert parity > 0
+        zero_half, fixed = zero_half + (root.rhs > 1).sum(), fixed + (~root.allowed).sum()
+    assert zero_half > 0
     assert (fixed > 0) == reduce

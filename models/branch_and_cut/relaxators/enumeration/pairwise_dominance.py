@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....network.arrays import Floats, Ints, Mask, Nodes
-from ....runtime.deadline import StopFlag
-from ....runtime.jit.compilation import inner_kernel, kernel
-from ..stars import FREE, Stars
+from .....network.arrays import Floats, Ints, Mask, Nodes
+from .....runtime.jit.compilation import inner_kernel, kernel
+from ...stars import FREE, Stars
 
 _MOST_REACH = 12  # a star that reaches more nodes is not tested, as that would take too long
 _ELSEWHERE, _MISSING, _INFORMED = 0, 1, 2  # a node is outside the tested star, or inside it
@@ -25,56 +24,6 @@ class _Substitute(NamedTuple):
     state: Nodes  # `_ELSEWHERE` for all nodes between tests
     paid: Floats  # the cost of its star so far
     end: Ints  # of the links that this star covers
-
-
-@kernel
-def in_succession(stars: Stars, allowed: Nodes, stop: StopFlag) -> Mask:
-    """Which `allowed` stars a chain of undominated pairs leads to. They must be in rising order.
-
-    This is a graph search from the stars that need no parent or are too large to test. It keeps
-    each star that is not dominated with some kept star as parent; or all, if it is stopped.
-    """
-    links, size = stars.links, len(stars.is_target)
-    needs_no_parent = stars.is_source.copy()
-    for node in range(size):
-        for link in range(links.start[node], stars.free_end[node]):
-            needs_no_parent[links.head[link]] = True
-    keep = np.zeros(len(allowed), np.bool_)
-    start = np.zeros(size + 1, np.int64)  # node v has the stars ``allowed[start[v]:start[v + 1]]``
-    undecided = np.zeros(size, np.int64)  # by node: how many of those are not kept so far
-    stack = np.empty(len(allowed), np.int32)  # the kept stars that are still to be tried as parents
-    count = 0
-    for index in range(len(allowed) - 1, -1, -1):
-        node = stars.owner[allowed[index]]
-        start[node + 1] += 1
-        if needs_no_parent[node] or stars.end[allowed[index]] - links.start[node] > _MOST_REACH:
-            keep[index] = True
-            stack[count] = allowed[index]
-            count += 1
-        else:
-            undecided[node] += 1
-    for node in range(size):
-        start[node + 1] += start[node]
-    scratch = _Substitute(np.zeros(size, np.int32), np.zeros(size), np.zeros(size, np.int64))
-    # By link, the least parent tried. A larger one informs more, so it cannot save another star.
-    least_parent = np.full(len(links.head), len(stars.owner), np.int32)
-    while count and not stop[0]:
-        count -= 1
-        parent = stack[count]
-        for link in range(stars.end[parent] - 1, links.start[stars.owner[parent]] - 1, -1):
-            if least_parent[link] < parent:
-                break
-            least_parent[link] = parent
-            node = links.head[link]
-            for index in range(start[node], start[node + 1] if undecided[node] else 0):
-                if not keep[index] and not _is_dominated(stars, allowed[index], parent, scratch):
-                    keep[index] = True
-                    undecided[node] -= 1
-                    stack[count] = allowed[index]
-                    count += 1
-    if count:
-        keep[:] = True
-    return keep
 
 
 @kernel

@@ -7,14 +7,15 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut.cutting_loop import Cutter
-from mincast.models.branch_and_cut.lp.dense import DenseLp
+from mincast.models.branch_and_cut.cutting_loop import NEVER, CuttingLoop
+from mincast.models.branch_and_cut.defaults import choose_plugins
 from mincast.models.branch_and_cut.relaxators.enumeration.depth_first import grow
 from mincast.models.branch_and_cut.relaxators.enumeration.multipliers import (
     Prices,
     find_prices,
     plain_prices,
 )
+from mincast.models.branch_and_cut.relaxators.enumeration.plugin import ParentEnumeration
 from mincast.models.branch_and_cut.relaxators.enumeration.reach import Survey
 from mincast.models.branch_and_cut.relaxators.enumeration.state import new_growth
 from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
@@ -22,22 +23,24 @@ from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
     FOUND,
     UNFINISHED,
 )
-from mincast.models.branch_and_cut.relaxators.subtree_search import Attempts
-from mincast.models.branch_and_cut.tuning import TUNING, Covering, Informers, Patience
+from mincast.models.branch_and_cut.tuning import Informers
 from mincast.runtime.deadline import Deadline
-from tests.models.branch_and_cut.test_search import all_stars, optimum_among
-from tests.models.branch_and_cut.test_succession import lattice
+from tests.models.branch_and_cut.tools import all_stars, optimum_among, root_node
 from tests.oracles import KINDS, optimum, ring, small_instance
+
+CELLS = np.array(list(itertools.product(range(5), repeat=2)))
+
+
+def lattice(seed, size):
+    return mincast.Instance.from_points(np.random.default_rng(seed).permutation(CELLS)[:size])
 
 
 def with_rows(instance):
-    """Its stars, a survey of them, and the table, needs and duals of its LP."""
-    stars, root = all_stars(instance)
-    lp = DenseLp(stars, 300, len(stars.owner))
-    cutter = Cutter(stars, lp, TUNING, 0, Deadline())
-    cutter.load(root._replace(parity=True))
-    cutter.run(lambda: 1e30, Patience(100, 0))
-    return stars, Survey(stars, lp.allowed_stars()), lp.priced_rows()
+    """Its stars, a survey of them, and the binding rows of its LP."""
+    node = root_node(instance, 1e30)
+    node.uses_costly_cuts = True
+    CuttingLoop(node.context, choose_plugins(instance)).run(node, NEVER)
+    return node.stars, Survey(node.stars, node.allowed_stars()), node.lp.binding_rows()
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +54,7 @@ def cases():
             stars, survey, (table, rhs, dual) = with_rows(instance)
             solved = find_prices(survey, table, rhs, dual, Informers(), Deadline().flag)
             shaken = Prices(*(part * random.uniform(0.8, 1.1, part.shape) for part in solved))
-            prices = {"plain": plain_prices(dual), "by informer": solved, "shaken": shaken}
+            prices = {"plain": plain_prices(dual), "by parent": solved, "shaken": shaken}
             found.append((instance, best, (stars, survey, table, rhs), prices))
     return found
 
@@ -61,9 +64,9 @@ def grown(start, prices, cutoff, most, factor):
     return grow(start[0], growth, cutoff, most, Deadline().flag)[0], growth
 
 
-@pytest.mark.parametrize("kind", ["plain", "by informer", "shaken"])
+@pytest.mark.parametrize("kind", ["plain", "by parent", "shaken"])
 @pytest.mark.parametrize("factor", [1, 0, 0.7, 1.3, 1e9])
-def test_with_any_prices_it_finds_an_optimal_broadcast_and_no_cheaper_one(cases, kind, factor):
+def test_any_multipliers_lead_to_an_optimal_broadcast_and_no_cheaper_one(cases, kind, factor):
     for instance, best, start, prices in cases:
         assert grown(start, prices[kind], best * (1 - 1e-10), 10**8, factor)[0] == EXHAUSTED
         outcome, growth = grown(start, prices[kind], best * (1 + 1e-13), 10**8, factor)
@@ -71,10 +74,12 @@ def test_with_any_prices_it_finds_an_optimal_broadcast_and_no_cheaper_one(cases,
         verdict = mincast.verify(instance, np.append(start[0].power, 0)[growth.chosen])
         assert verdict
         assert verdict.cost == pytest.approx(best, rel=1e-11)
-    assert sum(start[3].max() > 1 for *_, start, _ in cases) >= 10, "some rows must be parity cuts"
+    assert sum(start[3].max() > 1 for *_, start, _ in cases) >= 10, (
+        "some rows must be zero-half cuts"
+    )
 
 
-@pytest.mark.parametrize("kind", ["plain", "by informer"])
+@pytest.mark.parametrize("kind", ["plain", "by parent"])
 def test_what_an_unfinished_search_leaves_holds_an_optimal_broadcast(cases, kind):
     dropped = barred = 0
     for (instance, best, start, prices), most in itertools.product(cases, (1, 9)):
@@ -88,16 +93,17 @@ def test_what_an_unfinished_search_leaves_holds_an_optimal_broadcast(cases, kind
 
 
 @pytest.mark.parametrize("steps", [3, 10**6])
-def test_aims_below_the_cutoff_prove_true_bounds_and_ban_no_optimum(cases, steps):
+def test_trial_cutoffs_prove_true_bounds_and_fix_no_optimum(cases, steps):
     """An LP without rows leaves all of the gap to the search."""
-    informers = Informers(least_overlap=0, rounds=1, outward_steps=steps)
     raised = 0
     for instance, best, (stars, *_), _ in cases:
-        lp = DenseLp(stars, 10, len(stars.owner))
-        lp.load(all_stars(instance)[1])
-        attempts = Attempts(stars, 0.0, Covering(informers=informers), Deadline())
-        bound, _ = attempts.make(lp, 0.0, 2.45 * best)
-        keep = np.isin(np.arange(len(stars.owner)), lp.allowed_stars())
+        node = root_node(instance, 2.45 * best)
+        search = ParentEnumeration(node.context)
+        search.is_forced = True
+        search.steps = steps
+        search.relax(node)
+        bound = node.bound
+        keep = np.isin(np.arange(len(stars.owner)), node.allowed_stars())
         assert bound <= best
         assert optimum_among(instance, stars, keep) == pytest.approx(best, rel=1e-11)
         raised += bound > 0
@@ -105,7 +111,7 @@ def test_aims_below_the_cutoff_prove_true_bounds_and_ban_no_optimum(cases, steps
 
 
 @pytest.mark.parametrize("size", [8, 15])
-def test_on_a_circle_prices_by_informer_prove_that_all_but_two_nodes_send(size):
+def test_on_a_circle_multipliers_by_parent_prove_that_all_but_two_nodes_send(size):
     """With links to neighbours alone, a star that is not the source's informs one new node."""
     apart = np.abs(np.arange(size) - np.arange(size)[:, None])
     instance = mincast.Instance.from_matrix(np.where(apart % (size - 2) == 1, 1, np.inf))

@@ -1,0 +1,120 @@
+"""The candidates for strong branching: sets of columns, of which either one is used or none.
+
+Fixing a single star to zero hardly moves the bound, since a slightly different star takes its
+place. So a candidate also holds the stars that could stand in for the fractional one.
+"""
+
+import numpy as np
+
+from ....network.arrays import Floats, Nodes
+from ....runtime.jit.compilation import inner_kernel, kernel
+from ...tolerances import INTEGRALITY
+from ..lp.dual_simplex import Program, scatter
+from ..lp.tableau import ROWS, TIGHT, Tableau, mark_hits
+from ..rows import Rows, new_rows
+from ..stars import Columns
+
+_FRACTIONAL_STARS = 32
+_NEAR_COST = 0.85  # stars of one vertex whose costs have this ratio or more stand in for each other
+_SIMILARITIES = (0.9, 0.8, 0.7)
+_MAX_VALUE = 0.9  # a set with a greater LP value is too nearly decided
+_TINY_COST = 1e-12  # lets a star that costs nothing be branched on
+
+
+@kernel
+def candidate_disjunctions(program: Program, tableau: Tableau) -> Rows:
+    """Rows whose entries are the candidates, round the stars of most cost times fractionality.
+
+    Such a star gives its own vertex from a slightly lower cost on. For each similarity, it also
+    gives all columns that collect at least that part of the duals which it collects itself.
+    """
+    columns = program.columns
+    cumulative, score = _scores(columns, tableau)
+    capacity = (1 + len(_SIMILARITIES)) * _FRACTIONAL_STARS
+    start = np.zeros(capacity + 1, np.int64)
+    entry = np.empty(capacity * len(columns.start), np.int32)
+    count = 0
+    for _ in range(_FRACTIONAL_STARS if len(score) else 0):
+        fractional = _argmax(score)
+        if score[fractional] <= 0:
+            break
+        entry[start[count]] = fractional
+        vertex = columns.owner[fractional]
+        for column in range(columns.start[vertex + 1] - 1, columns.start[vertex] - 1, -1):
+            ratio = (columns.cost[column] + _TINY_COST) / (columns.cost[fractional] + _TINY_COST)
+            if _NEAR_COST <= ratio <= 1 / _NEAR_COST:
+                score[column] = 0
+                if ratio < 1 and cumulative[column] < _MAX_VALUE:
+                    entry[start[count]] = column
+        start[count + 1] = start[count] + 1
+        count += 1
+
+        _scatter_duals_of(program, tableau, fractional)
+        previous_size = 1
+        for similarity in _SIMILARITIES:
+            members = entry[start[count] :]
+            size = _find_similar(program, fractional, similarity, members)
+            value = 0.0
+            for column in members[:size]:
+                value += cumulative[column]
+            if size > previous_size and INTEGRALITY < value < _MAX_VALUE:
+                start[count + 1] = start[count] + size
+                count += 1
+                previous_size = size
+    return new_rows(start[: count + 1], entry, np.ones(count, np.int64))
+
+
+@kernel
+def _scores(columns: Columns, tableau: Tableau) -> tuple[Floats, Floats]:
+    """Each column's value with its vertex's larger ones, and its cost times fractionality."""
+    cumulative = np.zeros(len(columns.cost))
+    score = np.zeros(len(columns.cost))
+    for position in range(tableau.size[ROWS]):
+        if tableau.basic[position] >= 0:
+            cumulative[tableau.basic[position]] = tableau.value[position]
+    for column in range(len(cumulative) - 1, -1, -1):
+        is_used = cumulative[column] > INTEGRALITY
+        if column + 1 < columns.start[columns.owner[column] + 1]:
+            cumulative[column] += cumulative[column + 1]
+        if is_used and cumulative[column] < 1 - INTEGRALITY:
+            fractionality = min(cumulative[column], 1 - cumulative[column])
+            score[column] = fractionality * (columns.cost[column] + _TINY_COST)
+    return cumulative, score
+
+
+@inner_kernel
+def _argmax(values: Floats) -> int:
+    best = 0
+    for index in range(len(values)):
+        if values[index] > values[best]:
+            best = index
+    return best
+
+
+@inner_kernel
+def _scatter_duals_of(program: Program, tableau: Tableau, column: int) -> None:
+    """Set `rate` so that its running sums give what each column collects of this one's duals."""
+    mark_hits(tableau, program.matrix, column)
+    for index in range(tableau.size[TIGHT]):
+        is_cut = program.matrix.rhs[tableau.tight[index]] > 0
+        tableau.hits[index] *= tableau.dual[index] * is_cut
+    scatter(program, tableau, tableau.hits, 1.0)
+
+
+@inner_kernel
+def _find_similar(program: Program, fractional: int, similarity: float, members: Nodes) -> int:
+    """Fill `members` with each vertex's least column that is similar enough. Gives their count."""
+    start = program.columns.start
+    own_duals = 0.0
+    for column in range(start[program.columns.owner[fractional]], fractional + 1):
+        own_duals += program.rate[column]
+    count = 0
+    for vertex in range(len(start) - 1):
+        collected = 0.0
+        for column in range(start[vertex], start[vertex + 1]):
+            collected += program.rate[column]
+            if collected >= similarity * own_duals:
+                members[count] = column
+                count += 1
+                break
+    return count

@@ -1,0 +1,89 @@
+"""What every part of one solve shares: the incumbent, the limits, and the spare time."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Protocol
+
+from ...network.arrays import Power
+from ...network.instance import Instance, view
+from ...network.tracker import Tracker
+from ...runtime.deadline import Deadline
+
+ENGINE = "branch-and-cut"
+
+
+class Background(Protocol):
+    """Work that goes on beside the search. All threads share it."""
+
+    def grant(self, seconds: float) -> None:
+        """Add to its time budget. It works, in the calling thread, once that is large enough."""
+
+    def run_until(self, deadline: Deadline) -> None:
+        """Work in a thread that has nothing else to do."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """The settings of a solve, and the `tracker` that holds its incumbent and its lower bound.
+
+    Attributes
+    ----------
+    gap, ceiling
+        The solve ends at this relative gap, or once no solution can cost less than the ceiling.
+    is_feasible
+        Whether powers meet every requirement.
+    forced
+        The names of the plug-ins that run even where they do not expect to pay.
+    """
+
+    tracker: Tracker
+    deadline: Deadline
+    is_feasible: Callable[[Power], bool]
+    gap: float = 0.0
+    seed: int = 0
+    threads: int = 1
+    ceiling: float = math.inf
+    forced: frozenset[str] = frozenset()
+    background: tuple[Background, ...] = ()
+
+    @property
+    def instance(self) -> Instance:
+        """What is being solved."""
+        return self.tracker.instance
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether the gap is small enough."""
+        return self.tracker.progress().gap <= self.gap
+
+    def offer(self, power: Power, found_by: str = ENGINE) -> bool:
+        """Make any powers the incumbent if they are cheaper and feasible. Tells if they were."""
+        is_cheaper = view(self.instance).options.cost(power) < self.tracker.cost
+        return is_cheaper and self.is_feasible(power) and self.tracker.offer(power, found_by)
+
+    def grant(self, seconds: float) -> None:
+        """Give the background work some time.
+
+        Callers pass a forecast and not a measured time, so that one thread is deterministic.
+        """
+        for work in self.background:
+            work.grant(seconds)
+
+    @contextmanager
+    def spare_threads_in_background(self) -> Iterator[None]:
+        """Give the background work all threads but the caller's, until the block ends."""
+        jobs = [work.run_until for work in self.background] * (self.threads - 1)
+        with (
+            self.deadline.share(math.inf) as deadline,
+            ThreadPoolExecutor(max(len(jobs), 1), "mincast") as pool,
+        ):
+            running = [pool.submit(job, deadline) for job in jobs]
+            try:
+                yield
+            finally:
+                deadline.stop()
+            for future in running:
+                future.result()

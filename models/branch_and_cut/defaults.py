@@ -1,0 +1,113 @@
+"""Every plug-in and when it runs: the only place that chooses among them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from ...network.instance import Instance
+from .branching.most_fractional import MostFractional
+from .branching.strong import StrongBranching
+from .lp.dense import DenseLp
+from .lp.highs import HighsLp
+from .plugin_base import Plugin
+from .plugins import Plugins, Requirement
+from .primal.annealing import BackgroundAnnealing
+from .primal.lagrangian_rounding import LagrangianRounding
+from .primal.rounding import Rounding
+from .propagators.dominance import Dominance
+from .propagators.path_bound import PathBound
+from .propagators.reduced_cost import ReducedCostFixing
+from .relaxators.bounds import DualAscentBound, QuickBound
+from .relaxators.dual_ascent.plugin import DualAscentSearch
+from .relaxators.enumeration.plugin import Enumeration, ParentEnumeration
+from .relaxators.first_order.plugin import FirstOrderBound
+from .relaxators.set_cover.plugin import SetCoverSearch
+from .requirements.broadcast import Broadcast
+from .requirements.transmitter_limit import TransmitterLimit
+from .separators.creep_flow import CreepFlow
+from .separators.zero_half.plugin import ZeroHalf
+
+ALL = Plugins(
+    requirements=(
+        Broadcast(),
+        TransmitterLimit(),
+    ),
+    # Before the tree
+    first=(DualAscentSearch,),  # up to 25,000 links; it proves easy instances outright
+    before_warm_start=(
+        QuickBound,
+        DualAscentBound,  # above 120 nodes
+    ),
+    after_warm_start=(FirstOrderBound,),  # from 40,000 stars
+    presolvers=(PathBound, Dominance),
+    # At each node
+    lp_solvers=(
+        DenseLp,  # up to 1,500 rows
+        HighsLp,
+    ),
+    separators=(),
+    costly_separators=(ZeroHalf,),
+    stall_separators=(CreepFlow,),  # on sparse networks
+    propagators=(ReducedCostFixing,),
+    heuristics=(
+        Rounding,  # for a pure broadcast
+        LagrangianRounding,  # for any other problem
+    ),
+    relaxators=(
+        ParentEnumeration,  # where stars overlap as on a grid
+        SetCoverSearch,  # where the targets' own rows give most of the bound
+        Enumeration,  # where few stars are left
+    ),
+    branching_rules=(
+        StrongBranching,  # on the dense LP
+        MostFractional,
+    ),
+    # Beside the search
+    background=(BackgroundAnnealing,),
+)
+
+NAMES = tuple(plugin.name for listed in ALL.by_slot().values() for plugin in listed)
+
+_switches = [(frozenset[str](), frozenset[str]())]  # the last pair, of off and forced, is in effect
+
+
+def choose_plugins(
+    instance: Instance,
+    *more: Requirement,
+    warm_start: bool = False,
+    certificate: bool = False,
+) -> Plugins:
+    """The plug-ins that are valid for an instance with some `more` requirements."""
+    off, forced = _switches[-1]
+    own = [requirement for requirement in ALL.requirements if requirement.applies(instance)]
+    plugins = replace(ALL, requirements=(*more, *own), forced=forced)
+
+    def runs(plugin: type[Plugin]) -> bool:
+        return (
+            plugin.suits(plugins.properties)
+            and (plugin.certifiable or not certificate)
+            and (warm_start or not plugin.is_warm_start)
+            and plugin.name not in off
+        )
+
+    slots: dict[str, Any] = {
+        slot: tuple(filter(runs, listed)) for slot, listed in ALL.by_slot().items()
+    }
+    return replace(plugins, **slots)
+
+
+@contextmanager
+def switched(*, off: Iterable[str] = (), forced: Iterable[str] = ()) -> Iterator[None]:
+    """For tests and benchmarks: switch plug-ins off, or force them on, in this whole process.
+
+    Forcing overrides a plug-in's guess of where it pays, but never what it `needs`.
+    """
+    off, forced = frozenset(off), frozenset(forced)
+    if unknown := (off | forced).difference(NAMES):
+        raise ValueError(f"there is no plug-in {min(unknown)}; choose among {', '.join(NAMES)}.")
+    _switches.append((off, forced))
+    try:
+        yield
+    finally:
+        _switches.pop()

@@ -1,0 +1,85 @@
+"""A solution of a node's LP, and the ways to write cuts for it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...network.arrays import Floats, Mask, Nodes
+from ..tolerances import INTEGRALITY
+from .connectivity_rows import entering
+from .focus_node import FocusNode
+from .rows import Rows, new_rows, take_rows
+
+
+class LpPoint:
+    """The columns in the `support` have the positive `value`s, and all others are 0."""
+
+    def __init__(self, node: FocusNode, support: Nodes, value: Floats) -> None:
+        self.node = node
+        self.columns = node.lp.columns
+        self.support = support
+        self.value = value
+
+    @classmethod
+    def of(cls, node: FocusNode) -> "LpPoint":
+        """The present solution of a node's LP."""
+        return cls(node, *node.lp.solution())
+
+    @cached_property
+    def cumulative(self) -> Floats:
+        """For each column, its value together with those of its vertex's larger columns.
+
+        That is how far the vertex sends with at least this column's power. A row's left-hand side
+        is the sum of this over the row's entries.
+        """
+        by_column = np.zeros(len(self.columns.cost) + 1)
+        by_column[self.support] = self.value
+        from_here_on = np.cumsum(by_column[::-1])[::-1]
+        next_vertex = self.columns.start[self.columns.owner + 1]
+        return np.asarray(from_here_on[:-1] - from_here_on[next_vertex])
+
+    @property
+    def fractionality(self) -> Floats:
+        """For each column of the support, how far its cumulative value is from 0 and from 1."""
+        cumulative = self.cumulative[self.support]
+        return np.minimum(cumulative, 1 - cumulative)
+
+    @property
+    def is_integral(self) -> bool:
+        """Whether there is nothing to branch on."""
+        return not (self.fractionality > INTEGRALITY).any()
+
+    def stars_above(self, threshold: Floats | float) -> Nodes:
+        """The support's stars whose cumulative value exceeds a threshold, or one for each."""
+        return self.columns.star[self.support[self.cumulative[self.support] > threshold]]
+
+    def connectivity_cuts(self, sets: Mask) -> Rows:
+        """For each set of vertices, the row that says: some star enters it.
+
+        A set must hold a target and not the source, and no free link may enter it. The checker
+        can follow these rows.
+        """
+        rows = entering(self.node.stars, self.columns, sets)
+        self.node.observer.connectivity_cuts_found(rows, sets)
+        return rows
+
+    def power_cuts(self, least_power: Floats) -> Rows:
+        """For each i, the row that says: some node u sends with ``least_power[i, u]`` or more.
+
+        A least power must be above 0, and is inf for a node that does not count.
+        """
+        problem, star = self.node.problem, self.columns.star
+        counts = problem.power[star] >= least_power[:, problem.node[star]]
+        follows_same_vertex = self.columns.owner[1:] == self.columns.owner[:-1]
+        is_entry = counts.copy()
+        is_entry[:, 1:] &= ~(counts[:, :-1] & follows_same_vertex)
+        start = np.append(0, is_entry.sum(axis=1).cumsum())
+        entry = np.nonzero(is_entry)[1].astype(np.int32)
+        return new_rows(start, entry, np.ones(len(least_power), np.int64))
+
+    def violated(self, rows: Rows) -> Rows:
+        """Those of some cuts that the point violates."""
+        running_sum = np.append(0.0, np.cumsum(self.cumulative[rows.entry]))
+        left_side = np.diff(running_sum[rows.start])
+        which = np.flatnonzero(left_side < rows.rhs - INTEGRALITY)
+        return take_rows(rows, which, np.arange(len(self.columns.cost), dtype=np.int32))

@@ -1,0 +1,62 @@
+"""What the search tells of its work. These classes ignore it; those in `proof` keep it."""
+
+import math
+from collections.abc import Callable
+
+from ...network.arrays import Ints, Mask
+from ...network.result import Result
+from .lp.interface import DualSolution
+from .node_queue import Node
+from .problem import Problem
+from .rows import Rows
+from .subproblem import Subproblem
+
+
+class NodeObserver:
+    """Hears of the work on one node. A `reason` of None is one that no duals show."""
+
+    def connectivity_cuts_found(self, rows: Rows, sets: Mask) -> None:
+        """Each row says that some star enters its set of vertices."""
+
+    def zero_half_cuts_found(self, rows: Rows, summed: Ints) -> None:
+        """Each row is half the sum of the rows with these names, rounded up."""
+
+    def bound_proved(self, bound: float, reason: DualSolution | None) -> None:
+        """The node has a better bound."""
+
+    def columns_fixed(self, reason: DualSolution | None) -> None:
+        """Columns were fixed to zero."""
+
+    def progressed(self, remainder: Callable[[], Subproblem]) -> None:
+        """The work could be resumed from here. The function is valid only during this call."""
+
+
+class Observer:
+    """Hears of the tree as it grows, from any thread."""
+
+    @property
+    def resumed_upper_bound(self) -> float | None:
+        """The upper bound of an earlier search that it has, and that the next should take up."""
+        return None
+
+    def search_started(self, problem: Problem) -> tuple[float, list[Node]]:
+        """Where the search starts: the least bound of the closed nodes, and the open nodes."""
+        return math.inf, [] if problem.is_infeasible else [Node(0.0, problem.root)]
+
+    def node_started(self, node: Node) -> NodeObserver:
+        """A thread has begun to solve a node."""
+        return NodeObserver()
+
+    def node_finished(self, node: Node, children: list[Node], *, is_interrupted: bool) -> None:
+        """A node was closed, split or interrupted. No child has been started yet."""
+
+    def attested(self, problem: Problem, bound: float) -> float:
+        """A scaled bound in the input's units, as far as this observer will vouch for it."""
+        return problem.scale.bound(bound)
+
+    def tick(self) -> None:
+        """Called about ten times a second by the thread that waits for the solve."""
+
+    def solve_finished(self, result: Result) -> Result:
+        """The result, with no more of a bound than this observer will vouch for."""
+        return result

@@ -1,0 +1,225 @@
+"""The kinds of plug-in. The search knows nothing of a problem but what these tell it.
+
+The design is SCIP's. A `Requirement` says what a solution is, as a constraint handler does there.
+The other kinds only make the search faster. `defaults` lists them all.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...network.arrays import Floats, Mask, Nodes, Power
+from ...network.instance import Instance, view
+from ...network.tracker import Tracker
+from ...runtime.deadline import Deadline
+from ..levels import Levels
+from .context import Context
+from .focus_node import FocusNode
+from .lp.interface import Lp
+from .lp_point import LpPoint
+from .plugin_base import Plugin, Property
+from .rows import Rows, no_rows
+from .scale import Scale
+from .stars import Stars
+
+
+class Requirement(ABC):
+    """A condition on the powers. Its side rows and its cuts together must enforce it.
+
+    Attributes
+    ----------
+    implies
+        Properties that the problem has because of this requirement.
+    guarantees
+        Properties that the problem has if every other requirement guarantees them too. With the
+        default of none, every reduction is off.
+    certifiable
+        Whether the checker knows it.
+    """
+
+    name: ClassVar[str]
+    kind = "requirement"
+    implies: ClassVar[Property] = Property.NONE
+    guarantees: ClassVar[Property] = Property.NONE
+    certifiable: ClassVar[bool] = False
+
+    def applies(self, instance: Instance) -> bool:
+        """Whether an instance asks for it."""
+        return True
+
+    @abstractmethod
+    def check(self, instance: Instance, power: Power) -> bool:
+        """Whether one power for each node meets it."""
+
+    def side_rows(self, instance: Instance, levels: Levels) -> Iterable[tuple[Floats, float]]:
+        """Pairs ``(a, b)`` for rows ``a @ x >= b``, where x is 1 at each sender's level."""
+        return ()
+
+    def separate(self, point: LpPoint) -> Rows:
+        """Violated cuts: at least one if the point is integral, meets the side rows and fails."""
+        return no_rows()
+
+    def is_far_from_met(self, point: LpPoint) -> bool:
+        """Whether the root should go on cutting although its bound is tailing off."""
+        return False
+
+
+class Presolver(Plugin):
+    """Removes what some optimal solution does without, before the search begins."""
+
+    kind = "presolver"
+
+    def removable_links(self, plain: Instance, upper_bound: float) -> Mask:
+        """The links above the highest level at which each vertex need ever send."""
+        return np.zeros(len(view(plain).links.cost), bool)
+
+    def removable_stars(self, stars: Stars, scale: Scale, may_rise: Mask, relay: Nodes) -> Mask:
+        """Stars that can be replaced by raising the powers of vertices that `may_rise`.
+
+        For the checker, it sets each removed link's `relay` to the vertex that takes over.
+        """
+        return np.zeros(len(stars.owner), bool)
+
+
+class Separator(Plugin, ABC):
+    """Tightens the LP."""
+
+    kind = "separator"
+
+    @abstractmethod
+    def separate(self, point: LpPoint) -> Rows:
+        """Rows that the point violates, and that every solution of its node meets."""
+
+
+class Propagator(Plugin, ABC):
+    """Shrinks a node each time that its LP has proved a bound."""
+
+    kind = "propagator"
+
+    @abstractmethod
+    def propagate(self, node: FocusNode) -> None:
+        """Fix to zero columns that no solution within the cutoff needs."""
+
+
+class Relaxator(Plugin, ABC):
+    """Bounds a node by other means than its LP, before it is split."""
+
+    kind = "relaxator"
+
+    @abstractmethod
+    def relax(self, node: FocusNode) -> bool:
+        """Raise the bound, fix columns or offer solutions. False leaves it to the next one."""
+
+
+class InstanceRelaxator(Plugin, ABC):
+    """Bounds the whole instance, before there is any LP."""
+
+    kind = "relaxator"
+
+    def applies(self) -> bool:
+        """Whether the instance's size suits it."""
+        return True
+
+    @abstractmethod
+    def relax(self) -> None:
+        """Raise the tracker's bound, and perhaps offer it solutions."""
+
+
+class BranchingRule(Plugin, ABC):
+    """Chooses a disjunction: either some star of a set is used, or none is."""
+
+    kind = "branching rule"
+
+    @abstractmethod
+    def choose(self, node: FocusNode) -> Nodes | None:
+        """That set, as the least of each vertex's stars in it; None leaves it to the next rule.
+
+        A rule may fix columns instead, and the node's LP is then solved again.
+        """
+
+
+class PrimalHeuristic(Plugin, ABC):
+    """Looks for solutions near an LP's."""
+
+    kind = "heuristic"
+    certifiable = True
+
+    @abstractmethod
+    def run(self, point: LpPoint) -> None:
+        """Offer powers to the context, which keeps them only if they are feasible."""
+
+
+class BackgroundHeuristic(Plugin, ABC):
+    """Looks for solutions beside the search, as `context.Background` describes."""
+
+    kind = "heuristic"
+    certifiable = True
+
+    @abstractmethod
+    def grant(self, seconds: float) -> None: ...
+
+    @abstractmethod
+    def run_until(self, deadline: Deadline) -> None: ...
+
+
+@dataclass(frozen=True)
+class Plugins:
+    """The plug-ins of one solve, by when they run. Those in one tuple are called in its order.
+
+    Attributes
+    ----------
+    first, before_warm_start, after_warm_start
+        The `first` run before there is any incumbent.
+    lp_solvers
+        A node that does not fit one, or on which that one fails, goes to the next.
+    separators
+        Called in each round of cuts, after the requirements.
+    costly_separators
+        Called once the others have tailed off at the root; in the tree, only if they paid there.
+    stall_separators
+        Called once the root has stalled while a requirement is far from met.
+    """
+
+    requirements: tuple[Requirement, ...]
+    first: tuple[type[InstanceRelaxator], ...]
+    before_warm_start: tuple[type[InstanceRelaxator], ...]
+    after_warm_start: tuple[type[InstanceRelaxator], ...]
+    presolvers: tuple[type[Presolver], ...]
+    lp_solvers: tuple[type[Lp], ...]
+    separators: tuple[type[Separator], ...]
+    costly_separators: tuple[type[Separator], ...]
+    stall_separators: tuple[type[Separator], ...]
+    propagators: tuple[type[Propagator], ...]
+    heuristics: tuple[type[PrimalHeuristic], ...]
+    relaxators: tuple[type[Relaxator], ...]
+    branching_rules: tuple[type[BranchingRule], ...]
+    background: tuple[type[BackgroundHeuristic], ...]
+    forced: frozenset[str] = frozenset()
+
+    @cached_property
+    def properties(self) -> Property:
+        """What the requirements make true of the problem."""
+        implied = Property.NONE
+        guaranteed = ~Property.NONE
+        for requirement in self.requirements:
+            implied |= requirement.implies
+            guaranteed &= requirement.guarantees
+        return implied | guaranteed
+
+    def by_slot(self) -> dict[str, tuple[type[Plugin], ...]]:
+        """Each field that lists plug-ins."""
+        others = ("requirements", "forced", "properties")
+        return {slot: listed for slot, listed in vars(self).items() if slot not in others}
+
+    def check(self, instance: Instance, power: Power) -> bool:
+        """Whether powers meet every requirement."""
+        return all(requirement.check(instance, power) for requirement in self.requirements)
+
+    def new_context(self, tracker: Tracker, deadline: Deadline, **settings: Any) -> Context:
+        """The context of a solve with these plug-ins. The `settings` are its other fields."""
+        is_feasible = partial(self.check, tracker.instance)
+        return Context(tracker, deadline, is_feasible, forced=self.forced, **settings)

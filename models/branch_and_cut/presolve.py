@@ -1,0 +1,139 @@
+"""From an instance and its requirements to the stars and the root of a search.
+
+Presolvers assume that powers may be lowered or raised. So a vertex keeps all its stars if a side
+row locks its power from falling, and does not relay if one locks it from rising.
+"""
+
+import numpy as np
+
+from ...graphs.dijkstra import paths_from
+from ...network.arrays import Ints, Mask, Nodes, Power
+from ...network.instance import view
+from ...network.links import kept_links, tails
+from ...network.radio import ROUNDING
+from ...network.reduction import hop_limit, reduction
+from ...runtime.errors import InputError
+from ..levels import Levels
+from ..tolerances import LONG_SUM_ROUNDING
+from .context import Context
+from .linear_constraints import LinearConstraints
+from .plugin_base import Property
+from .plugins import Plugins
+from .problem import Problem, links_within
+from .rows import Rows, join_rows, no_rows, side_marks, single_row
+from .scale import Scale
+from .stars import Stars, build_stars
+from .subproblem import Subproblem
+
+
+class Presolve:
+    """Makes a `Problem` for any upper bound. The same bound gives the same one on any machine."""
+
+    def __init__(self, context: Context, plugins: Plugins) -> None:
+        instance = self._instance = context.instance
+        self._properties = plugins.properties
+        if hop_limit(instance) is not None and Property.ROOTED_TREE not in self._properties:
+            raise InputError("max_hops needs requirements that one tree from the source can meet.")
+        self._reduced = reduction(instance)
+        self._presolvers = [presolver(context) for presolver in plugins.presolvers]
+        self._constraints: LinearConstraints | None = None
+        self._may_rise = np.ones(len(self._reduced.node), bool)
+        self._may_fall = np.ones(len(self._reduced.node), bool)
+        if Property.PURE_BROADCAST not in self._properties:
+            levels = Levels.of(instance)
+            rows = (
+                row
+                for requirement in plugins.requirements
+                for row in requirement.side_rows(instance, levels)
+            )
+            self._constraints = LinearConstraints(levels, rows)
+            self._may_rise = ~self._constraints.is_up_locked[self._reduced.node]
+            self._may_fall = ~self._constraints.is_down_locked[self._reduced.node]
+
+    @property
+    def is_infeasible(self) -> bool:
+        """Whether the side rows alone contradict each other."""
+        return self._constraints is not None and self._constraints.is_infeasible
+
+    def problem(self, upper_bound: float, kept_power: Power | None = None) -> Problem:
+        """No level up to a node's `kept_power` is removed."""
+        reduced, constraints = self._reduced, self._constraints
+        all_links = view(reduced.plain).links
+        is_wanted = np.zeros(len(all_links.cost), bool)
+        if kept_power is not None:
+            is_wanted = reduced.power <= kept_power[reduced.node[tails(all_links)]]
+        kept = self._needed_links(upper_bound) | is_wanted
+        links = kept_links(all_links, kept)
+        scale = Scale.of(links.cost[links.cost > 0], upper_bound)
+
+        # Other requirements tell powers apart even where they cost the same, as at a price of 0.
+        level = links.cost if constraints is None else reduced.power[kept]
+        rounding = ROUNDING if Property.IN_INSTANCE in self._properties else 0.0
+        stars = build_stars(reduced.plain, links, scale, level, rounding)
+        power = reduced.power[kept][stars.end - 1]
+
+        permitted = np.ones(len(stars.owner), bool)
+        must_send = np.zeros(len(reduced.node), bool)
+        rows = no_rows()
+        if constraints is not None:
+            levels = constraints.levels.find(reduced.node[stars.owner], power)
+            permitted = constraints.allowed[levels]
+            must_send = constraints.must_send[reduced.node]
+            stars = stars._replace(side=constraints.side_rows(levels))
+            sending = _sending_rows(stars, permitted, reduced.node, constraints.must_send)
+            rows = join_rows(side_marks(stars.side), *sending)
+
+        relay = np.full(len(links.head), -1, np.int32)
+        needed = self._needed_stars(stars, scale, relay) | is_wanted[kept][stars.end - 1]
+        return Problem(
+            instance=self._instance,
+            properties=self._properties,
+            upper_bound=upper_bound,
+            reduced=reduced,
+            scale=scale,
+            stars=stars,
+            power=power,
+            root=Subproblem.root(np.flatnonzero(needed & permitted).astype(np.int32), rows),
+            permitted=permitted,
+            must_send=must_send,
+            required_rows=0 if constraints is None else len(constraints.rhs),
+            relay=relay,
+            is_infeasible=constraints is not None and self._misses_a_target(stars, permitted),
+        )
+
+    def _needed_links(self, upper_bound: float) -> Mask:
+        plain = self._reduced.plain
+        links = view(plain).links
+        needed = links.cost <= upper_bound * (1 + 2 * LONG_SUM_ROUNDING)
+        for presolver in self._presolvers:
+            with presolver.timed() as tally:
+                removed = presolver.removable_links(plain, upper_bound) & needed
+                removed &= self._may_fall[tails(links)]
+                tally.fixings += int(np.count_nonzero(removed))
+            needed &= ~removed
+        return needed
+
+    def _needed_stars(self, stars: Stars, scale: Scale, relay: Nodes) -> Mask:
+        needed = np.ones(len(stars.owner), bool)
+        for presolver in self._presolvers:
+            with presolver.timed() as tally:
+                removed = presolver.removable_stars(stars, scale, self._may_rise, relay)
+                removed &= self._may_fall[stars.owner]
+                tally.fixings += int(np.count_nonzero(removed))
+            needed &= ~removed
+        return needed
+
+    def _misses_a_target(self, stars: Stars, permitted: Mask) -> bool:
+        if Property.BROADCAST not in self._properties:
+            return False
+        links = kept_links(stars.links, links_within(stars, permitted))
+        return bool(np.isinf(paths_from(links, stars.source).distance[stars.is_target]).any())
+
+
+def _sending_rows(stars: Stars, permitted: Mask, node: Ints, must_send: Mask) -> list[Rows]:
+    """For each node that must send, the row that says so. `node` is by vertex."""
+    usable = np.flatnonzero(permitted)
+    first_of_each_vertex = np.unique(stars.owner[usable], return_index=True)[1]
+    least = usable[first_of_each_vertex].astype(np.int32)
+    node_of_least = node[stars.owner[least]]
+    return [single_row(least[node_of_least == sender]) for sender in np.flatnonzero(must_send)]

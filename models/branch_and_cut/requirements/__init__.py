@@ -1,0 +1,1 @@
+"""Requirements: what powers must achieve to be a solution."""

@@ -1,0 +1,52 @@
+"""Zero-half cuts (Caprara and Fischetti, 1996) that are each half the sum of three rows."""
+
+import numpy as np
+
+from ...lp_point import LpPoint
+from ...plugin_base import Property
+from ...plugins import Separator
+from ...rows import Rows, join_rows, no_rows
+from .sums import halved_sums, parities
+from .third_rows import third_rows
+from .triples import triples
+
+_MAX_FROM_LP_ROWS = 30  # cuts in a round
+_MAX_WITH_A_NEW_ROW = 22
+_MAX_LP_ROWS = 2000  # the search takes cubic time in them
+
+
+class ZeroHalf(Separator):
+    """Either all three rows are in the LP, or the third is a connectivity cut found by a flow."""
+
+    name = "zero-half"
+    needs = Property.BROADCAST
+    certifiable = True
+
+    def separate(self, point: LpPoint) -> Rows:
+        node = point.node
+        rows = node.lp.rows()
+        if len(rows.rhs) > _MAX_LP_ROWS:
+            return no_rows()
+        table, position = node.lp.coefficients(point.support)
+        tight_rows = parities(table, rows.rhs, position, point.value)
+        from_lp_rows = triples(tight_rows, np.diff(rows.start), _MAX_FROM_LP_ROWS)
+
+        salt = int(node.random.integers(1 << 30))
+        pairs, sets = third_rows(
+            node.stars,
+            point.columns,
+            tight_rows,
+            point.support,
+            point.value,
+            node.stars.is_source,
+            node.targets,
+            _MAX_WITH_A_NEW_ROW,
+            salt,
+        )
+        with_a_new_row = np.column_stack((pairs, len(rows.rhs) + np.arange(len(pairs))))
+        rows = join_rows(rows, point.connectivity_cuts(sets))
+
+        summed = np.concatenate((from_lp_rows, with_a_new_row))
+        cuts = halved_sums(rows, summed, point.columns.owner)
+        node.observer.zero_half_cuts_found(cuts, rows.name[summed])
+        return cuts

@@ -1,0 +1,77 @@
+"""The contract of every listed plug-in: it keeps the optimum, and it does something."""
+
+import math
+from collections import Counter
+
+import pytest
+
+import mincast
+from mincast.models.branch_and_cut.defaults import ALL, NAMES, choose_plugins, switched
+from mincast.models.branch_and_cut.plugins import Requirement
+from tests.models.branch_and_cut.tools import full_power, searched
+from tests.oracles import hard_instances, optimum, optimum_with, ring
+
+FINDINGS = ["cuts", "fixings", "bounds", "solutions", "branchings"]
+
+
+@pytest.fixture(scope="module")
+def cases():
+    """Instances, each with a poor solution and with its optimum by brute force."""
+    found = [(each, full_power(each), optimum(each)) for each in list(hard_instances())[:50]]
+    for seed in range(12):
+        plain, options = ring(seed, 6), {"max_transmitters": 2 + seed % 2}
+        one_star = full_power(plain) * [1, 0, 0, 0, 0, 0]
+        found.append((plain.replace(**options), one_star, optimum_with(plain, options)))
+    return [case for case in found if case[-1] > 0]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_plugin_keeps_the_optimum_and_fires(name, cases):
+    """It runs with the least that any search needs, so no other plug-in can hide its mistakes.
+
+    With a ceiling just above the optimum, pruning and fixing are as sharp as they can be.
+    """
+    needed = {name, "most-fractional", "highs" if name == "highs" else "dense-simplex"}
+    fired = Counter()
+    for instance, start, best in cases:
+        for ceiling in (math.inf, best * (1 + 1e-7)):
+            with switched(off=set(NAMES) - needed, forced=[name]):
+                tracker = searched(instance, start=start, ceiling=ceiling)
+            assert tracker.result("exact").status == "optimal"
+            assert tracker.cost == pytest.approx(best, rel=1e-9)
+            assert tracker.lower_bound <= best * (1 + 1e-13)
+            table = tracker.final_statistics().to_frame()
+            fired.update(table.index[table[FINDINGS].any(axis=1)])
+    assert fired[name] >= 5
+    assert set(fired) <= needed | {requirement.name for requirement in ALL.requirements}
+
+
+def names(plugins):
+    return {plugin.name for listed in plugins.by_slot().values() for plugin in listed}
+
+
+class Unknown(Requirement):
+    name = "unknown"
+
+    def check(self, instance, power):
+        return True
+
+
+def test_a_requirement_that_guarantees_nothing_switches_every_reduction_off():
+    instance = mincast.generate("uniform", 5)
+    before = names(choose_plugins(instance, warm_start=True))
+    after = names(choose_plugins(instance, Unknown(), warm_start=True))
+    assert before - after == {
+        *("dominance", "path-bound", "rounding", "background-annealing", "dual-ascent-search"),
+        *("parent-enumeration", "set-cover-search", "enumeration"),
+    }
+
+
+def test_forcing_does_not_override_what_a_plugin_needs():
+    with switched(forced=["dominance"]):
+        assert "dominance" not in names(choose_plugins(mincast.generate("uniform", 5), Unknown()))
+
+
+def test_an_unknown_name_is_refused():
+    with pytest.raises(ValueError, match="no plug-in gomory"), switched(off=["gomory"]):
+        pass
