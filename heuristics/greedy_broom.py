@@ -9,7 +9,7 @@ from ..network.instance import Instance, view
 from ..network.links import Links
 from ..runtime.deadline import Deadline, StopFlag
 from ..runtime.jit.compilation import inner_kernel, kernel
-from .chosen_stars import Stars, no_stars
+from .chosen_stars import ChosenStars, no_stars
 
 
 def greedy_broom(instance: Instance, deadline: Deadline) -> Power | None:
@@ -21,7 +21,7 @@ def greedy_broom(instance: Instance, deadline: Deadline) -> Power | None:
     return None if deadline.flag[0] else tree_power(instance, tree)
 
 
-def broom_stars(instance: Instance, deadline: Deadline) -> tuple[Stars, Tree]:
+def broom_stars(instance: Instance, deadline: Deadline) -> tuple[ChosenStars, Tree]:
     """The stars and the tree that they form. Ties go to the lowest centre, then the least power."""
     size = len(instance)
     stars, tree = no_stars(size), empty_tree(size)
@@ -31,7 +31,7 @@ def broom_stars(instance: Instance, deadline: Deadline) -> tuple[Stars, Tree]:
 
 @kernel
 def _sweep(
-    links: Links, source: int, queue: Queue, stars: Stars, tree: Tree, stop: StopFlag
+    links: Links, source: int, queue: Queue, stars: ChosenStars, tree: Tree, stop: StopFlag
 ) -> None:
     waiting = np.ones(len(tree.parent), np.bool_)
     waiting[source], left, chosen = False, len(waiting) - 1, 0

@@ -9,7 +9,7 @@ from ..network.instance import Instance, view
 from ..network.links import Links
 from ..runtime.deadline import Deadline, StopFlag
 from ..runtime.jit.compilation import inner_kernel, kernel
-from .chosen_stars import Stars, no_stars
+from .chosen_stars import ChosenStars, no_stars
 
 
 def hypergraph_greedy(instance: Instance, deadline: Deadline) -> Power | None:
@@ -21,7 +21,7 @@ def hypergraph_greedy(instance: Instance, deadline: Deadline) -> Power | None:
     return None if deadline.flag[0] else tree_power(instance, oriented(instance, forest))
 
 
-def joining_stars(instance: Instance, deadline: Deadline) -> tuple[Stars, Edges]:
+def joining_stars(instance: Instance, deadline: Deadline) -> tuple[ChosenStars, Edges]:
     """The stars, and their cheapest link into each component that they joined.
 
     Ties go to the lowest centre, then the least power.
@@ -36,7 +36,7 @@ def joining_stars(instance: Instance, deadline: Deadline) -> tuple[Stars, Edges]
 
 @kernel
 def _join(
-    links: Links, queue: Queue, component: Ints, stars: Stars, forest: Edges, stop: StopFlag
+    links: Links, queue: Queue, component: Ints, stars: ChosenStars, forest: Edges, stop: StopFlag
 ) -> None:
     size = len(component)
     seen, visit, chosen, joined = np.zeros(size, np.int64), 0, 0, 0

@@ -12,7 +12,7 @@ from ..network.instance import Instance, view
 from ..network.links import Links
 from ..runtime.deadline import Deadline, StopFlag
 from ..runtime.jit.compilation import bare_kernel, inner_kernel
-from .chosen_stars import Stars, no_stars
+from .chosen_stars import ChosenStars, no_stars
 from .mst import spanning_tree
 
 _DENSE_SHARE = 1 / 16
@@ -44,7 +44,7 @@ def relative_greedy(instance: Instance, deadline: Deadline) -> Power | None:
 
 def swapping_stars(
     instance: Instance, deadline: Deadline, dense_share: float = _DENSE_SHARE
-) -> tuple[Stars, Edges]:
+) -> tuple[ChosenStars, Edges]:
     """The stars and the final tree. Ties go to the lowest centre, then the least power."""
     size, links = len(instance), view(instance).links
     parent, cost = spanning_tree(instance)
@@ -73,7 +73,7 @@ def _swap(
     tree: MergeTree,
     gains: _Gains,
     queue: Queue,
-    stars: Stars,
+    stars: ChosenStars,
     added: Edges,
     stop: StopFlag,
 ) -> None:

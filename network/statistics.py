@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Tally:
+class PluginTally:
     """What one plug-in has done. `Statistics.to_frame` explains the fields."""
 
     plugin: str
@@ -27,7 +27,7 @@ class Tally:
     solutions: int = 0
     branchings: int = 0
 
-    def add(self, other: Tally) -> None:
+    def add(self, other: PluginTally) -> None:
         """Count the other's work too."""
         for name in ("calls", "seconds", "cuts", "fixings", "bounds", "solutions", "branchings"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
@@ -61,7 +61,7 @@ class Statistics:
     root_bound: float | None = None
     cuts: int = 0
     seconds: Mapping[str, float] = field(default_factory=dict)
-    _tallies: tuple[Tally, ...] = field(default=(), repr=False, compare=False)
+    _tallies: tuple[PluginTally, ...] = field(default=(), repr=False, compare=False)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each plug-in that ran, in the order of their first calls.
@@ -73,11 +73,11 @@ class Statistics:
         """
         import pandas as pd
 
-        columns = [column.name for column in fields(Tally)]
+        columns = [column.name for column in fields(PluginTally)]
         return pd.DataFrame(map(asdict, self._tallies), columns=columns).set_index("plugin")
 
 
-def tallies(statistics: Statistics) -> tuple[Tally, ...]:
+def tallies(statistics: Statistics) -> tuple[PluginTally, ...]:
     """The rows of `Statistics.to_frame`, without pandas."""
     return statistics._tallies
 
@@ -91,10 +91,10 @@ class _Running(threading.local):
     """The plug-in in which a thread is, and since when. Outside any, the tally is thrown away."""
 
     def __init__(self) -> None:
-        self.tally = Tally("", "")
+        self.tally = PluginTally("", "")
         self.since = 0.0
 
-    def switch_to(self, tally: Tally) -> None:
+    def switch_to(self, tally: PluginTally) -> None:
         now = time.perf_counter()
         self.tally.seconds += now - self.since
         self.tally = tally
@@ -105,16 +105,16 @@ class Profile:
     """Gathers the tallies. Each thread has its own, so counting needs no lock."""
 
     def __init__(self) -> None:
-        self._tallies: dict[tuple[str, int], Tally] = {}
+        self._tallies: dict[tuple[str, int], PluginTally] = {}
         self._running = _Running()
 
     @property
-    def current(self) -> Tally:
+    def current(self) -> PluginTally:
         """The tally of the plug-in that this thread is running."""
         return self._running.tally
 
     @contextmanager
-    def call(self, plugin: str, kind: str) -> Iterator[Tally]:
+    def call(self, plugin: str, kind: str) -> Iterator[PluginTally]:
         """Count a call, and its time apart from that of the plug-ins which it calls."""
         caller = self.current
         tally = self._own(plugin, kind)
@@ -125,20 +125,20 @@ class Profile:
         finally:
             self._running.switch_to(caller)
 
-    def add(self, others: Iterable[Tally]) -> None:
+    def add(self, others: Iterable[PluginTally]) -> None:
         """Count work that was done elsewhere."""
         for other in others:
             self._own(other.plugin, other.kind).add(other)
 
-    def totals(self) -> tuple[Tally, ...]:
+    def totals(self) -> tuple[PluginTally, ...]:
         """One tally for each plug-in, as of this moment."""
-        totals: dict[str, Tally] = {}
+        totals: dict[str, PluginTally] = {}
         for tally in list(self._tallies.values()):
-            totals.setdefault(tally.plugin, Tally(tally.plugin, tally.kind)).add(tally)
+            totals.setdefault(tally.plugin, PluginTally(tally.plugin, tally.kind)).add(tally)
         return tuple(totals.values())
 
-    def _own(self, plugin: str, kind: str) -> Tally:
+    def _own(self, plugin: str, kind: str) -> PluginTally:
         key = plugin, threading.get_ident()
         if key not in self._tallies:
-            self._tallies[key] = Tally(plugin, kind)
+            self._tallies[key] = PluginTally(plugin, kind)
         return self._tallies[key]

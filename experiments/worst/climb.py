@@ -40,7 +40,7 @@ class _Tuning:
 _TUNING = _Tuning()
 
 
-class Problem(NamedTuple):
+class WorstCaseProblem(NamedTuple):
     """What is searched for: an algorithm, by name or a user's own, and a kind of instance."""
 
     algorithm: str | Own
@@ -100,7 +100,9 @@ class Climb:
     done: float = 0.0
 
 
-def new_climb(problem: Problem, random: np.random.Generator, steps: float, seconds: float) -> Climb:
+def new_climb(
+    problem: WorstCaseProblem, random: np.random.Generator, steps: float, seconds: float
+) -> Climb:
     """Start at random, with the witness in which the source alone reaches everyone."""
     size, dimensions = problem.nodes, DIMENSIONS[problem.kind]
     grid = 10**DIGITS
@@ -113,7 +115,7 @@ def new_climb(problem: Problem, random: np.random.Generator, steps: float, secon
     return Climb(walk, random, steps, seconds)
 
 
-def stage(problem: Problem, climb: Climb, record: float) -> tuple[Climb, Find | None]:
+def stage(problem: WorstCaseProblem, climb: Climb, record: float) -> tuple[Climb, Find | None]:
     """Climb on for a moment, and prove where that has led if it beats the `record`."""
     try:
         _cool(problem, climb)
@@ -124,7 +126,7 @@ def stage(problem: Problem, climb: Climb, record: float) -> tuple[Climb, Find | 
         raise SolverError(f"{failure} The {what} were {numbers}.") from failure.__cause__
 
 
-def _cool(problem: Problem, climb: Climb) -> None:
+def _cool(problem: WorstCaseProblem, climb: Climb) -> None:
     name = problem.algorithm if isinstance(problem.algorithm, str) else ""
     rule = rule_for(name, symmetric=climb.walk.symmetric)
     steps = _TUNING.compiled_steps if rule else 1
@@ -137,7 +139,7 @@ def _cool(problem: Problem, climb: Climb) -> None:
         climb.done += max(steps / climb.steps, (now - before) / climb.seconds)
 
 
-def _assess(problem: Problem, climb: Climb, record: float) -> Find | None:
+def _assess(problem: WorstCaseProblem, climb: Climb, record: float) -> Find | None:
     walk = climb.walk
     instance = problem.instance(walk.numbers)
     optimum, result = solve(instance, _TUNING.proof_seconds), problem.result(instance)
@@ -152,7 +154,7 @@ def _assess(problem: Problem, climb: Climb, record: float) -> Find | None:
     return find if _is_steady(problem, climb, result.cost) else None
 
 
-def _is_steady(problem: Problem, climb: Climb, cost: float) -> bool:
+def _is_steady(problem: WorstCaseProblem, climb: Climb, cost: float) -> bool:
     """Whether the cost rests on no tie. Of two opposite shakes, one breaks a tie the other way."""
     numbers = climb.walk.numbers
     for _ in range(_TUNING.shakes):
@@ -164,6 +166,6 @@ def _is_steady(problem: Problem, climb: Climb, cost: float) -> bool:
     return True
 
 
-def _table(problem: Problem, square: Floats) -> Floats:
+def _table(problem: WorstCaseProblem, square: Floats) -> Floats:
     above = np.triu(square, 1)
     return np.asarray(above + (above.T if problem.kind == "symmetric" else np.tril(square, -1)))

@@ -7,7 +7,7 @@ import cloudpickle
 from ...runtime.child import ONE_THREAD, Channel, Child, Ended, NotStarted
 from ...runtime.errors import InputError, SolverError
 from ...runtime.pool import ChildPool
-from .climb import Climb, Find, Problem, stage
+from .climb import Climb, Find, WorstCaseProblem, stage
 
 
 def start_climber() -> Child:
@@ -16,7 +16,7 @@ def start_climber() -> Child:
 
 
 def stage_in_child(
-    climbers: ChildPool[Child], problem: Problem, climb: Climb, record: float
+    climbers: ChildPool[Child], problem: WorstCaseProblem, climb: Climb, record: float
 ) -> tuple[Climb, Find | None]:
     """As `stage`. cloudpickle can send a function that was defined in a notebook."""
     try:

@@ -19,7 +19,7 @@ from ...runtime.output import printable
 from ...runtime.pool import ChildPool
 from ..gap.analysis import Analysis, Run
 from ..own.run import Algorithm, Own, named_own
-from .climb import DIMENSIONS, Climb, Find, Problem, new_climb, stage
+from .climb import DIMENSIONS, Climb, Find, WorstCaseProblem, new_climb, stage
 from .climber import stage_in_child, start_climber
 from .dense import MAX_NODES
 
@@ -122,7 +122,9 @@ def find_worst(
     return WorstCase(result.instance, search.best.ratio, analysis, interrupted)
 
 
-def _problem(algorithm: str | Algorithm, nodes: int, kappa: float | None, kind: str) -> Problem:
+def _problem(
+    algorithm: str | Algorithm, nodes: int, kappa: float | None, kind: str
+) -> WorstCaseProblem:
     chosen: str | Own
     if callable(algorithm):
         chosen = Own(getattr(algorithm, "__name__", "own"), algorithm)
@@ -141,13 +143,13 @@ def _problem(algorithm: str | Algorithm, nodes: int, kappa: float | None, kind: 
         sample = Instance.from_matrix([[0, 1], [2, 0]])
         if lookup(chosen).refusal(sample):
             raise InputError(f"{chosen} does not apply to the kind directed.")
-    return Problem(chosen, int(nodes), kind, kappa)
+    return WorstCaseProblem(chosen, int(nodes), kind, kappa)
 
 
 class _Search:
     """Climbs, one after another on each thread, until the time is up."""
 
-    def __init__(self, problem: Problem, seconds: float, seed: int) -> None:
+    def __init__(self, problem: WorstCaseProblem, seconds: float, seed: int) -> None:
         self.best: Find | None = None
         self._problem, self._seconds, self._seed = problem, seconds, seed
         self._deadline, self._numbers = Deadline(), count()

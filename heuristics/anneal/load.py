@@ -8,7 +8,7 @@ from ...runtime.jit.compilation import bare_kernel, inner_kernel
 from .repair import connect, is_rooted, prune
 from .state import (
     NOBODY,
-    Search,
+    Annealing,
     as_int,
     enqueue,
     keep,
@@ -20,7 +20,7 @@ from .state import (
 
 
 @bare_kernel
-def load(search: Search, power: Power, breadth: int, stop: StopFlag) -> bool:
+def load(search: Annealing, power: Power, breadth: int, stop: StopFlag) -> bool:
     """Repair the powers and lower them. False if stopped before there is a broadcast.
 
     Powers that are a broadcast already are only lowered.
@@ -54,7 +54,7 @@ def load(search: Search, power: Power, breadth: int, stop: StopFlag) -> bool:
 
 
 @inner_kernel
-def _reset(search: Search) -> None:
+def _reset(search: Annealing) -> None:
     now = search.now
     now.cost, now.best_cost = 0.0, np.inf
     now.senders = now.touched = now.changed = now.orphans = now.queued = 0
@@ -68,7 +68,7 @@ def _reset(search: Search) -> None:
 
 
 @inner_kernel
-def _flood(search: Search) -> None:
+def _flood(search: Annealing) -> None:
     """Build the tree breadth first, as a shallow one is quick to walk, and list the orphans."""
     now, lists = search.now, search.lists
     lists[0].heap = now.source

@@ -9,7 +9,7 @@ from ...runtime.jit.compilation import bare_kernel, inner_kernel
 from .repair import connect, is_rooted, prune, raise_level, repair
 from .state import (
     NOBODY,
-    Search,
+    Annealing,
     as_int,
     enqueue,
     keep,
@@ -26,7 +26,7 @@ from .tuning import Mix
 
 @bare_kernel
 def cool(
-    search: Search, mix: Mix, work: int, hot: float, cold: float, best: Power, stop: StopFlag
+    search: Annealing, mix: Mix, work: int, hot: float, cold: float, best: Power, stop: StopFlag
 ) -> None:
     """Anneal for `work` steps, cooling from `hot` to `cold`; write the best powers to `best`."""
     now = search.now
@@ -61,13 +61,13 @@ def cool(
 
 
 @inner_kernel
-def _log_uniform(search: Search, count: float) -> int:
+def _log_uniform(search: Annealing, count: float) -> int:
     """A whole number below `count`, with each order of magnitude equally likely."""
     return min(int(math.exp(uniform(search.now) * math.log(count + 1.0))), int(count)) - 1
 
 
 @inner_kernel
-def _any_node(search: Search, mix: Mix) -> int:
+def _any_node(search: Annealing, mix: Mix) -> int:
     """A random node: one of those nearest to the focus, if there is one."""
     now, out = search.now, search.out
     if now.focus == NOBODY:
@@ -78,7 +78,7 @@ def _any_node(search: Search, mix: Mix) -> int:
 
 
 @inner_kernel
-def _any_sender(search: Search, mix: Mix) -> int:
+def _any_sender(search: Annealing, mix: Mix) -> int:
     """A random sender: near the focus, if there is one and some are."""
     now = search.now
     for _ in range(0 if now.focus == NOBODY else mix.window):
@@ -89,7 +89,7 @@ def _any_sender(search: Search, mix: Mix) -> int:
 
 
 @inner_kernel
-def _grow(search: Search, mix: Mix, sender: int, allowance: float) -> tuple[int, int]:
+def _grow(search: Annealing, mix: Mix, sender: int, allowance: float) -> tuple[int, int]:
     """A node and a higher level for it, whose price the senders it relieves might repay."""
     now, out = search.now, search.out
     u = sender if uniform(now) < 0.5 else _any_node(search, mix)
@@ -118,7 +118,7 @@ def _grow(search: Search, mix: Mix, sender: int, allowance: float) -> tuple[int,
 
 
 @inner_kernel
-def _neighbour(search: Search, mix: Mix, u: int) -> int:
+def _neighbour(search: Annealing, mix: Mix, u: int) -> int:
     """A node in or just beyond a sender's disc, or another that can reach one, or that does."""
     first = search.out.start[u]
     room = min(search.out.start[u + 1], search.node[u].level + 2) - first
@@ -134,7 +134,7 @@ def _neighbour(search: Search, mix: Mix, u: int) -> int:
 
 
 @inner_kernel
-def _cut(search: Search, mix: Mix, u: int, silence: bool) -> None:
+def _cut(search: Annealing, mix: Mix, u: int, silence: bool) -> None:
     """Lower a sender, and now and then silence its orphans too, and theirs."""
     now, out, level, done = search.now, search.out, search.node[u].silent_level, 0
     if not silence:
@@ -164,7 +164,7 @@ def _cut(search: Search, mix: Mix, u: int, silence: bool) -> None:
 
 
 @inner_kernel
-def _adopt(search: Search, u: int, budget: float) -> int:
+def _adopt(search: Annealing, u: int, budget: float) -> int:
     """A level at which a node covers most of the orphans, or as many as `budget` allows."""
     now, out = search.now, search.out
     wanted, found = now.orphans - _log_uniform(search, 0.5 * now.orphans + 1), out.start[u]
@@ -180,7 +180,7 @@ def _adopt(search: Search, u: int, budget: float) -> int:
 
 
 @inner_kernel
-def _mend(search: Search, mix: Mix, raised: int, level: int, barred: int, limit: float) -> bool:
+def _mend(search: Annealing, mix: Mix, raised: int, level: int, barred: int, limit: float) -> bool:
     """Raise a node if there is one, repair and prune. False leaves a state fit only to undo."""
     now = search.now
     if raised != NOBODY and level > search.node[raised].level:

@@ -6,7 +6,7 @@ from ...network.radio import ROUNDING
 from ...runtime.jit.compilation import inner_kernel
 from .state import (
     NOBODY,
-    Search,
+    Annealing,
     as_int,
     dequeue,
     enqueue,
@@ -18,7 +18,7 @@ from .state import (
 
 
 @inner_kernel
-def is_rooted(search: Search, v: int) -> bool:
+def is_rooted(search: Annealing, v: int) -> bool:
     """Whether the tree leads from the source to a node."""
     now, above = search.now, v
     while above != now.source and search.node[above].rooted != now.epoch:
@@ -31,7 +31,7 @@ def is_rooted(search: Search, v: int) -> bool:
 
 
 @inner_kernel
-def _offer(search: Search, size: int, u: int, toward: int, distance: float) -> int:
+def _offer(search: Annealing, size: int, u: int, toward: int, distance: float) -> int:
     """Put u in the heap, or move it up, if this is its shortest path yet. Gives the new size."""
     node, lists = search.node[u], search.lists
     if node.seen != search.now.searches:
@@ -53,7 +53,7 @@ def _offer(search: Search, size: int, u: int, toward: int, distance: float) -> i
 
 
 @inner_kernel
-def _drop_top(search: Search, size: int) -> None:
+def _drop_top(search: Annealing, size: int) -> None:
     """Restore a heap that now has `size` entries, after its top was taken."""
     node, lists = search.node, search.lists
     last, place = lists[size].heap, 0
@@ -70,7 +70,7 @@ def _drop_top(search: Search, size: int) -> None:
 
 
 @inner_kernel
-def raise_level(search: Search, u: int, level: int) -> None:
+def raise_level(search: Annealing, u: int, level: int) -> None:
     """Raise a power, and queue the nodes that this may relieve."""
     for link in range(search.node[u].level, level):
         node = search.node[search.out.head[link]]
@@ -82,7 +82,7 @@ def raise_level(search: Search, u: int, level: int) -> None:
 
 
 @inner_kernel
-def connect(search: Search, orphan: int, budget: float, breadth: int, barred: int) -> bool:
+def connect(search: Annealing, orphan: int, budget: float, breadth: int, barred: int) -> bool:
     """Join a node to the tree by the least rise in power, if that is below `budget`.
 
     This is Dijkstra's algorithm, backwards from the orphan. It tries a node's coverers and its
@@ -129,7 +129,7 @@ def connect(search: Search, orphan: int, budget: float, breadth: int, barred: in
 
 
 @inner_kernel
-def _inform(search: Search, u: int, v: int) -> None:
+def _inform(search: Annealing, u: int, v: int) -> None:
     """Make u the parent of v, with whatever power that takes."""
     out, first = search.out, search.into.start[v]
     is_covered = False
@@ -146,7 +146,7 @@ def _inform(search: Search, u: int, v: int) -> None:
 
 
 @inner_kernel
-def repair(search: Search, limit: float, breadth: int, barred: int) -> bool:
+def repair(search: Annealing, limit: float, breadth: int, barred: int) -> bool:
     """Connect the orphans that are needed. Gives up rather than let the cost reach `limit`."""
     now = search.now
     while now.orphans:
@@ -160,7 +160,7 @@ def repair(search: Search, limit: float, breadth: int, barred: int) -> bool:
 
 
 @inner_kernel
-def prune(search: Search) -> None:
+def prune(search: Annealing) -> None:
     """Lower each queued node as far as it can go, and drop relays that inform nobody."""
     now = search.now
     while now.queued:
@@ -175,7 +175,7 @@ def prune(search: Search) -> None:
 
 
 @inner_kernel
-def _step_down(search: Search, u: int) -> bool:
+def _step_down(search: Annealing, u: int) -> bool:
     """Go down by one level, if the children at its rim can be informed without it."""
     out, old = search.out, search.node[u].level
     level, floor = old, search.node[u].silent_level

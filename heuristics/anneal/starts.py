@@ -11,11 +11,11 @@ import numpy as np
 from ...graphs.node_queue import Queue, new_queue, set_key
 from ...network.arrays import Floats, Ints, Power
 from ...runtime.jit.compilation import bare_kernel
-from .state import NOBODY, Search, as_int, uniform, weight
+from .state import NOBODY, Annealing, as_int, uniform, weight
 from .tuning import Mix
 
 
-class Tree(NamedTuple):
+class GrownTree(NamedTuple):
     """A node hangs on the `link` from its `parent`, and joined with `key` in the queue."""
 
     parent: Ints
@@ -25,14 +25,14 @@ class Tree(NamedTuple):
     queue: Queue
 
 
-def new_tree(size: int) -> Tree:
+def new_tree(size: int) -> GrownTree:
     """Room for `span` to work in."""
     parent, link, cursor = np.zeros((3, size), np.int64)
-    return Tree(parent, link, np.zeros(size), cursor, new_queue(size))
+    return GrownTree(parent, link, np.zeros(size), cursor, new_queue(size))
 
 
 @bare_kernel
-def span(search: Search, tree: Tree, power: Power, incremental: bool) -> float:
+def span(search: Annealing, tree: GrownTree, power: Power, incremental: bool) -> float:
     """Raise `power` to reach all nodes, by BIP or else by shortest paths; give its total weight.
 
     Unlike ``bip`` and ``spt`` it compares weights, so ties break the same way at any scale.
@@ -68,7 +68,7 @@ def span(search: Search, tree: Tree, power: Power, incremental: bool) -> float:
 
 
 @bare_kernel
-def pack_discs(search: Search, mix: Mix, paths: Tree, price: Floats, power: Power) -> None:
+def pack_discs(search: Annealing, mix: Mix, paths: GrownTree, price: Floats, power: Power) -> None:
     """Add a few discs to `power`, each the most profitable around a few random centres.
 
     `price` is what it costs to reach each node without them, and is used up. A disc earns the

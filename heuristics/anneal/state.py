@@ -73,7 +73,7 @@ _NOW = np.dtype(
 )
 
 
-class Search(NamedTuple):
+class Annealing(NamedTuple):
     """Node v's coverers are the first ``node[v].covers`` from ``coverer[into.start[v]]`` on."""
 
     out: Links
@@ -84,7 +84,7 @@ class Search(NamedTuple):
     now: Any
 
 
-def new_search(instance: Instance, scale: float, seed: int) -> Search:
+def new_search(instance: Instance, scale: float, seed: int) -> Annealing:
     """A search whose weights are the costs times `scale`. `load` gives it its powers."""
     out, size = view(instance).links, len(instance)
     node, now = _records(size, _NODE), _records(1, _NOW)[0]
@@ -93,7 +93,7 @@ def new_search(instance: Instance, scale: float, seed: int) -> Search:
     now["most_senders"] = size
     now["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
     coverer = np.empty(len(out.head), np.int32)  # only the pages in use take memory
-    return Search(out, view(instance).links_in, coverer, node, _records(size, _LISTS), now)
+    return Annealing(out, view(instance).links_in, coverer, node, _records(size, _LISTS), now)
 
 
 def _records(count: int, fields: np.dtype[np.void]) -> Any:
@@ -115,7 +115,7 @@ def uniform(now: Any) -> float:
 
 
 @inner_kernel
-def touch(search: Search, u: int) -> None:
+def touch(search: Annealing, u: int) -> None:
     """Remember a node as it was before this move."""
     node, now = search.node[u], search.now
     if not node.is_touched:
@@ -125,7 +125,7 @@ def touch(search: Search, u: int) -> None:
 
 
 @inner_kernel
-def enqueue(search: Search, u: int) -> None:
+def enqueue(search: Annealing, u: int) -> None:
     """Note that a node may be able to lower its power."""
     now, size = search.now, len(search.node)
     if u != NOBODY and not search.node[u].is_queued:
@@ -136,7 +136,7 @@ def enqueue(search: Search, u: int) -> None:
 
 
 @inner_kernel
-def dequeue(search: Search) -> int:
+def dequeue(search: Annealing) -> int:
     """The node that has waited longest."""
     now = search.now
     u = as_int(search.lists[now.queue_front].queue)
@@ -147,7 +147,7 @@ def dequeue(search: Search) -> int:
 
 
 @inner_kernel
-def shuffle_orphans(search: Search) -> None:
+def shuffle_orphans(search: Annealing) -> None:
     """Put the orphans in random order."""
     lists = search.lists
     for place in range(1, search.now.orphans):
@@ -156,7 +156,7 @@ def shuffle_orphans(search: Search) -> None:
 
 
 @inner_kernel
-def set_parent(search: Search, v: int, parent: int) -> None:
+def set_parent(search: Annealing, v: int, parent: int) -> None:
     """Hang a node, with its subtree, under another or under `NOBODY`."""
     touch(search, v)
     node = search.node[v]
@@ -171,7 +171,7 @@ def set_parent(search: Search, v: int, parent: int) -> None:
 
 
 @inner_kernel
-def set_level(search: Search, u: int, level: int) -> None:
+def set_level(search: Annealing, u: int, level: int) -> None:
     """Set a node's power and keep the lists of coverers and senders. The tree is left alone."""
     touch(search, u)
     node, now, coverer = search.node[u], search.now, search.coverer
@@ -215,7 +215,7 @@ def level_for(out: Links, u: int, power: float) -> int:
 
 
 @inner_kernel
-def undo(search: Search) -> None:
+def undo(search: Annealing) -> None:
     """Take back the move."""
     now = search.now
     while now.queued:
@@ -231,7 +231,7 @@ def undo(search: Search) -> None:
 
 
 @inner_kernel
-def keep(search: Search) -> None:
+def keep(search: Annealing) -> None:
     """Accept the move, and record the broadcast if it is the best so far."""
     now = search.now
     for place in range(now.touched):

@@ -9,7 +9,7 @@ from .stars import Columns, Stars
 
 
 @kernel
-def entering(stars: Stars, columns: Columns, inside: Mask) -> Rows:
+def connectivity_rows(stars: Stars, columns: Columns, inside: Mask) -> Rows:
     """For each set, which no free link may enter, the row that says: some star enters it."""
     count, nodes = inside.shape
     start = np.zeros(count + 1, np.int64)

@@ -14,7 +14,7 @@ from .plugin_base import Plugin
 from .plugins import Plugins, Requirement
 from .primal.annealing import BackgroundAnnealing
 from .primal.lagrangian_rounding import LagrangianRounding
-from .primal.rounding import Rounding
+from .primal.rounding import RandomisedRounding
 from .propagators.dominance import Dominance
 from .propagators.path_bound import PathBound
 from .propagators.reduced_cost import ReducedCostFixing
@@ -51,7 +51,7 @@ ALL = Plugins(
     stall_separators=(CreepFlow,),  # on sparse networks
     propagators=(ReducedCostFixing,),
     heuristics=(
-        Rounding,  # for a pure broadcast
+        RandomisedRounding,  # for a pure broadcast
         LagrangianRounding,  # for any other problem
     ),
     relaxators=(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...network.arrays import Floats, Mask, Nodes
 from ..tolerances import INTEGRALITY
-from .connectivity_rows import entering
+from .connectivity_rows import connectivity_rows
 from .focus_node import FocusNode
 from .rows import Rows, new_rows, take_rows
 
@@ -59,7 +59,7 @@ class LpPoint:
         A set must hold a target and not the source, and no free link may enter it. The checker
         can follow these rows.
         """
-        rows = entering(self.node.stars, self.columns, sets)
+        rows = connectivity_rows(self.node.stars, self.columns, sets)
         self.node.observer.connectivity_cuts_found(rows, sets)
         return rows
 

@@ -4,7 +4,7 @@ from contextlib import AbstractContextManager
 from enum import Flag, auto
 from typing import ClassVar
 
-from ...network.statistics import Tally
+from ...network.statistics import PluginTally
 from .context import Context
 
 
@@ -59,6 +59,6 @@ class Plugin:
         """Whether it runs on a problem with these properties."""
         return cls.needs in properties
 
-    def timed(self) -> AbstractContextManager[Tally]:
+    def timed(self) -> AbstractContextManager[PluginTally]:
         """Count a block as one call in the statistics, with all that is found in it."""
         return self.context.tracker.profile.call(self.name, self.kind)

@@ -113,16 +113,16 @@ def test_a_proof_does_not_outlive_a_cheaper_link(certified, tmp_path):
 def _without_a_node(make_rows):
     def wrong(*arguments):
         rows = make_rows(*arguments)
-        owner = arguments[1].owner if make_rows.__name__ == "entering" else arguments[2]
+        owner = arguments[1].owner if make_rows.__name__ == "connectivity_rows" else arguments[2]
         renumbered = np.where(owner % 4 == 1, -1, np.arange(len(owner)))
         return take_rows(rows, np.arange(len(rows.rhs)), renumbered.astype(np.int32))
 
     return wrong
 
 
-def _dearer_columns(price):
+def _dearer_columns(safe_bound):
     def wrong(*arguments):
-        bound, reduced_cost = price(*arguments)
+        bound, reduced_cost = safe_bound(*arguments)
         return bound, reduced_cost + 0.1 * arguments[0].cost
 
     return wrong
@@ -153,9 +153,9 @@ def _lower_cutoff(probe):
 
 FAULTS = {
     "pruning": (TreeSearch, "cutoff", lambda cutoff: lambda self: 0.97 * cutoff(self)),
-    "fixing": (dense, "price", _dearer_columns),
-    "connectivity cuts": (lp_point, "entering", _without_a_node),
-    "zero-half cuts": (zero_half, "halved_sums", _without_a_node),
+    "fixing": (dense, "safe_bound", _dearer_columns),
+    "connectivity cuts": (lp_point, "connectivity_rows", _without_a_node),
+    "zero-half cuts": (zero_half, "zero_half_rows", _without_a_node),
     "dominance": (Dominance, "removable_stars", _fewer_stars),
     "probing": (dense.DenseLp, "probe", _lower_cutoff),
     "branching": (Subproblem, "split", _smaller_other_child),

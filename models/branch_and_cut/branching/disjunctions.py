@@ -9,7 +9,7 @@ import numpy as np
 from ....network.arrays import Floats, Nodes
 from ....runtime.jit.compilation import inner_kernel, kernel
 from ...tolerances import INTEGRALITY
-from ..lp.dual_simplex import Program, scatter
+from ..lp.dual_simplex import SimplexProblem, scatter
 from ..lp.tableau import ROWS, TIGHT, Tableau, mark_hits
 from ..rows import Rows, new_rows
 from ..stars import Columns
@@ -22,7 +22,7 @@ _TINY_COST = 1e-12  # lets a star that costs nothing be branched on
 
 
 @kernel
-def candidate_disjunctions(program: Program, tableau: Tableau) -> Rows:
+def candidate_disjunctions(program: SimplexProblem, tableau: Tableau) -> Rows:
     """Rows whose entries are the candidates, round the stars of most cost times fractionality.
 
     Such a star gives its own vertex from a slightly lower cost on. For each similarity, it also
@@ -92,7 +92,7 @@ def _argmax(values: Floats) -> int:
 
 
 @inner_kernel
-def _scatter_duals_of(program: Program, tableau: Tableau, column: int) -> None:
+def _scatter_duals_of(program: SimplexProblem, tableau: Tableau, column: int) -> None:
     """Set `rate` so that its running sums give what each column collects of this one's duals."""
     mark_hits(tableau, program.matrix, column)
     for index in range(tableau.size[TIGHT]):
@@ -102,7 +102,9 @@ def _scatter_duals_of(program: Program, tableau: Tableau, column: int) -> None:
 
 
 @inner_kernel
-def _find_similar(program: Program, fractional: int, similarity: float, members: Nodes) -> int:
+def _find_similar(
+    program: SimplexProblem, fractional: int, similarity: float, members: Nodes
+) -> int:
     """Fill `members` with each vertex's least column that is similar enough. Gives their count."""
     start = program.columns.start
     own_duals = 0.0

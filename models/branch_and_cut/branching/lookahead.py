@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from ....network.arrays import Nodes
 from ....runtime.jit.compilation import bare_kernel, vector_kernel
 from ....runtime.jit.vectors import SINGLES, Singles, aligned, fused, load, spread, store
-from ..lp.dual_simplex import Program, objective
+from ..lp.dual_simplex import SimplexProblem, objective
 from ..lp.tableau import ROWS, TIGHT, Tableau
 from ..stars import Columns
 
@@ -35,7 +35,7 @@ _LEAST_WEIGHT = np.float32(1e-3)  # rounding in the updates could take a weight 
 _BISECTIONS = 12  # for the reduced cost up to which columns are kept; it need not be exact
 
 
-class Start(NamedTuple):
+class ParentLp(NamedTuple):
     """The parent's basis. Reduced costs are in units of the gap to the cutoff.
 
     The *variables* are the tight rows' slacks and the nonbasic columns of least reduced cost.
@@ -54,8 +54,8 @@ class Start(NamedTuple):
     new_row: int  # the last position, which is for the slack of a child's branching row
 
 
-class Trial(NamedTuple):
-    """A child's basis. The first four arrays are as in `Start`, and the next three are by pivot."""
+class ChildLp(NamedTuple):
+    """A child's basis. The first four arrays are as in `ParentLp`, and the next three by pivot."""
 
     value: Singles
     weight: Singles
@@ -70,15 +70,15 @@ class Trial(NamedTuple):
 
 
 def look_ahead(
-    program: Program, tableau: Tableau, cutoff: float, columns: int, pivots: int
-) -> tuple[Start, Trial]:
+    program: SimplexProblem, tableau: Tableau, cutoff: float, columns: int, pivots: int
+) -> tuple[ParentLp, ChildLp]:
     """Prepare for children of up to so many pivots, on about so many nonbasic columns."""
     tight, rows = int(tableau.size[TIGHT]), int(tableau.size[ROWS])
     where = np.full(len(program.cost), _LEFT_OUT, np.int32)
     variables = _choose_variables(tableau, min(columns, _INDEX_MASK - _LANES - tight), where)
     width = (variables // _LANES + 1) * _LANES
     positions = (rows // _LANES + 1) * _LANES
-    start = Start(
+    parent = ParentLp(
         by_variable=aligned((variables, positions), np.float32),
         by_position=aligned((rows + 1, width), np.float32, None),
         inverse=aligned((tight + 1, positions), np.float32),
@@ -91,10 +91,10 @@ def look_ahead(
         where=where,
         new_row=rows,
     )
-    _fill_start(program, tableau, start, cutoff, np.empty(len(where), np.int32))
+    _fill_parent(program, tableau, parent, cutoff, np.empty(len(where), np.int32))
     by_variable = aligned((pivots + 3, width), np.float32)  # two allocations serve nine arrays
     by_position = aligned((2 * pivots + 6, positions), np.float32)
-    trial = Trial(
+    child = ChildLp(
         value=by_position[0],
         weight=by_position[1],
         upper=by_position[2],
@@ -106,15 +106,15 @@ def look_ahead(
         rows=by_variable[2:],
         scratch=np.empty(max(pivots, tight) + 1, np.float32),
     )
-    return start, trial
+    return parent, child
 
 
 @bare_kernel
-def _fill_start(
-    program: Program, tableau: Tableau, start: Start, cutoff: float, scratch: Nodes
+def _fill_parent(
+    program: SimplexProblem, tableau: Tableau, parent: ParentLp, cutoff: float, scratch: Nodes
 ) -> None:
-    _copy_basis(program, tableau, start, max(cutoff - objective(program, tableau), 1e-9))
-    _fill_tableau(program, tableau, start, scratch)
+    _copy_basis(program, tableau, parent, max(cutoff - objective(program, tableau), 1e-9))
+    _fill_tableau(program, tableau, parent, scratch)
 
 
 @bare_kernel
@@ -145,28 +145,30 @@ def _choose_variables(tableau: Tableau, most: int, where: Nodes) -> int:
 
 
 @vector_kernel
-def _copy_basis(program: Program, tableau: Tableau, start: Start, gap: float) -> None:
-    for position in range(start.new_row):
-        start.value[position] = tableau.value[position]
-        start.weight[position] = tableau.weight[position]
+def _copy_basis(program: SimplexProblem, tableau: Tableau, parent: ParentLp, gap: float) -> None:
+    for position in range(parent.new_row):
+        parent.value[position] = tableau.value[position]
+        parent.weight[position] = tableau.weight[position]
         basic = tableau.basic[position]
         if basic >= 0 and tableau.reduced_cost[basic] == np.inf:
-            start.upper[position] = 0
+            parent.upper[position] = 0
         for index in range(tableau.size[TIGHT]):
-            start.inverse[index, position] = tableau.inverse[position, index]
+            parent.inverse[index, position] = tableau.inverse[position, index]
     for index in range(tableau.size[TIGHT]):
-        start.reduced_cost[index] = tableau.dual[index] / gap
+        parent.reduced_cost[index] = tableau.dual[index] / gap
     for column in range(len(program.cost)):
-        if start.where[column] >= 0:
-            start.reduced_cost[start.where[column]] = tableau.reduced_cost[column] / gap
-    start.is_filled[start.new_row] = True  # each child fills it
+        if parent.where[column] >= 0:
+            parent.reduced_cost[parent.where[column]] = tableau.reduced_cost[column] / gap
+    parent.is_filled[parent.new_row] = True  # each child fills it
 
 
 @vector_kernel
-def _fill_tableau(program: Program, tableau: Tableau, start: Start, covering: Nodes) -> None:
+def _fill_tableau(
+    program: SimplexProblem, tableau: Tableau, parent: ParentLp, covering: Nodes
+) -> None:
     """Set `by_variable` to the inverse times each variable's column. `covering` is scratch."""
-    table, inverse, where, matrix = start.by_variable, start.inverse, start.where, program.matrix
-    positions = len(start.value)
+    table, inverse, where, matrix = parent.by_variable, parent.inverse, parent.where, program.matrix
+    positions = len(parent.value)
     # An entry counts first for the least variable at or above its column, of the same node.
     above = -1
     for column in range(len(where) - 1, -1, -1):
@@ -181,7 +183,7 @@ def _fill_tableau(program: Program, tableau: Tableau, start: Start, covering: No
             variable = covering[matrix.entry[row, entry]]
             for position in range(positions if variable >= 0 else 0):
                 table[np.uint32(variable), position] += inverse[index, position]
-    for position in range(start.new_row):
+    for position in range(parent.new_row):
         row = ~tableau.basic[position]
         for entry in range(matrix.length[row] if row >= 0 else 0):
             if covering[matrix.entry[row, entry]] >= 0:
@@ -201,7 +203,7 @@ def _fill_tableau(program: Program, tableau: Tableau, start: Start, covering: No
             if where[column] >= 0:
                 multiplier = np.float32(matrix.side.coefficient[~rhs, column])
                 _add(table[where[column]], inverse[index], multiplier)
-    for position in range(start.new_row):
+    for position in range(parent.new_row):
         rhs = matrix.rhs[~tableau.basic[position]] if tableau.basic[position] < 0 else 0
         for column in range(len(where) if rhs < 0 else 0):
             if where[column] >= 0:
@@ -244,76 +246,76 @@ def _subtract(
 
 
 @vector_kernel
-def _fill_position(start: Start, position: int, scratch: Singles) -> None:
+def _fill_position(parent: ParentLp, position: int, scratch: Singles) -> None:
     """Work out a position's rows of `by_position` and `gram`. Most are never needed."""
-    start.is_filled[position] = True
-    row, gram, inverse = start.by_position[position], start.gram[position], start.inverse
-    for variable in range(len(start.by_variable)):
-        row[variable] = start.by_variable[variable, position]
-    for variable in range(len(start.by_variable), len(row)):
+    parent.is_filled[position] = True
+    row, gram, inverse = parent.by_position[position], parent.gram[position], parent.inverse
+    for variable in range(len(parent.by_variable)):
+        row[variable] = parent.by_variable[variable, position]
+    for variable in range(len(parent.by_variable), len(row)):
         row[variable] = 0
     _subtract(gram, inverse[-1], inverse, inverse, position, len(inverse) - 1, scratch)
     for other in range(len(gram)):
         gram[other] = -gram[other]
-    gram[position] = start.weight[position]
+    gram[position] = parent.weight[position]
 
 
 @vector_kernel
 def rise(
-    columns: Columns, start: Start, trial: Trial, group: Nodes, used: bool, most: int
+    columns: Columns, parent: ParentLp, child: ChildLp, disjunction: Nodes, used: bool, most: int
 ) -> float:
     """The fraction of the gap that `most` pivots close in one child of a branching.
 
-    The `group` is the columns from each of its entries up. If it is `used`, the child gets the row
-    that they sum to at least 1, written in the nonbasic variables. Else they are fixed to zero.
+    The `disjunction` is the columns from each of its entries up. If it is `used`, the child gets
+    the row that they sum to at least 1, in the nonbasic variables. Else they are fixed to zero.
     """
-    _copy(trial.value, start.value)
-    _copy(trial.weight, start.weight)
-    _copy(trial.upper, start.upper)
-    _copy(trial.reduced_cost, start.reduced_cost)
-    row, gram = start.by_position[start.new_row], start.gram[start.new_row]
+    _copy(child.value, parent.value)
+    _copy(child.weight, parent.weight)
+    _copy(child.upper, parent.upper)
+    _copy(child.reduced_cost, parent.reduced_cost)
+    row, gram = parent.by_position[parent.new_row], parent.gram[parent.new_row]
     for variable in range(len(row)):
         row[variable] = 0
     for position in range(len(gram)):
         gram[position] = 0
-    trial.value[start.new_row] = -1 if used else 0
+    child.value[parent.new_row] = -1 if used else 0
     weight = _ONE
-    for least in group:
+    for least in disjunction:
         for column in range(least, columns.start[columns.owner[least] + 1]):
-            where = start.where[column]
+            where = parent.where[column]
             is_variable = where >= 0
             is_basic = where < 0 and where != _LEFT_OUT
             if is_variable and used:
                 row[where] -= 1
             elif is_variable:
-                trial.reduced_cost[where] = _INFINITY
+                child.reduced_cost[where] = _INFINITY
             elif is_basic and used:
-                if not start.is_filled[~where]:
-                    _fill_position(start, ~where, trial.scratch)
-                trial.value[start.new_row] += start.value[~where]
-                weight += 2 * gram[~where] + start.weight[~where]
-                _add(row, start.by_position[~where], _ONE)
-                _add(gram, start.gram[~where], _ONE)
+                if not parent.is_filled[~where]:
+                    _fill_position(parent, ~where, child.scratch)
+                child.value[parent.new_row] += parent.value[~where]
+                weight += 2 * gram[~where] + parent.weight[~where]
+                _add(row, parent.by_position[~where], _ONE)
+                _add(gram, parent.gram[~where], _ONE)
             elif is_basic:
-                trial.upper[~where] = 0
-    trial.weight[start.new_row] = gram[start.new_row] = weight
-    return _pivot_on(start, trial, most)
+                child.upper[~where] = 0
+    child.weight[parent.new_row] = gram[parent.new_row] = weight
+    return _pivot_on(parent, child, most)
 
 
 @vector_kernel
-def _pivot_on(start: Start, trial: Trial, most: int) -> float:
+def _pivot_on(parent: ParentLp, child: ChildLp, most: int) -> float:
     """The dual simplex method. Gives the objective's gain, or 1 if the child seems cut off."""
-    row, column, scratch = trial.row, trial.column, trial.scratch
-    value, weight, reduced_cost = trial.value, trial.weight, trial.reduced_cost
-    rows, etas, gram_terms = trial.rows, trial.etas, trial.gram_terms
+    row, column, scratch = child.row, child.column, child.scratch
+    value, weight, reduced_cost = child.value, child.weight, child.reduced_cost
+    rows, etas, gram_terms = child.rows, child.etas, child.gram_terms
     gain = 0.0
     for done in range(most):
-        position = _leaving(value, weight, trial.upper)
+        position = _leaving(value, weight, child.upper)
         if position < 0:
             break
-        if not start.is_filled[position]:
-            _fill_position(start, position, scratch)
-        _subtract(row, start.by_position[position], rows, etas, position, done, scratch)
+        if not parent.is_filled[position]:
+            _fill_position(parent, position, scratch)
+        _subtract(row, parent.by_position[position], rows, etas, position, done, scratch)
         infeasibility = value[position]
         entering = _entering(row, _ONE if infeasibility > 0 else -_ONE, reduced_cost)
         if entering < 0:
@@ -329,21 +331,21 @@ def _pivot_on(start: Start, trial: Trial, most: int) -> float:
             moved = reduced_cost[variable] - step * row[variable]
             reduced_cost[variable] = moved if moved > _ZERO else _ZERO
             stored_row[variable] = row[variable]
-        reduced_cost[entering] = abs(step) if trial.upper[position] else _INFINITY
+        reduced_cost[entering] = abs(step) if child.upper[position] else _INFINITY
         stored_row[entering] = pivot + _ONE
-        trial.upper[position] = _INFINITY
+        child.upper[position] = _INFINITY
         # The eta vector is the entering column less a unit vector, over the pivot element.
-        _subtract(column, start.by_variable[entering], etas, rows, entering, done, scratch)
-        column[start.new_row] += start.by_position[start.new_row, entering]
+        _subtract(column, parent.by_variable[entering], etas, rows, entering, done, scratch)
+        column[parent.new_row] += parent.by_position[parent.new_row, entering]
         column[position] = pivot - _ONE
         scale = _ONE / pivot
         for other in range(len(eta)):
             eta[other] = column[other] * scale
         # The leaving position's column of the Gram matrix gives the new weights.
-        _subtract(column, start.gram[position], etas, gram_terms, position, done, scratch)
+        _subtract(column, parent.gram[position], etas, gram_terms, position, done, scratch)
         _subtract(column, column, gram_terms, etas, position, done, scratch)
-        if position != start.new_row:
-            column[start.new_row] += start.gram[start.new_row, position]
+        if position != parent.new_row:
+            column[parent.new_row] += parent.gram[parent.new_row, position]
         half_weight = weight[position] * np.float32(0.5)
         for other in range(len(eta)):
             gram_term[other] = column[other] - half_weight * eta[other]

@@ -10,7 +10,7 @@ from ..plugins import BranchingRule
 from ..rows import Rows
 from ..stars import Columns
 from .disjunctions import candidate_disjunctions
-from .lookahead import Start, Trial, look_ahead, rise
+from .lookahead import ChildLp, ParentLp, look_ahead, rise
 
 _FIRST_PIVOTS = 15  # for each child of every candidate
 _FINALISTS = 8
@@ -43,11 +43,11 @@ class StrongBranching(BranchingRule):
         def members(candidate: int) -> Nodes:
             return candidates.entry[candidates.start[candidate] : candidates.start[candidate + 1]]
 
-        start, trial = look_ahead(lp.program, lp.tableau, node.cutoff, _COLUMNS, _FINAL_PIVOTS)
+        parent, child = look_ahead(lp.program, lp.tableau, node.cutoff, _COLUMNS, _FINAL_PIVOTS)
         for is_final in (False, True) if len(ranked) > _FINALISTS else (True,):
             score = np.empty(len(ranked))
             seems_cut_off = np.zeros(len(ranked), np.bool_)
-            _score(lp.columns, start, trial, candidates, ranked, is_final, score, seems_cut_off)
+            _score(lp.columns, parent, child, candidates, ranked, is_final, score, seems_cut_off)
             if _probe(node, lp, [members(candidate) for candidate in ranked[seems_cut_off]]):
                 return None
             ranked = ranked[np.argsort(-score, kind="stable")[:_FINALISTS]]
@@ -71,8 +71,8 @@ def _probe(node: FocusNode, lp: DenseLp, disjunctions: list[Nodes]) -> bool:
 @bare_kernel
 def _score(
     columns: Columns,
-    start: Start,
-    trial: Trial,
+    parent: ParentLp,
+    child: ChildLp,
     candidates: Rows,
     which: Ints,
     is_final: bool,
@@ -91,7 +91,7 @@ def _score(
         score[position] = 1.0
         for is_used in (True, False):
             if score[position] > to_beat:
-                gain = rise(columns, start, trial, members, is_used, pivots)
+                gain = rise(columns, parent, child, members, is_used, pivots)
                 seems_cut_off[position] |= gain >= 1 and is_used
                 score[position] *= max(gain, _LEAST_GAIN)
         if is_final:

@@ -40,7 +40,7 @@ _TASKS_PER_THREAD = 2  # one waits at the worker, which hides the way there and 
 _MAX_BACKGROUND_SHARE = 0.15  # of the caller's time; up to this, it keeps step with the workers
 
 
-class Job(NamedTuple):
+class ClusterJob(NamedTuple):
     """What a worker needs to presolve the problem itself, and the `digest` that it must get."""
 
     instance: Instance
@@ -72,7 +72,7 @@ def run_on_cluster(search: TreeSearch, cluster: Cluster, recorder: Recorder) -> 
     """Solve the root here, where there is nothing to share yet, and all else on the cluster."""
     search.run_root()
     problem = search.problem
-    job = Job(problem.instance, search.plugins, problem.upper_bound, _digest(problem))
+    job = ClusterJob(problem.instance, search.plugins, problem.upper_bound, _digest(problem))
     shared = Shared(pickle.dumps(job))
     running: dict[Future[bytes], Node] = {}
     finished: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
@@ -140,7 +140,7 @@ def run_task(pickled_job: bytes, pickled_task: bytes) -> bytes:
 
 @lru_cache(maxsize=2)
 def _presolved(pickled_job: bytes) -> tuple[Problem, Plugins]:
-    job: Job = pickle.loads(pickled_job)
+    job: ClusterJob = pickle.loads(pickled_job)
     context = job.plugins.new_context(Tracker(job.instance), Deadline())
     problem = Presolve(context, job.plugins).problem(job.upper_bound)
     if _digest(problem) != job.digest:

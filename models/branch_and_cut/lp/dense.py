@@ -17,7 +17,7 @@ from .dual_simplex import (
     CUT_OFF,
     OPTIMAL,
     UNFINISHED,
-    Program,
+    SimplexProblem,
     basis_duals,
     install,
     new_program,
@@ -26,7 +26,7 @@ from .dual_simplex import (
 )
 from .interface import BindingRows, DualSolution, Lp, LpStatus
 from .pool import Pool
-from .safe_bound import price
+from .safe_bound import safe_bound
 from .tableau import (
     ROWS,
     TIGHT,
@@ -194,18 +194,22 @@ class DenseLp(Lp):
         value = np.zeros(tableau.size[ROWS])
         value[tight] = by_tight_row[: len(tight)]
         rows = stored_rows(tableau, self._matrix)
-        bound, reduced_cost = price(self.columns, self.allowed(), rows, self._matrix.side, value)
+        bound, reduced_cost = safe_bound(
+            self.columns, self.allowed(), rows, self._matrix.side, value
+        )
         return DualSolution(rows, value, bound, reduced_cost)
 
 
 @bare_kernel
-def _add(program: Program, tableau: Tableau, rows: Rows, count: int) -> None:
+def _add(program: SimplexProblem, tableau: Tableau, rows: Rows, count: int) -> None:
     for row in range(count):
         add_row(tableau, program.matrix, program.columns, rows, row)
 
 
 @bare_kernel
-def _solve(program: Program, tableau: Tableau, cutoff: float, stop: StopFlag) -> tuple[int, float]:
+def _solve(
+    program: SimplexProblem, tableau: Tableau, cutoff: float, stop: StopFlag
+) -> tuple[int, float]:
     outcome = UNFINISHED
     for _ in range(len(tableau.basic)):  # more pivots than this allows would mean cycling
         if outcome != UNFINISHED or stop[0]:
@@ -215,7 +219,7 @@ def _solve(program: Program, tableau: Tableau, cutoff: float, stop: StopFlag) ->
 
 
 @bare_kernel
-def _install(program: Program, tableau: Tableau, basic: Nodes, tight: Mask) -> None:
+def _install(program: SimplexProblem, tableau: Tableau, basic: Nodes, tight: Mask) -> None:
     install(program, tableau, basic, tight)
 
 

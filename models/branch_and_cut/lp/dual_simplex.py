@@ -23,7 +23,7 @@ from .tableau import (
     BLOCK,
     ROWS,
     TIGHT,
-    Matrix,
+    RowStore,
     Tableau,
     fill_pivot_column,
     make_tight,
@@ -39,11 +39,11 @@ _GOOD_PIVOT = 0.9  # with this much, looking for a larger one is not worth the t
 _OVERSHOOT = 1e-7  # relative to the cutoff, so that the safe bound passes it as well
 
 
-class Program(NamedTuple):
+class SimplexProblem(NamedTuple):
     """One subproblem's LP, with scratch space."""
 
     columns: Columns
-    matrix: Matrix
+    matrix: RowStore
     cost: Floats  # a little below the true cost, which breaks the ties that stall the simplex
     same_node: Floats  # 1 for a column that follows one of its own node; 0 restarts a running sum
     rate: Floats  # by column: a combination of rows, as steps or as their running sums
@@ -51,7 +51,7 @@ class Program(NamedTuple):
 
 
 @kernel
-def new_program(columns: Columns, matrix: Matrix) -> Program:
+def new_program(columns: Columns, matrix: RowStore) -> SimplexProblem:
     """A star's perturbation is the same in every subproblem, so that bases carry over."""
     count = len(columns.cost)
     cost = np.empty(count)
@@ -60,11 +60,13 @@ def new_program(columns: Columns, matrix: Matrix) -> Program:
         noise = (np.int64(columns.star[column]) + 7) ** 2 * 2654435761 % 1000003 / 1000003
         cost[column] = columns.cost[column] * (1 - COST_PERTURBATION * noise)
         same_node[column] = column > columns.start[columns.owner[column]]
-    return Program(columns, matrix, cost, same_node, np.empty(count), np.empty(count, np.int32))
+    return SimplexProblem(
+        columns, matrix, cost, same_node, np.empty(count), np.empty(count, np.int32)
+    )
 
 
 @vector_kernel
-def scatter(program: Program, tableau: Tableau, multiplier: Floats, sign: float) -> None:
+def scatter(program: SimplexProblem, tableau: Tableau, multiplier: Floats, sign: float) -> None:
     """Set `rate` to the steps of the sum of the tight rows times ``sign * multiplier``."""
     rate, entry, matrix = program.rate, program.matrix.entry, program.matrix
     for column in range(len(rate)):
@@ -95,7 +97,7 @@ def basis_duals(tableau: Tableau, cost: Floats, dual: Floats) -> None:
 
 
 @vector_kernel
-def install(program: Program, tableau: Tableau, basic: Nodes, wanted: Mask) -> None:
+def install(program: SimplexProblem, tableau: Tableau, basic: Nodes, wanted: Mask) -> None:
     """Restore a stored basis: pivot its `basic` columns in for the slacks of the `wanted` rows.
 
     The tableau must hold a basis of slacks. Negative duals and reduced costs are then set to 0.
@@ -136,7 +138,7 @@ def _any_slack(tableau: Tableau, first: int) -> bool:
 
 
 @vector_kernel
-def objective(program: Program, tableau: Tableau) -> float:
+def objective(program: SimplexProblem, tableau: Tableau) -> float:
     """The dual objective."""
     total = 0.0
     for index in range(tableau.size[TIGHT]):
@@ -145,7 +147,7 @@ def objective(program: Program, tableau: Tableau) -> float:
 
 
 @vector_kernel
-def reoptimise(program: Program, tableau: Tableau, cutoff: float, pivots: int) -> int:
+def reoptimise(program: SimplexProblem, tableau: Tableau, cutoff: float, pivots: int) -> int:
     """Pivot until the LP is solved, its objective passes the cutoff, or the pivots are spent.
 
     After `CUT_OFF` only the duals still mean anything.
@@ -189,7 +191,7 @@ def _leaving(tableau: Tableau) -> int:
 
 @vector_kernel
 def _entering(
-    program: Program, tableau: Tableau, position: int, sign: float, cutoff_step: float
+    program: SimplexProblem, tableau: Tableau, position: int, sign: float, cutoff_step: float
 ) -> tuple[int, float]:
     """The entering variable and the dual step, which is `cutoff_step` if no variable limits it.
 

@@ -16,7 +16,7 @@ from ..rows import Rows, join_rows, no_rows, take_rows
 from ..stars import Columns
 from ..subproblem import Subproblem
 from .interface import BindingRows, DualSolution, Lp, LpStatus
-from .safe_bound import price
+from .safe_bound import safe_bound
 
 # "threads" stays unset: HiGHS refuses any other count than the first that a thread used.
 _OPTIONS: dict[str, Any] = {
@@ -96,7 +96,9 @@ class HighsLp(Lp):
         return self._loaded[is_used], self._value[is_used]
 
     def duals(self, *, unperturbed: bool = False) -> DualSolution:
-        bound, reduced_cost = price(self.columns, self._allowed, self._rows, self._side, self._dual)
+        bound, reduced_cost = safe_bound(
+            self.columns, self._allowed, self._rows, self._side, self._dual
+        )
         return DualSolution(self._rows, self._dual, bound, reduced_cost)
 
     def allowed(self) -> Mask:

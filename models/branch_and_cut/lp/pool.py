@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ....network.arrays import Floats, Ints, Nodes
 from ....runtime.jit.compilation import bare_kernel, kernel, vector_kernel
 from ..rows import MAX_RHS, Rows
-from .tableau import ROWS, Matrix, Tableau
+from .tableau import ROWS, RowStore, Tableau
 
 # A sort key is an integer with a row's slot in its low bits, and the row's slack above them.
 _SLOT_MASK = (1 << 20) - 1
@@ -41,7 +41,7 @@ class Pool:
         self._count = min(len(rows.rhs), self._most)
         _put(self._slots, self._order[: self._count], rows, covering)
 
-    def take_in(self, tableau: Tableau, matrix: Matrix, keep: int) -> None:
+    def take_in(self, tableau: Tableau, matrix: RowStore, keep: int) -> None:
         """Copy the LP's rows that are not tight, other than the first `keep`."""
         self._count = min(self._count, self._most)
         free = self._order[self._count :]
@@ -83,7 +83,9 @@ def _put(slots: _Slots, free: Ints, rows: Rows, covering: Nodes) -> None:
 
 
 @bare_kernel
-def _copy_slack_rows(slots: _Slots, free: Ints, tableau: Tableau, matrix: Matrix, keep: int) -> int:
+def _copy_slack_rows(
+    slots: _Slots, free: Ints, tableau: Tableau, matrix: RowStore, keep: int
+) -> int:
     count = 0
     for position in range(tableau.size[ROWS]):
         row = ~tableau.basic[position]  # negative where a column is basic

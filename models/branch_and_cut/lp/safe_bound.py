@@ -19,7 +19,7 @@ from ..stars import Columns
 
 
 @kernel
-def price(
+def safe_bound(
     columns: Columns, allowed: Mask, rows: Rows, side: SideRows, duals: Floats
 ) -> tuple[float, Floats]:
     """A lower bound on every broadcast that uses allowed columns only, and the reduced costs.

@@ -21,7 +21,7 @@ ROWS, TIGHT = 0, 1
 BLOCK = 4  # rows of the inverse that one pass deals with
 
 
-class Matrix(NamedTuple):
+class RowStore(NamedTuple):
     """The rows of A, stored twice. A row whose `rhs` is ``~k`` is row k of `side` instead."""
 
     entry: NDArray[np.uint32]  # row r has ``entry[r, :length[r]]``, in the sense of `Rows`
@@ -48,10 +48,10 @@ class Tableau(NamedTuple):
     scratch: Floats  # by tight row
 
 
-def new_matrix(most_rows: int, nodes: int, most_columns: int) -> Matrix:
+def new_matrix(most_rows: int, nodes: int, most_columns: int) -> RowStore:
     """Room for the rows of any subproblem."""
     width = (most_columns // 64 + 1 | 1) * 64  # an odd number of cache lines spreads over the cache
-    return Matrix(
+    return RowStore(
         entry=np.empty((most_rows, MAX_RHS * nodes), np.uint32),
         length=np.zeros(most_rows, np.int64),
         coefficient=np.empty((most_rows, width), np.uint8),
@@ -92,21 +92,21 @@ def copy_tableau(tableau: Tableau, copy: Tableau, columns: int) -> None:
 
 
 @vector_kernel
-def _coefficient(matrix: Matrix, row: int, column: int) -> float:
+def _coefficient(matrix: RowStore, row: int, column: int) -> float:
     if matrix.rhs[row] < 0:
         return float(matrix.side.coefficient[~matrix.rhs[row], column])
     return float(matrix.coefficient[row, column])
 
 
 @vector_kernel
-def rhs_of(matrix: Matrix, row: int) -> float:
+def rhs_of(matrix: RowStore, row: int) -> float:
     """The right-hand side of a cut or a side row."""
     rhs = matrix.rhs[row]
     return float(matrix.side.rhs[~rhs]) if rhs < 0 else float(rhs)
 
 
 @vector_kernel
-def add_row(tableau: Tableau, matrix: Matrix, columns: Columns, rows: Rows, which: int) -> None:
+def add_row(tableau: Tableau, matrix: RowStore, columns: Columns, rows: Rows, which: int) -> None:
     """Append one of `rows`, with its slack in the basis, which therefore stays dual feasible."""
     row = tableau.size[ROWS]
     matrix.length[row] = rows.start[which + 1] - rows.start[which]
@@ -140,7 +140,7 @@ def add_row(tableau: Tableau, matrix: Matrix, columns: Columns, rows: Rows, whic
 
 
 @bare_kernel
-def drop_slack_rows(tableau: Tableau, matrix: Matrix, columns: int, keep: int) -> None:
+def drop_slack_rows(tableau: Tableau, matrix: RowStore, columns: int, keep: int) -> None:
     """Remove the rows that are not tight, other than the first `keep`.
 
     The last position and the last row move into the gaps that each one leaves.
@@ -181,7 +181,7 @@ def make_tight(tableau: Tableau, position: int) -> None:
 
 
 @vector_kernel
-def mark_hits(tableau: Tableau, matrix: Matrix, entering: int) -> None:
+def mark_hits(tableau: Tableau, matrix: RowStore, entering: int) -> None:
     """Set `hits` to a variable's coefficients in the tight rows."""
     for index in range(padded(tableau.size[TIGHT], DOUBLES)):
         tableau.hits[index] = 0
@@ -193,7 +193,7 @@ def mark_hits(tableau: Tableau, matrix: Matrix, entering: int) -> None:
 
 
 @vector_kernel
-def fill_pivot_column(tableau: Tableau, matrix: Matrix, entering: int, first: int) -> None:
+def fill_pivot_column(tableau: Tableau, matrix: RowStore, entering: int, first: int) -> None:
     """Set `pivot_column` to the inverse times `hits`, for the block of positions from `first`."""
     inverse, pivot_column = tableau.inverse, tableau.pivot_column
     one = two = three = four = spread(0.0)
@@ -239,7 +239,7 @@ def _eliminate(tableau: Tableau, first: int, value: float) -> None:
 
 
 @vector_kernel
-def pivot(tableau: Tableau, matrix: Matrix, position: int, entering: int) -> None:
+def pivot(tableau: Tableau, matrix: RowStore, position: int, entering: int) -> None:
     """Put a variable into the basis at `position`. A slack that leaves needs `make_tight` first.
 
     Each block is multiplied and updated in one go, so it is fetched from memory only once.
@@ -265,7 +265,7 @@ def pivot(tableau: Tableau, matrix: Matrix, position: int, entering: int) -> Non
 
 
 @kernel
-def stored_rows(tableau: Tableau, matrix: Matrix) -> Rows:
+def stored_rows(tableau: Tableau, matrix: RowStore) -> Rows:
     """The matrix as `Rows`."""
     count = tableau.size[ROWS]
     start = np.zeros(count + 1, np.int64)

@@ -11,7 +11,7 @@ MOVES_PER_NODE = 5
 """The local search's effort, for each node of the network."""
 
 
-class Rounding(PrimalHeuristic):
+class RandomisedRounding(PrimalHeuristic):
     """The local search repairs the rounded point if it is no broadcast, and then improves it."""
 
     name = "rounding"

@@ -29,7 +29,7 @@ _END = compressed([["end"]])
 
 
 @dataclass(frozen=True)
-class Claim:
+class CertifiedBound:
     """No broadcast costs less than `bound` times `unit`. Duals count in `grains` of the unit."""
 
     unit: Fraction = Fraction(1)
@@ -70,7 +70,7 @@ def _are_whole_steps(instance: Instance, scale: Scale) -> bool:
 def write_certificate(
     file: IO[bytes],
     result: Result,
-    claim: Claim,
+    claim: CertifiedBound,
     vertices: bytes = b"",
     entries: Iterable[Entry] = (),
 ) -> None:

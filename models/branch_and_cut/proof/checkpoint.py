@@ -17,7 +17,7 @@ from ....network.verify import checked_power, verify
 from ....runtime.errors import InputError
 from ..context import ENGINE
 from ..stars import Stars
-from .certificate import Claim
+from .certificate import CertifiedBound
 from .entries import Entry, Open, Packed, Solved, Unproved, reopened
 from .packing import pack, read_record, record, require, unpack
 
@@ -44,7 +44,7 @@ class Header(NamedTuple):
     cuts: int
     root_bound: float | None
     lower_bound: float
-    claim: Claim | None
+    claim: CertifiedBound | None
 
 
 class CheckpointWriter:
@@ -176,9 +176,9 @@ def _header(fields: dict[str, Any], instance: Instance) -> Header:
     )
 
 
-def _claim(numerator: int, denominator: int, grains: int, bound: int) -> Claim:
+def _claim(numerator: int, denominator: int, grains: int, bound: int) -> CertifiedBound:
     require(all(type(x) is int and x > 0 for x in (numerator, denominator, grains, bound + 1)))
-    return Claim(Fraction(numerator, denominator), grains, bound)
+    return CertifiedBound(Fraction(numerator, denominator), grains, bound)
 
 
 def _entries(file: IO[bytes]) -> Iterator[Entry]:

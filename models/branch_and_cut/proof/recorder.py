@@ -20,7 +20,7 @@ from ..observer import NodeObserver, Observer
 from ..plugins import Plugins
 from ..presolve import Presolve
 from ..problem import Problem, beyond_all
-from .certificate import Claim, write_certificate
+from .certificate import CertifiedBound, write_certificate
 from .checkpoint import CheckpointReader, CheckpointWriter, Header
 from .entries import FIRST_NAME, Entry, Open, Solved, least_bound, reopened
 from .lines import vertex_lines
@@ -43,7 +43,7 @@ class _Snapshot(NamedTuple):
     """A tree at one moment, for the solutions below `upper_bound`, and what it proves."""
 
     upper_bound: float | None = None
-    claim: Claim = Claim()
+    claim: CertifiedBound = CertifiedBound()
     vertices: bytes = b""
     entries: Iterable[Entry] = ()
 
@@ -103,7 +103,7 @@ class Recorder(Observer):
     def attested(self, problem: Problem, bound: float) -> float:
         if self._certificate is None:
             return super().attested(problem, bound)
-        return Claim.of(problem, bound).cost
+        return CertifiedBound.of(problem, bound).cost
 
     def tick(self) -> None:
         """Save the checkpoint if it is due. A failure does not end the search."""
@@ -155,19 +155,19 @@ class Recorder(Observer):
         self._saved_bound = max(proved, header.lower_bound)
         tracker.raise_bound(self._saved_bound if self._certificate is None else proved)
 
-    def _unstated_claim(self, plugins: Plugins) -> Claim:
+    def _unstated_claim(self, plugins: Plugins) -> CertifiedBound:
         """What the checkpoint's tree proves. That takes the problem's scale, but no dominance."""
         if self._resumed_upper_bound is None:
-            return Claim()
+            return CertifiedBound()
         at_once = Deadline()
         at_once.stop()
         presolve = Presolve(plugins.new_context(self._tracker, at_once), plugins)
         bound = least_bound(reopened(self._saved.packed_entries()))
         return self._claim(presolve.problem(self._resumed_upper_bound), bound)
 
-    def _claim(self, problem: Problem, bound: float) -> Claim:
+    def _claim(self, problem: Problem, bound: float) -> CertifiedBound:
         cutoff = problem.scale.cutoff(min(problem.upper_bound, self._tracker.cost))
-        return Claim.of(problem, min(bound, cutoff))
+        return CertifiedBound.of(problem, min(bound, cutoff))
 
     def _first_entries(self, problem: Problem, vertices: bytes) -> Iterable[Entry]:
         if self._resumed_upper_bound is not None:
@@ -228,6 +228,6 @@ class Recorder(Observer):
         """Gives the bound. After a restart, an earlier tree may still prove the most."""
         best = max([_Snapshot(), *self._snapshots()], key=lambda each: each.claim.cost)
         if result.lower_bound == math.inf and not best.claim.bound:  # no path leads to some target
-            best = _Snapshot(claim=Claim(Fraction(beyond_all(result.instance)), bound=1))
+            best = _Snapshot(claim=CertifiedBound(Fraction(beyond_all(result.instance)), bound=1))
         write_certificate(file, result, best.claim, best.vertices, reopened(best.entries))
         return best.claim.cost

@@ -13,7 +13,7 @@ from ..plugin_base import Property
 from ..plugins import Relaxator
 from ..primal.rounding import offer_improved
 from ..stars import FREE
-from .set_cover.depth_first import EXHAUSTED, FOUND
+from .outcomes import EXHAUSTED, FOUND
 
 _MAX_SIZE = 3000  # in stars and in vertices: the searches keep dense tables
 _EASY = 1 / 3  # a search that took less of its budget could have closed a wider gap

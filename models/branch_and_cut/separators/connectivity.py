@@ -2,7 +2,7 @@
 
 from ....network.arrays import Mask
 from ..lp_point import LpPoint
-from .min_cuts import starved_sets
+from .min_cuts import min_cut_sets
 
 MIN_FLOW = 0.98
 """A connectivity cut across which more flows is not worth a row."""
@@ -14,7 +14,7 @@ def violated_sets(point: LpPoint, min_flow: float, max_sets: int) -> Mask:
     There is at least one if any exists.
     """
     node = point.node
-    return starved_sets(
+    return min_cut_sets(
         node.stars,
         point.columns,
         point.support,

@@ -54,7 +54,7 @@ class Network(NamedTuple):
     link_end: Ints
 
 
-class Search(NamedTuple):
+class FlowSearch(NamedTuple):
     """The sources so far, and the tree of the last search backwards from a target."""
 
     queue: Nodes  # the nodes in the tree
@@ -72,7 +72,7 @@ class Search(NamedTuple):
 @kernel
 def build_network(
     stars: Stars, columns: Columns, support: Nodes, lp_value: Floats
-) -> tuple[Network, Search]:
+) -> tuple[Network, FlowSearch]:
     """The network of the columns in `support`, with their LP values. `drain` it before use."""
     links = stars.links
     nodes, count = len(stars.is_target), len(support)
@@ -114,7 +114,7 @@ def build_network(
         link_start=links.start,
         link_end=link_end,
     )
-    search = Search(
+    search = FlowSearch(
         queue=np.empty(nodes, np.int32),
         queue_size=np.zeros(1, np.int64),
         seen=np.zeros(nodes, np.bool_),
@@ -163,7 +163,7 @@ def _stars_by_head(links: Links, owner: Nodes, link_end: Ints) -> tuple[Ints, In
 
 
 @inner_kernel
-def drain(network: Network, search: Search, sources: Mask) -> None:
+def drain(network: Network, search: FlowSearch, sources: Mask) -> None:
     """Start again without flow, and with these sources."""
     network.arc_count[0] = len(network.capacity)
     for star in range(len(network.capacity)):
@@ -180,7 +180,7 @@ def drain(network: Network, search: Search, sources: Mask) -> None:
 
 @inner_kernel
 def next_cut(
-    network: Network, search: Search, targets: Nodes, done: int, wanted: float
+    network: Network, search: FlowSearch, targets: Nodes, done: int, wanted: float
 ) -> tuple[int, float]:
     """Go on through the targets to one that gets less than the `wanted` flow.
 
@@ -210,7 +210,7 @@ def next_cut(
 
 
 @inner_kernel
-def _join(network: Network, search: Search, wanted: float) -> None:
+def _join(network: Network, search: FlowSearch, wanted: float) -> None:
     """Make sources of the `joining` nodes, and of each that then gets enough straight from them."""
     direct, joining = search.direct, search.joining
     count = np.uint64(search.joining_size[0])
@@ -233,7 +233,7 @@ def _join(network: Network, search: Search, wanted: float) -> None:
 
 
 @inner_kernel
-def widen(network: Network, search: Search, sources: Mask, inside: Mask) -> None:
+def forward_cut(network: Network, search: FlowSearch, sources: Mask, inside: Mask) -> None:
     """Mark the target's side of the *forward cut* that belongs to the back cut just found.
 
     It holds all nodes that the `sources` cannot reach without a star that enters the back cut.
@@ -271,7 +271,7 @@ def _lowest(bits: int) -> int:
 
 
 @inner_kernel
-def _search(network: Network, search: Search, target: int, wanted: float) -> float:
+def _search(network: Network, search: FlowSearch, target: int, wanted: float) -> float:
     """Search backwards from a target, and augment at each source met. Gives the flow gained."""
     queue, seen, unseen = search.queue, search.seen, search.unseen_stars
     for index in range(search.queue_size[0]):
@@ -314,7 +314,7 @@ def _search(network: Network, search: Search, target: int, wanted: float) -> flo
 
 
 @inner_kernel
-def _augment(network: Network, search: Search, first: int) -> float:
+def _augment(network: Network, search: FlowSearch, first: int) -> float:
     """Send what fits, up to 1, along the tree's path from an arc to the target."""
     amount = 1.0
     arc = first

@@ -9,13 +9,13 @@ from ....network.arrays import Floats, Mask, Nodes
 from ....runtime.deadline import StopFlag
 from ....runtime.jit.compilation import inner_kernel, kernel
 from ..stars import Columns, Stars
-from .max_flow import build_network, drain, next_cut, widen
+from .max_flow import build_network, drain, forward_cut, next_cut
 
 _FORWARD_CUTS = 20  # each costs a pass over the network, and later ones mostly repeat earlier ones
 
 
 @kernel
-def starved_sets(
+def min_cut_sets(
     stars: Stars,
     columns: Columns,
     support: Nodes,
@@ -44,7 +44,7 @@ def starved_sets(
             inside[cuts, node] = search.seen[node]
         cuts += 1
         if forward_cuts < _FORWARD_CUTS:
-            widen(network, search, sources, inside[cuts])
+            forward_cut(network, search, sources, inside[cuts])
             hashes[forward_cuts] = _hash(inside[cuts])
             is_new = hashes[forward_cuts] != _hash(search.seen)
             for earlier in range(forward_cuts):

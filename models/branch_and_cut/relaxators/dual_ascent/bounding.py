@@ -1,4 +1,4 @@
-"""What one pass of dual ascent proves of a piece, and of each of its links."""
+"""What one pass of dual ascent proves of a residual instance, and of each of its links."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from .....network.links import Links, freeze_links
 from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import bare_kernel, kernel
 from ....bounds.dual_ascent import AscentStars, Duals, ascend, merged_stars, update_slacks
-from .residual import Piece
+from .residual import Residual
 
 _SAFETY = 1 - 1e-11  # covers the rounding of sums, and the verifier's tolerance
 
@@ -29,23 +29,22 @@ class Ascent(NamedTuple):
 
 
 def ascent(
-    piece: Piece, paths: Paths, random: np.random.Generator, stop: StopFlag
+    residual: Residual, paths: Paths, random: np.random.Generator, stop: StopFlag
 ) -> Ascent | None:
-    """With the narrow cuts first, and the targets in an order by chance. None if stopped."""
-    if (stars := merged_stars(piece.links, math.inf, 0.0, stop)) is None:
+    """Cuts that few nodes can enter come first, and the targets in random order. None if stopped."""
+    if (stars := merged_stars(residual.links, math.inf, 0.0, stop)) is None:
         return None
     duals = Duals(np.zeros(len(stars.cost)), stars.cost.copy())
-    targets = random.permutation(np.flatnonzero(piece.is_target))
-    prices = ascend(stars, duals, piece.source, targets, stop, width=1) - update_slacks(
-        stars, duals
-    )
+    targets = random.permutation(np.flatnonzero(residual.is_target))
+    dual_sum = ascend(stars, duals, residual.source, targets, stop, width=1)
+    dual_sum -= update_slacks(stars, duals)
     slack = np.maximum(duals.slack, 0.0)
-    out = piece.costing(_by_link(piece.links, stars, slack)).links
+    out = residual.costing(_by_link(residual.links, stars, slack)).links
     back = Links(stars.entering_start, stars.centre[stars.entering], slack[stars.entering])
     detour = np.empty(len(out.cost))
-    farthest = _detours(out, freeze_links(back), piece.source, targets, paths, detour)
-    base = (piece.spent + prices) * _SAFETY - MIN_COST
-    tight = farthest + (1 - _SAFETY) * prices
+    farthest = _detours(out, freeze_links(back), residual.source, targets, paths, detour)
+    base = (residual.spent + dual_sum) * _SAFETY - MIN_COST
+    tight = farthest + (1 - _SAFETY) * dual_sum
     return Ascent(base + farthest * _SAFETY, base + detour * _SAFETY, out.cost - tight)
 
 

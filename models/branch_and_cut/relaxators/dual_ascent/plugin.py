@@ -14,7 +14,7 @@ from ...plugin_base import Property
 from ...plugins import InstanceRelaxator
 from ...scale import Scale
 from .bounding import ascent
-from .residual import Piece, last_within
+from .residual import Residual, last_within
 from .rounding import broadcast, nearest_first
 
 ENGINE = "dual ascent"
@@ -50,7 +50,7 @@ class DualAscentSearch(InstanceRelaxator):
 
 class _OpenNode(NamedTuple):
     bound: float
-    graph: Piece
+    graph: Residual
 
 
 class _DepthFirstSearch:
@@ -68,7 +68,7 @@ class _DepthFirstSearch:
         every_link = links.start[1:].copy()
         self.best = nearest_first(links, is_target, plain.source, every_link, self._paths)
         cost = float(self.best.sum())
-        root = Piece(links, links.cost.copy(), plain.source, is_target, 0.0)
+        root = Residual(links, links.cost.copy(), plain.source, is_target, 0.0)
         root = root.up_to(last_within(links, root.power, cost))
         self._scale = Scale.of(root.power[root.power > 0], cost or 1.0)
         self._cutoff = self._scale.cutoff(cost)

@@ -14,7 +14,7 @@ from .....network.links import Links, freeze_links
 from .....runtime.jit.compilation import kernel
 
 
-class Piece(NamedTuple):
+class Residual(NamedTuple):
     """A residual instance: what is left to decide after some branching."""
 
     links: Links  # they cost what is left to pay, in the search's units
@@ -23,16 +23,16 @@ class Piece(NamedTuple):
     is_target: Mask
     spent: float  # on the powers that branching has raised
 
-    def up_to(self, end: Ints) -> Piece:
+    def up_to(self, end: Ints) -> Residual:
         """With each node's links before its `end`."""
         start, head, cost, power = _truncated(self.links, self.power, end)
         return self._replace(links=freeze_links(Links(start, head, cost)), power=power)
 
-    def costing(self, cost: Floats) -> Piece:
+    def costing(self, cost: Floats) -> Residual:
         """With other costs, which must not fall along a node's links."""
         return self._replace(links=freeze_links(self.links._replace(cost=cost)))
 
-    def split(self, node: int, threshold: float) -> tuple[Piece, Piece]:
+    def split(self, node: int, threshold: float) -> tuple[Residual, Residual]:
         """The children in which a node pays less than a positive threshold, and at least that.
 
         A node that transmits for good reason has the message, so in the second it is a target.

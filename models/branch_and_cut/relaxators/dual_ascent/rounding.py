@@ -10,14 +10,14 @@ from .....graphs.node_queue import set_key
 from .....network.arrays import Floats, Ints, Mask, Nodes
 from .....network.links import Links, tails
 from .....runtime.jit.compilation import inner_kernel, kernel
-from .residual import Piece, last_within
+from .residual import Residual, last_within
 
 _NOISE = 0.3  # the fraction by which a transmitter's cost may be overrated, so that passes differ
 
 
-def broadcast(piece: Piece, slack: Floats, paths: Paths, random: np.random.Generator) -> Ints:
+def broadcast(residual: Residual, slack: Floats, paths: Paths, random: np.random.Generator) -> Ints:
     """The end of each node's links in a minimal broadcast. Those without `slack` must hold one."""
-    links, is_target, source = piece.links, piece.is_target, piece.source
+    links, is_target, source = residual.links, residual.is_target, residual.source
     power = nearest_first(links, is_target, source, last_within(links, slack, 0.0), paths)
     end = last_within(links, links.cost - power[tails(links)], 0.0)
     senders = np.flatnonzero(power)

@@ -11,13 +11,15 @@ from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import bare_kernel, inner_kernel
 from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import Stars
-from ..set_cover.depth_first import EXHAUSTED, FOUND, UNFINISHED
-from .reach import send
-from .state import FIXED, Growth
+from ..outcomes import EXHAUSTED, FOUND, UNFINISHED
+from .coverage import send
+from .state import FIXED, SearchStack
 
 
 @bare_kernel
-def grow(stars: Stars, state: Growth, cutoff: float, most: int, stop: StopFlag) -> tuple[int, int]:
+def enumerate_broadcasts(
+    stars: Stars, state: SearchStack, cutoff: float, most: int, stop: StopFlag
+) -> tuple[int, int]:
     """Look for a broadcast within the cutoff. Gives the outcome, and how many steps it took."""
     depth = 0
     for count in range(most):
@@ -40,7 +42,7 @@ def grow(stars: Stars, state: Growth, cutoff: float, most: int, stop: StopFlag) 
 
 
 @inner_kernel
-def _dual_ascent(state: Growth, depth: int) -> bool:
+def _dual_ascent(state: SearchStack, depth: int) -> bool:
     """Fix columns by reduced cost, and raise the bound. Tells if it is still within the cutoff.
 
     Each node's dual falls, and that of each row with `rhs` 1 rises, by its least reduced cost.
@@ -78,7 +80,7 @@ def _dual_ascent(state: Growth, depth: int) -> bool:
 
 
 @inner_kernel
-def _pick(stars: Stars, state: Growth, depth: int) -> int:
+def _pick(stars: Stars, state: SearchStack, depth: int) -> int:
     """The first column that is left to an informed node, or -1."""
     for column in range(len(state.star)):
         is_left = state.reduced_cost[depth, column] <= state.gap[depth]
@@ -88,7 +90,7 @@ def _pick(stars: Stars, state: Growth, depth: int) -> int:
 
 
 @inner_kernel
-def _fix_to_one(stars: Stars, state: Growth, depth: int, column: int) -> None:
+def _fix_to_one(stars: Stars, state: SearchStack, depth: int, column: int) -> None:
     """Set up the next depth, at which a column is in use."""
     below = depth + 1
     star = state.star[column]
@@ -96,7 +98,7 @@ def _fix_to_one(stars: Stars, state: Growth, depth: int, column: int) -> None:
     state.picked[depth] = column
     state.gap[below] = state.gap[depth] - above[column]
     state.spent[below] = state.spent[depth] + stars.cost[star] * (1 - SHORT_SUM_ROUNDING)
-    is_excluded = state.bars[column]
+    is_excluded = state.excludes[column]
     for j in range(len(reduced)):
         reduced[j] = FIXED if is_excluded[j] else above[j]
     # Right-hand sides fall. Coefficients are tightened to them, which raises reduced costs.
@@ -126,7 +128,7 @@ def _fix_to_one(stars: Stars, state: Growth, depth: int, column: int) -> None:
 
 
 @inner_kernel
-def _drop_multipliers(state: Growth, depth: int, node: int) -> None:
+def _drop_multipliers(state: SearchStack, depth: int, node: int) -> None:
     """A node was informed. No star can gain by it any more, and its own have their parent."""
     reduced, parent_term = state.reduced_cost[depth], state.parent_term[depth]
     gain = state.gain[node]

@@ -17,12 +17,16 @@ from numpy.typing import NDArray
 from .....network.arrays import Floats, Ints, Nodes
 from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import bare_kernel, vector_kernel
-from ...tuning import Informers
 from ..halpern import Iterate, half_step
-from .reach import Pairs, Survey
+from .coverage import Coverage, Pairs
+
+_RESTARTS = 10
+_STEPS = 200  # between restarts
+_PRIMAL_GUESS = 0.005  # at the size of a variable that is still 0
+_DUAL_GUESS = 0.1  # likewise for a dual, as a part of the bound for each node
 
 
-class Prices(NamedTuple):
+class Multipliers(NamedTuple):
     """The multipliers of the three kinds of row.
 
     A star of u gains ``target[v] + link[u, v]`` for informing v, and pays ``link[parent, u]``.
@@ -32,14 +36,14 @@ class Prices(NamedTuple):
     target: Floats
     link: Floats
 
-    def promise(self, rhs: Ints) -> float:
+    def dual_objective(self, rhs: Ints) -> float:
         """The dual objective, which is a bound if no reduced cost is negative."""
         return float(self.row @ rhs + self.target.sum())
 
 
-def plain_prices(dual: Floats) -> Prices:
+def row_multipliers(dual: Floats) -> Multipliers:
     """The duals of the subproblem's LP alone."""
-    return Prices(dual, np.zeros(0), np.zeros((0, 0)))
+    return Multipliers(dual, np.zeros(0), np.zeros((0, 0)))
 
 
 class _PairMatrix(NamedTuple):
@@ -52,50 +56,51 @@ class _PairMatrix(NamedTuple):
     by_link: Floats
 
 
-def best_net_gain(survey: Survey, multipliers: Prices) -> Floats:
+def best_net_gain(coverage: Coverage, multipliers: Multipliers) -> Floats:
     """By column, its gains less what it pays, with the best parent; -inf if it has none."""
-    pairs = survey.pairs
+    pairs = coverage.pairs
     gain = multipliers.target + multipliers.link
     by_pair = np.empty(len(pairs.column))
-    _net_gains(pairs, survey.owner, gain, multipliers.link.ravel(), -1.0, by_pair)
-    best = np.full(len(survey.owner), -np.inf)
+    _net_gains(pairs, coverage.owner, gain, multipliers.link.ravel(), -1.0, by_pair)
+    best = np.full(len(coverage.owner), -np.inf)
     np.maximum.at(best, pairs.column, by_pair)
     return best
 
 
-def find_prices(
-    survey: Survey,
+def parent_multipliers(
+    coverage: Coverage,
     table: NDArray[np.uint8],
     rhs: Ints,
     row_dual: Floats,
-    tuning: Informers,
     stop: StopFlag,
-) -> Prices:
+) -> Multipliers:
     """Solve the LP roughly, from the duals of the subproblem's rows ``table @ y >= rhs``."""
-    pairs, owner = survey.pairs, survey.owner
-    rows, size = len(rhs), len(survey.is_due)
+    pairs, owner = coverage.pairs, coverage.owner
+    rows, size = len(rhs), len(coverage.is_missing)
     by_column = np.ascontiguousarray(table.T, float)
     matrix = _PairMatrix(pairs, owner, by_column, np.empty(len(owner)), np.empty((size, size)))
-    cost = survey.cost[pairs.column]
-    all_rhs = np.concatenate((rhs, survey.is_due, np.zeros(size * size)), dtype=float)
+    cost = coverage.cost[pairs.column]
+    all_rhs = np.concatenate((rhs, coverage.is_missing, np.zeros(size * size)), dtype=float)
     # A row that does not exist has a guess of 0, so its dual never moves.
     has_row = np.zeros((size, size), bool)
     has_row[pairs.parent, owner[pairs.column]] = pairs.parent != owner[pairs.column]
-    dual_guess = np.concatenate((np.ones(rows), survey.is_due, has_row.ravel()), dtype=float)
-    dual_guess *= tuning.dual_size * float(row_dual @ rhs) / size
+    dual_guess = np.concatenate((np.ones(rows), coverage.is_missing, has_row.ravel()), dtype=float)
+    dual_guess *= _DUAL_GUESS * float(row_dual @ rhs) / size
     primal = np.zeros(len(cost))
     dual = np.append(row_dual, np.zeros(size + size * size))
     by_pair, by_row = np.empty(len(primal)), np.empty(len(dual))
-    for _ in range(tuning.rounds):  # each is a restart, with new step sizes
-        primal_size = primal + tuning.share_size
+    for _ in range(_RESTARTS):  # each with new step sizes
+        primal_size = primal + _PRIMAL_GUESS
         dual_size = dual + dual_guess
         _absolute_products(matrix, primal_size, dual_size, by_pair, by_row)
         primal_step = primal_size / np.maximum(by_pair, cost / 10)
         dual_step = -dual_size / np.maximum(by_row, 0.01)
         y = Iterate(primal, primal.copy(), primal.copy(), primal_step, cost)
         pi = Iterate(dual, dual.copy(), dual.copy(), dual_step, all_rhs)
-        _take_steps(matrix, y, pi, by_pair, by_row, tuning.steps, stop)
-    return Prices(dual[:rows], dual[rows : rows + size], dual[rows + size :].reshape(size, size))
+        _take_steps(matrix, y, pi, by_pair, by_row, _STEPS, stop)
+    return Multipliers(
+        dual[:rows], dual[rows : rows + size], dual[rows + size :].reshape(size, size)
+    )
 
 
 @bare_kernel

@@ -27,7 +27,7 @@ class _Substitute(NamedTuple):
 
 
 @kernel
-def needless_after(stars: Stars, allowed: Nodes) -> Mask:
+def dominated_pairs(stars: Stars, allowed: Nodes) -> Mask:
     """[i, j] tells if allowed star j is dominated with star i as parent, or has the same node."""
     links, size = stars.links, len(stars.is_target)
     scratch = _Substitute(np.zeros(size, np.int32), np.zeros(size), np.zeros(size, np.int64))

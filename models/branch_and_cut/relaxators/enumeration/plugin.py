@@ -3,13 +3,12 @@
 from ...context import Context
 from ...focus_node import FocusNode
 from ...lp_point import LpPoint
-from ...tuning import Informers
-from ..set_cover.depth_first import EXHAUSTED, FOUND
+from ..outcomes import EXHAUSTED, FOUND
 from ..subtree_search import Attempt, SubtreeSearch, largest_dual
-from .depth_first import grow
-from .multipliers import find_prices, plain_prices
-from .reach import Survey
-from .state import Growth, new_growth
+from .coverage import Coverage
+from .depth_first import enumerate_broadcasts
+from .multipliers import parent_multipliers, row_multipliers
+from .state import SearchStack, new_stack
 
 _FULL_BUDGET_SIZE = 400  # with more rows or vertices, an attempt gets fewer steps in proportion
 
@@ -26,8 +25,8 @@ class Enumeration(SubtreeSearch):
 
     def search(self, node: FocusNode, cutoff: float) -> list[Attempt]:
         table, rhs, dual = node.lp.binding_rows()
-        survey = Survey(node.stars, node.allowed_stars())
-        state = new_growth(survey, table, rhs, plain_prices(dual), cutoff)
+        coverage = Coverage(node.stars, node.allowed_stars())
+        state = new_stack(coverage, table, rhs, row_multipliers(dual), cutoff)
         return [_enumerate(node, state, cutoff, self.steps)]
 
 
@@ -65,17 +64,18 @@ class ParentEnumeration(SubtreeSearch):
         if self._overlap is None:
             point = LpPoint.of(node)
             used = point.columns.star[point.support]
-            self._overlap = Survey(node.stars, allowed).overlap(used, point.value)
+            self._overlap = Coverage(node.stars, allowed).overlap(used, point.value)
         return self._overlap >= self.min_overlap
 
     def search(self, node: FocusNode, cutoff: float) -> list[Attempt]:
         table, rhs, dual = node.lp.binding_rows()
-        survey = Survey(node.stars, node.allowed_stars())
+        coverage = Coverage(node.stars, node.allowed_stars())
         stop = self.context.deadline.flag
-        multipliers = find_prices(survey, table, rhs, dual, Informers(), stop)
+        multipliers = parent_multipliers(coverage, table, rhs, dual, stop)
         attempts = []
-        for trial in self._trial_cutoffs(multipliers.promise(rhs), cutoff, node.problem.scale.step):
-            state = new_growth(survey, table, rhs, multipliers, trial)
+        bound = multipliers.dual_objective(rhs)
+        for trial in self._trial_cutoffs(bound, cutoff, node.problem.scale.step):
+            state = new_stack(coverage, table, rhs, multipliers, trial)
             attempt = _enumerate(node, state, trial, self.steps)
             attempts.append(attempt)
             if attempt.outcome == FOUND or (attempt.outcome == EXHAUSTED and trial == cutoff):
@@ -97,8 +97,10 @@ class ParentEnumeration(SubtreeSearch):
         return [cutoff - strides * stride for strides in range(below, -1, -1)]
 
 
-def _enumerate(node: FocusNode, state: Growth, cutoff: float, steps: int) -> Attempt:
+def _enumerate(node: FocusNode, state: SearchStack, cutoff: float, steps: int) -> Attempt:
     size = max(len(state.table), len(node.stars.is_target), _FULL_BUDGET_SIZE)
     budget = 1 + steps * _FULL_BUDGET_SIZE // size
-    outcome, taken = grow(node.stars, state, cutoff, budget, node.context.deadline.flag)
+    outcome, taken = enumerate_broadcasts(
+        node.stars, state, cutoff, budget, node.context.deadline.flag
+    )
     return Attempt(state, cutoff, outcome, taken / budget)

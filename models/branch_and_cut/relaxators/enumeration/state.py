@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from .....network.arrays import Floats, Ints, Mask, Nodes
 from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import FREE
-from .multipliers import Prices, best_net_gain, plain_prices
-from .reach import Survey
+from .coverage import Coverage
+from .multipliers import Multipliers, best_net_gain, row_multipliers
 
 FIXED = np.int32(1 << 30)
 """The reduced cost of a column that is fixed to zero."""
@@ -22,7 +22,7 @@ _MOST_PARENT_TERMS = 32 * _CUTOFF  # of all nodes together; the gap can grow by 
 _LANES = 32  # the columns are padded to whole turns of a vector loop
 
 
-class Growth(NamedTuple):
+class SearchStack(NamedTuple):
     """At depth d, so many columns are fixed to 1. The arrays from `rhs` to `picked` are by depth.
 
     With the multipliers of `multipliers.py`, a column's reduced cost counts its gain for each node
@@ -33,7 +33,7 @@ class Growth(NamedTuple):
     cheapest: Nodes  # by row: one of its columns whose reduced cost was 0 when last seen
     star: Nodes  # by column
     first: Ints  # node v has the columns ``first[v]:first[v + 1]``
-    bars: Mask  # as in `Survey`
+    excludes: Mask  # as in `Coverage`
     gain: Nodes  # [v, j] is column j's gain for informing v; empty without such multipliers
     target_dual: Nodes  # by node: the part of that gain which the bound has counted already
     rhs: Nodes  # by row: what is left of its right-hand side,
@@ -53,35 +53,35 @@ class Growth(NamedTuple):
         return self.star[np.flatnonzero(self.reduced_cost[0] <= self.gap[0])]
 
 
-def new_growth(
-    survey: Survey, table: NDArray[np.uint8], rhs: Ints, multipliers: Prices, cutoff: float
-) -> Growth:
+def new_stack(
+    coverage: Coverage, table: NDArray[np.uint8], rhs: Ints, multipliers: Multipliers, cutoff: float
+) -> SearchStack:
     """The root of a search among some stars, with rows that every broadcast of them meets."""
-    nodes, targets = len(survey.is_due), survey.is_due.sum()
-    scale = _CUTOFF / max(cutoff, multipliers.promise(rhs))
-    multipliers = Prices(*(np.floor(kind * scale) for kind in multipliers))
-    cost = np.floor(np.minimum(survey.cost / cutoff, 2) * _CUTOFF * (1 - SHORT_SUM_ROUNDING))
-    gain, parent_term, has_parent = _parent_terms(survey, multipliers)
+    nodes, targets = len(coverage.is_missing), coverage.is_missing.sum()
+    scale = _CUTOFF / max(cutoff, multipliers.dual_objective(rhs))
+    multipliers = Multipliers(*(np.floor(kind * scale) for kind in multipliers))
+    cost = np.floor(np.minimum(coverage.cost / cutoff, 2) * _CUTOFF * (1 - SHORT_SUM_ROUNDING))
+    gain, parent_term, has_parent = _parent_terms(coverage, multipliers)
     reduced_cost = cost - multipliers.row @ table - gain.sum(axis=0) + parent_term
     node_dual = np.zeros(nodes)
-    np.maximum.at(node_dual, survey.owner, -reduced_cost * has_parent)
-    gap = _CUTOFF - multipliers.promise(rhs) + node_dual.sum()
+    np.maximum.at(node_dual, coverage.owner, -reduced_cost * has_parent)
+    gap = _CUTOFF - multipliers.dual_objective(rhs) + node_dual.sum()
     if gap > _CUTOFF:  # the bound is negative, so no multipliers are better than these
-        return new_growth(survey, table[:0], rhs[:0], plain_prices(np.zeros(0)), cutoff)
-    reduced_cost = np.where(has_parent, reduced_cost + node_dual[survey.owner], FIXED)
-    all_rows = _padded(np.vstack((survey.reaches.T[survey.is_due], table)))
+        return new_stack(coverage, table[:0], rhs[:0], row_multipliers(np.zeros(0)), cutoff)
+    reduced_cost = np.where(has_parent, reduced_cost + node_dual[coverage.owner], FIXED)
+    all_rows = _padded(np.vstack((coverage.reaches.T[coverage.is_missing], table)))
 
     def by_depth(root: ArrayLike, kind: DTypeLike = np.int32) -> NDArray[Any]:
         stack = np.zeros((nodes + 1, *np.shape(root)), kind)
         stack[0] = root
         return stack
 
-    return Growth(
+    return SearchStack(
         table=all_rows,
         cheapest=all_rows.argmax(axis=1).astype(np.int32),
-        star=survey.star,
-        first=survey.owner.searchsorted(np.arange(nodes + 1)),
-        bars=_padded(survey.bars).astype(bool),
+        star=coverage.star,
+        first=coverage.owner.searchsorted(np.arange(nodes + 1)),
+        excludes=_padded(coverage.excludes).astype(bool),
         gain=_padded(gain),
         target_dual=multipliers.target.astype(np.int32),
         rhs=by_depth(np.append(np.ones(targets), rhs)),
@@ -89,7 +89,7 @@ def new_growth(
         reduced_cost=by_depth(_padded(reduced_cost, FIXED)),
         parent_term=by_depth(_padded(parent_term)),
         node_dual=by_depth(node_dual),
-        is_informed=by_depth(survey.is_informed, bool),
+        is_informed=by_depth(coverage.is_informed, bool),
         gap=by_depth(gap, np.int64),
         spent=np.zeros(nodes + 1),
         picked=np.empty(nodes, np.int32),
@@ -98,14 +98,16 @@ def new_growth(
     )
 
 
-def _parent_terms(survey: Survey, multipliers: Prices) -> tuple[Floats, Floats, Mask]:
+def _parent_terms(coverage: Coverage, multipliers: Multipliers) -> tuple[Floats, Floats, Mask]:
     """The columns' `gain` and `parent_term`, and whether they have any possible parent."""
-    count = len(survey.star)
+    count = len(coverage.star)
     if not len(multipliers.target):
         return np.zeros((0, count)), np.zeros(count), np.ones(count, bool)
-    net_gain = best_net_gain(survey, multipliers)
+    net_gain = best_net_gain(coverage, multipliers)
     has_parent = net_gain > -np.inf
-    gain = (survey.reaches * (multipliers.target + multipliers.link[survey.owner])).T * has_parent
+    gain = (
+        coverage.reaches * (multipliers.target + multipliers.link[coverage.owner])
+    ).T * has_parent
     most = min(_CUTOFF, _MOST_PARENT_TERMS // len(gain))
     return gain, np.minimum(gain.sum(axis=0) - net_gain, most), has_parent
 

@@ -14,11 +14,11 @@ from .....network.radio import ROUNDING
 from .....runtime.deadline import Deadline
 from ....bounds.path_bound import useful
 from ....tolerances import LONG_SUM_ROUNDING
-from ...connectivity_rows import entering
-from ...lp.safe_bound import price
+from ...connectivity_rows import connectivity_rows
+from ...lp.safe_bound import safe_bound
 from ...rows import Rows, join_rows, no_rows, take_rows
 from ...scale import Scale
-from ...separators.min_cuts import starved_sets
+from ...separators.min_cuts import min_cut_sets
 from ...stars import build_stars, select_columns
 from .steps import take_steps
 from .tuning import TUNING, Tuning
@@ -87,7 +87,7 @@ class Rounds:
         """The best safe bound from a multiple of the duals, and the stars to add to the core."""
         stars = self._stars
         everything = np.ones(self.stars, bool)
-        bound, reduced_cost = price(self._all, everything, self._rows, stars.side, self._dual)
+        bound, reduced_cost = safe_bound(self._all, everything, self._rows, stars.side, self._dual)
         negative = np.flatnonzero(reduced_cost < 0)
         if not len(negative):
             return bound, negative
@@ -138,10 +138,10 @@ class Rounds:
         sources[stars.source] = True
         order = self._random.permutation(np.flatnonzero(stars.is_target & ~sources))
         order = order.astype(np.int32)
-        inside = starved_sets(
+        inside = min_cut_sets(
             stars, self._all, support, lp_value, sources, order, tuning.least_flow, len(order), stop
         )
-        return entering(stars, self._all, inside)
+        return connectivity_rows(stars, self._all, inside)
 
     def _renew_rows(self, slack: Floats, new: Rows) -> None:
         is_idle = (self._dual == 0) & (slack > self._tuning.idle_slack)

@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 
 from .....network.arrays import Floats, Ints, Nodes
 from .....runtime.deadline import Deadline
-from ...connectivity_rows import entering
+from ...connectivity_rows import connectivity_rows
 from ...rows import Rows, join_rows, take_rows
-from ...separators.zero_half.sums import halved_sums, parities
+from ...separators.zero_half.sums import rows_mod_2, zero_half_rows
 from ...separators.zero_half.third_rows import third_rows
 from ...separators.zero_half.triples import triples
 from ...stars import Columns, Stars, select_columns
@@ -47,7 +47,7 @@ def zero_half_cuts(
         is_near = (lp_value * is_in_window) @ reaches > tuning.near
         is_near[stars.source] = False  # all other nodes count as sources, which keeps flows short
         local = np.flatnonzero((reaches @ is_near) + block.sum(axis=0)).astype(np.int32)
-        tight = parities(block.toarray(), rows.rhs[window], local, lp_value[local])
+        tight = rows_mod_2(block.toarray(), rows.rhs[window], local, lp_value[local])
         found.append(window[triples(tight, length[window], tuning.triples)])
         if by_flow:
             order = random.permutation(np.flatnonzero(is_near & stars.is_target)).astype(np.int32)
@@ -58,8 +58,8 @@ def zero_half_cuts(
             found.append(np.column_stack((window[pairs], next_row + np.arange(len(pairs)))))
             cut_sets.append(inside)
             next_row += len(pairs)
-    rows = join_rows(rows, entering(stars, columns, np.concatenate(cut_sets)))
-    return halved_sums(rows, np.unique(np.sort(np.concatenate(found)), axis=0), stars.owner)
+    rows = join_rows(rows, connectivity_rows(stars, columns, np.concatenate(cut_sets)))
+    return zero_half_rows(rows, np.unique(np.sort(np.concatenate(found)), axis=0), stars.owner)
 
 
 def _windows(
@@ -67,7 +67,7 @@ def _windows(
 ) -> Iterator[Ints]:
     """Sets of rows that are odd on the same columns, until each row was in the inner half of one.
 
-    Nearness spreads from a random row in two steps, by overlap over loss as in `Parities`.
+    Nearness spreads from a random row in two steps, by overlap over loss as in `RowsMod2`.
     """
     odd = csr_array(((table.data & 1).astype(float), table.indices, table.indptr), table.shape)
     transposed = csr_array(odd.T)

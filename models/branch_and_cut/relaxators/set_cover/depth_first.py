@@ -15,11 +15,12 @@ from .....runtime.jit.compilation import bare_kernel, inner_kernel
 from .....runtime.jit.vectors import Singles
 from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import FREE, Stars
-from ...tuning import Covering
+from ..outcomes import EXHAUSTED, FOUND, UNFINISHED
 from .subgradient import Cover, Work, ascend, lagrangian_bound
 
-EXHAUSTED, FOUND, UNFINISHED = 0, 1, 2
 _SPARE_ROWS = 200  # room in the table for connectivity cuts, and so the greatest depth
+_OVERSHOOT = 0.012  # the subgradient steps aim this part of the cutoff past it
+_BEST_AVERAGE = 0.6  # a column with this estimated LP value is the best to branch on
 _TIE_BREAK = 0.001  # among columns that the subgradient steps never chose, the dearest is picked
 
 
@@ -94,7 +95,7 @@ def _add_target_rows(stars: Stars, path: Path) -> None:
 
 @bare_kernel
 def search(
-    stars: Stars, path: Path, work: Work, cutoff: float, most: int, tuning: Covering, stop: StopFlag
+    stars: Stars, path: Path, work: Work, cutoff: float, most: int, stop: StopFlag
 ) -> tuple[int, int]:
     """Look for a broadcast within the cutoff. Gives the outcome, and how many covers it bounded."""
     depth = 0
@@ -109,7 +110,7 @@ def search(
                     _add_cut(stars, path, depth, node)
             if not path.row_count[depth]:
                 return FOUND, count
-            column = _bound_and_pick(path, work, depth, cutoff, tuning)
+            column = _bound_and_pick(path, work, depth, cutoff)
         if column >= 0:
             _fix_to_one(stars, path, depth, column)
             depth += 1
@@ -123,9 +124,9 @@ def search(
 
 
 @bare_kernel
-def first_bound(path: Path, work: Work, target: float, tuning: Covering) -> float:
+def first_bound(path: Path, work: Work, target: float) -> float:
     """The Lagrangian bound at the root, after subgradient steps towards a `target` value."""
-    ascend(_cover(path, 0), work, target, target, tuning)
+    ascend(_cover(path, 0), work, target, target)
     return lagrangian_bound(_cover(path, 0), work)
 
 
@@ -137,11 +138,11 @@ def _cover(path: Path, depth: int) -> Cover:
 
 
 @inner_kernel
-def _bound_and_pick(path: Path, work: Work, depth: int, cutoff: float, tuning: Covering) -> int:
+def _bound_and_pick(path: Path, work: Work, depth: int, cutoff: float) -> int:
     """Fix columns by reduced cost. Gives the one with most cost times fractionality, or -1."""
     cover = _cover(path, depth)
     budget = cutoff - path.spent[depth]
-    ascend(cover, work, budget, budget + tuning.overshoot * cutoff, tuning)
+    ascend(cover, work, budget, budget + _OVERSHOOT * cutoff)
     gap = budget - lagrangian_bound(cover, work)
     best, best_score = -1, -1.0
     kept = 0
@@ -150,7 +151,7 @@ def _bound_and_pick(path: Path, work: Work, depth: int, cutoff: float, tuning: C
             continue
         column = cover.column[kept] = cover.column[j]
         kept += 1
-        fractionality = work.average[j] * (tuning.lean - work.average[j])
+        fractionality = work.average[j] * (2 * _BEST_AVERAGE - work.average[j])
         score = path.cost[column] * (fractionality + _TIE_BREAK)
         if best < 0 or score > best_score:
             best, best_score = column, score

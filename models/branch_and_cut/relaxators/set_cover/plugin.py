@@ -2,9 +2,9 @@
 
 from ...context import Context
 from ...focus_node import FocusNode
-from ...tuning import Covering
+from ..outcomes import EXHAUSTED
 from ..subtree_search import Attempt, SubtreeSearch, largest_dual
-from .depth_first import EXHAUSTED, Path, first_bound, new_path, search
+from .depth_first import Path, first_bound, new_path, search
 from .subgradient import new_work
 
 _LIKENESS = 0.84  # the part of the LP's bound that the first set cover must prove
@@ -27,7 +27,7 @@ class SetCoverSearch(SubtreeSearch):
     def applies(self, node: FocusNode) -> bool:
         if self._is_like_set_cover is None:
             path = _start(node)
-            bound = first_bound(path, new_work(*path.table.shape), node.bound, Covering())
+            bound = first_bound(path, new_work(*path.table.shape), node.bound)
             left_out = largest_dual(node.lp.binding_rows().dual)
             self._is_like_set_cover = bound - left_out >= _LIKENESS * (node.bound - left_out)
         return self._is_like_set_cover
@@ -38,7 +38,7 @@ class SetCoverSearch(SubtreeSearch):
         path = _start(node)
         work = new_work(*path.table.shape)
         stop = self.context.deadline.flag
-        outcome, nodes = search(node.stars, path, work, cutoff, budget, Covering(), stop)
+        outcome, nodes = search(node.stars, path, work, cutoff, budget, stop)
         if outcome == EXHAUSTED:
             self._successful_nodes += nodes
         return [Attempt(path, cutoff, outcome, nodes / budget)]

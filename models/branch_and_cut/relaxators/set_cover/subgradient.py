@@ -17,8 +17,12 @@ from .....network.arrays import Floats, Mask, Nodes
 from .....runtime.jit.compilation import vector_kernel
 from .....runtime.jit.vectors import SINGLES, Singles, aligned, fused, load, padded, spread, store
 from ....tolerances import SUM_ROUNDING
-from ...tuning import Covering
 
+_STEPS = 40
+_FIRST_SCALE = 0.35  # of the step that would reach the target
+_SHRINKING = 0.93  # of that scale, after a step that did not gain
+_DEFLECTION = 0.4  # the weight of the newest subgradient in the direction
+_AVERAGING = 0.05  # the weight of the newest choice in a column's average
 _BLOCK = 4 * SINGLES  # columns whose reduced costs are summed at once, in four registers
 _ZERO = np.float32(0)
 
@@ -68,7 +72,7 @@ def new_work(rows: int, columns: int) -> Work:
 
 
 @vector_kernel
-def ascend(cover: Cover, work: Work, cutoff: float, target: float, tuning: Covering) -> None:
+def ascend(cover: Cover, work: Work, cutoff: float, target: float) -> None:
     """Improve the cover's duals by steps towards a `target` value of L, until L passes `cutoff`."""
     rows, columns = len(cover.row), len(cover.column)
     for j in range(columns):
@@ -81,21 +85,21 @@ def ascend(cover: Cover, work: Work, cutoff: float, target: float, tuning: Cover
         work.direction[i] = 0
         work.has_row[i] = False
     best = -np.inf
-    step_scale = tuning.pace
-    for step in range(tuning.steps):
+    step_scale = _FIRST_SCALE
+    for step in range(_STEPS):
         value = _evaluate(cover, work)
         if value > best:
             best = value
             for i in range(rows):
                 cover.dual[i] = dual[i]
         else:
-            step_scale *= tuning.slowing
-        weight = np.float32(max(1 / (step + 1), tuning.averaging))
+            step_scale *= _SHRINKING
+        weight = np.float32(max(1 / (step + 1), _AVERAGING))
         for j in range(columns):
             work.average[j] += weight * (np.float32(work.reduced_cost[j] < 0) - work.average[j])
         if value > cutoff:
             break
-        squared_norm = _deflect(cover, work, np.float32(tuning.turning if step else 1))
+        squared_norm = _deflect(cover, work, np.float32(_DEFLECTION if step else 1))
         length = np.float32(step_scale * (target - value) / (squared_norm + 0.01))
         for i in range(rows):
             moved = min(dual[i] + length * work.direction[i], np.float32(target))  # no overflow

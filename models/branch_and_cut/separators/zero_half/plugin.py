@@ -6,7 +6,7 @@ from ...lp_point import LpPoint
 from ...plugin_base import Property
 from ...plugins import Separator
 from ...rows import Rows, join_rows, no_rows
-from .sums import halved_sums, parities
+from .sums import rows_mod_2, zero_half_rows
 from .third_rows import third_rows
 from .triples import triples
 
@@ -28,7 +28,7 @@ class ZeroHalf(Separator):
         if len(rows.rhs) > _MAX_LP_ROWS:
             return no_rows()
         table, position = node.lp.coefficients(point.support)
-        tight_rows = parities(table, rows.rhs, position, point.value)
+        tight_rows = rows_mod_2(table, rows.rhs, position, point.value)
         from_lp_rows = triples(tight_rows, np.diff(rows.start), _MAX_FROM_LP_ROWS)
 
         salt = int(node.random.integers(1 << 30))
@@ -47,6 +47,6 @@ class ZeroHalf(Separator):
         rows = join_rows(rows, point.connectivity_cuts(sets))
 
         summed = np.concatenate((from_lp_rows, with_a_new_row))
-        cuts = halved_sums(rows, summed, point.columns.owner)
+        cuts = zero_half_rows(rows, summed, point.columns.owner)
         node.observer.zero_half_cuts_found(cuts, rows.name[summed])
         return cuts

@@ -22,7 +22,7 @@ LEAST_VIOLATION = 0.05  # a shallower cut is not worth a row
 _MOST_SLACK = 0.1  # a row with more seldom takes part in a violated cut
 
 
-class Parities(NamedTuple):
+class RowsMod2(NamedTuple):
     """The nearly tight rows modulo 2, on the support of an LP solution."""
 
     row: Ints  # by row here: its index in the LP,
@@ -34,7 +34,7 @@ class Parities(NamedTuple):
 
 
 @kernel
-def parities(table: NDArray[np.uint8], rhs: Ints, support: Nodes, lp_value: Floats) -> Parities:
+def rows_mod_2(table: NDArray[np.uint8], rhs: Ints, support: Nodes, lp_value: Floats) -> RowsMod2:
     """Gather a table's nearly tight cuts, but only one of any that are equal on the support."""
     rows, width = len(rhs), padded(len(support), SINGLES)
     padded_value = np.zeros(width, np.float32)
@@ -65,7 +65,7 @@ def parities(table: NDArray[np.uint8], rhs: Ints, support: Nodes, lp_value: Floa
     _fill_overlap(odd, padded_value, overlap)
     for row in range(count):
         loss[row] += overlap[row, row]
-    return Parities(kept[:count], kept_rhs[:count], loss[:count], odd, overlap, padded_value)
+    return RowsMod2(kept[:count], kept_rhs[:count], loss[:count], odd, overlap, padded_value)
 
 
 @vector_kernel
@@ -79,7 +79,7 @@ def _fill_overlap(odd: Singles, lp_value: Singles, overlap: Singles) -> None:
 
 
 @kernel
-def halved_sums(rows: Rows, triples: Ints, owner: Nodes) -> Rows:
+def zero_half_rows(rows: Rows, triples: Ints, owner: Nodes) -> Rows:
     """For each triple, half the sum of its rows, rounded up. Entries must be in rising order.
 
     The three lists of entries are merged. Half the sum, rounded up, steps up at a node's first,

@@ -11,8 +11,8 @@ from .....network.arrays import Floats, Ints, Mask, Nodes
 from .....runtime.jit.compilation import inner_kernel, kernel
 from ...rows import MAX_RHS
 from ...stars import Columns, Stars
-from ..max_flow import Network, Search, build_network, drain, next_cut, widen
-from .sums import LEAST_VIOLATION, Parities
+from ..max_flow import FlowSearch, Network, build_network, drain, forward_cut, next_cut
+from .sums import LEAST_VIOLATION, RowsMod2
 
 _USES_OF_A_ROW = 2  # in one round; more would give cuts that are much alike
 _TRIES_PER_CUT = 3  # each try is a maximum flow, so a round with few cuts must end early
@@ -24,7 +24,7 @@ _BETTER = 0.02  # a later target's cut must carry this much less to be worth its
 def third_rows(
     stars: Stars,
     columns: Columns,
-    tight: Parities,
+    tight: RowsMod2,
     support: Nodes,
     lp_value: Floats,
     sources: Mask,
@@ -73,7 +73,7 @@ def third_rows(
 
 
 @inner_kernel
-def _most_flow(tight: Parities, one: int, two: int) -> float:
+def _most_flow(tight: RowsMod2, one: int, two: int) -> float:
     """A third row with less flow than this on the pair's even stars gives `LEAST_VIOLATION`."""
     loss = tight.loss[one] + tight.loss[two]
     return float(1 - LEAST_VIOLATION + tight.overlap[one, two] - loss / 2)
@@ -81,7 +81,7 @@ def _most_flow(tight: Parities, one: int, two: int) -> float:
 
 @inner_kernel
 def _minimum_cut(
-    network: Network, search: Search, sources: Mask, targets: Nodes, wanted: float, inside: Mask
+    network: Network, search: FlowSearch, sources: Mask, targets: Nodes, wanted: float, inside: Mask
 ) -> bool:
     """Mark the forward cut of the target with the least flow, if that is less than `wanted`."""
     done = 0
@@ -91,5 +91,5 @@ def _minimum_cut(
         if flow < wanted:
             is_found = True
             wanted = flow - _BETTER
-            widen(network, search, sources, inside)
+            forward_cut(network, search, sources, inside)
     return is_found

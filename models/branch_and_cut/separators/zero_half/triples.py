@@ -1,6 +1,6 @@
 """Zero-half cuts from three rows of the LP, found by enumeration.
 
-By inclusion and exclusion, in the terms of `Parities`, a triple has
+By inclusion and exclusion, in the terms of `RowsMod2`, a triple has
 
     2 * violation = 1 - its three losses + 2 * its three overlaps - 4 * common,
 
@@ -14,7 +14,7 @@ from .....network.arrays import Floats, Ints
 from .....runtime.jit.compilation import inner_kernel, kernel, vector_kernel
 from .....runtime.jit.vectors import Singles
 from ...rows import MAX_RHS
-from .sums import LEAST_VIOLATION, Parities
+from .sums import LEAST_VIOLATION, RowsMod2
 
 _USES_OF_A_ROW = 3  # in one round; more would give cuts that are much alike
 _KEPT_PER_ROW = 8  # candidates, since the best may be passed over for its rows' uses
@@ -22,7 +22,7 @@ _UNFIT = 9  # a loss that rules a row out
 
 
 @kernel
-def triples(tight: Parities, length: Ints, most: int) -> Ints:
+def triples(tight: RowsMod2, length: Ints, most: int) -> Ints:
     """Up to `most` triples of the LP's rows, by efficacy: violation over the root of `length`."""
     count = len(tight.row)
     candidate = np.zeros((_KEPT_PER_ROW * count, 3), np.int64)
@@ -44,7 +44,7 @@ def triples(tight: Parities, length: Ints, most: int) -> Ints:
 
 @vector_kernel
 def _find_triples(
-    tight: Parities, length: Ints, scratch: Singles, triple: Ints, score: Floats
+    tight: RowsMod2, length: Ints, scratch: Singles, triple: Ints, score: Floats
 ) -> None:
     """Keep each row's best few triples. Each is found from its two rows that overlap most.
 
@@ -76,7 +76,7 @@ def _find_triples(
 
 
 @vector_kernel
-def _best_third(tight: Parities, scratch: Singles, one: int, two: int) -> tuple[int, float]:
+def _best_third(tight: RowsMod2, scratch: Singles, one: int, two: int) -> tuple[int, float]:
     """The row that makes the most violated triple with two others, or -1; and twice that violation.
 
     A first loop, without branches so that it runs on vectors, finds an `upper` bound for each row.
@@ -106,7 +106,7 @@ def _best_third(tight: Parities, scratch: Singles, one: int, two: int) -> tuple[
 
 
 @vector_kernel
-def _common(tight: Parities, one: int, two: int, three: int) -> np.float32:
+def _common(tight: RowsMod2, one: int, two: int, three: int) -> np.float32:
     odd, lp_value = tight.odd, tight.lp_value
     total = np.float32(0)
     for column in range(len(lp_value)):

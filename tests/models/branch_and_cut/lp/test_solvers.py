@@ -15,7 +15,7 @@ from mincast.models.branch_and_cut.defaults import NAMES, switched
 from mincast.models.branch_and_cut.lp.dense import DenseLp
 from mincast.models.branch_and_cut.lp.highs import HighsLp
 from mincast.models.branch_and_cut.lp.interface import LpStatus
-from mincast.models.branch_and_cut.lp.safe_bound import price
+from mincast.models.branch_and_cut.lp.safe_bound import safe_bound
 from mincast.models.branch_and_cut.rows import single_row, take_rows
 from mincast.models.branch_and_cut.stars import select_columns
 from tests.models.branch_and_cut.tools import (
@@ -66,13 +66,13 @@ def test_looking_ahead_to_the_end_gives_the_rise_that_scipy_finds():
     for seed in range(10):
         lp, rows, before = solved_on_random_rows(seed)
         stars, table = lp.stars, table_of(lp.stars, rows)
-        start, trial = look_ahead(lp.program, lp.tableau, 2 * before, len(stars.owner), 200)
+        parent, child = look_ahead(lp.program, lp.tableau, 2 * before, len(stars.owner), 200)
         for star in lp.solution()[0][:4]:
             row = (stars.owner == stars.owner[star]) & (np.arange(len(stars.owner)) >= star)
             used = linprog(stars.cost, -np.vstack((table, row)), -np.append(rows.rhs, 1)).fun
             unused = linprog(stars.cost[~row], -table[:, ~row], -rows.rhs).fun
             for side, after in ((True, used), (False, unused)):
-                gain = called(lp.columns, start, trial, np.array([star], np.int32), side, 200)
+                gain = called(lp.columns, parent, child, np.array([star], np.int32), side, 200)
                 assert gain == pytest.approx(min(after / before - 1, 1), abs=1e-3)
                 risen += gain > 2e-3
     assert risen > 20
@@ -100,7 +100,7 @@ def test_any_duals_give_a_true_bound_on_every_choice_of_stars():
         stars, root = all_stars(small_instance(seed, "directed", 5, scale=1))
         rows, everything = random_rows(stars, random, 4), np.ones(20, bool)
         duals = random.normal(0.04, 0.04, 4)
-        bound, reduced = price(
+        bound, reduced = safe_bound(
             select_columns(stars, root.allowed), everything, rows, stars.side, duals
         )
         choices = np.array(list(itertools.product(range(5), repeat=5)))

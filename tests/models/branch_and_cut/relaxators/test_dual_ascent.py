@@ -11,7 +11,7 @@ import mincast
 from mincast.graphs.dijkstra import new_paths
 from mincast.models.branch_and_cut.relaxators.dual_ascent.bounding import ascent
 from mincast.models.branch_and_cut.relaxators.dual_ascent.plugin import DualAscentSearch
-from mincast.models.branch_and_cut.relaxators.dual_ascent.residual import Piece, last_within
+from mincast.models.branch_and_cut.relaxators.dual_ascent.residual import Residual, last_within
 from mincast.network.instance import view
 from mincast.network.reduction import plain_instance
 from mincast.runtime.deadline import Deadline
@@ -49,11 +49,13 @@ def solved():
 
 def whole(instance):
     links, is_target = view(instance).links, view(instance).is_target.copy()
-    return Piece(links, links.cost.copy(), instance.source, is_target, 0.0)
+    return Residual(links, links.cost.copy(), instance.source, is_target, 0.0)
 
 
-def optimum_of(piece):
-    return piece.spent + optimum(plain_instance(piece.links, piece.is_target.copy(), piece.source))
+def optimum_of(residual):
+    return residual.spent + optimum(
+        plain_instance(residual.links, residual.is_target.copy(), residual.source)
+    )
 
 
 def bounded(instance):
@@ -97,9 +99,9 @@ def test_it_keeps_to_the_options():
 def test_an_incumbent_that_is_barely_dearer_rules_out_no_optimum(solved):
     dropped = 0
     for instance, best in solved:
-        found, piece = bounded(instance), whole(instance)
-        rest = piece.up_to(last_within(piece.links, found.through, best * (1 + 1e-12)))
-        dropped += len(piece.power) - len(rest.power)
+        found, residual = bounded(instance), whole(instance)
+        rest = residual.up_to(last_within(residual.links, found.through, best * (1 + 1e-12)))
+        dropped += len(residual.power) - len(rest.power)
         assert found.bound <= best
         assert optimum_of(rest) == pytest.approx(best, rel=1e-11, abs=0)
     assert dropped > 3000
@@ -108,10 +110,10 @@ def test_an_incumbent_that_is_barely_dearer_rules_out_no_optimum(solved):
 def test_one_part_of_a_split_holds_the_optimum_and_none_is_cheaper(solved):
     winners = []
     for seed, (instance, best) in enumerate(solved):
-        piece, node = whole(instance), seed % len(instance)
-        row = piece.links.cost[piece.links.start[node] : piece.links.start[node + 1]]
+        residual, node = whole(instance), seed % len(instance)
+        row = residual.links.cost[residual.links.start[node] : residual.links.start[node + 1]]
         if row.any():
-            costs = [optimum_of(part) for part in piece.split(node, row[row > 0][0])]
+            costs = [optimum_of(part) for part in residual.split(node, row[row > 0][0])]
             winners.append(np.argmin(costs))
             assert min(costs) == pytest.approx(best, rel=1e-11, abs=0)
     assert min(np.bincount(winners)) > 30

@@ -9,21 +9,20 @@ import pytest
 import mincast
 from mincast.models.branch_and_cut.cutting_loop import NEVER, CuttingLoop
 from mincast.models.branch_and_cut.defaults import choose_plugins
-from mincast.models.branch_and_cut.relaxators.enumeration.depth_first import grow
+from mincast.models.branch_and_cut.relaxators.enumeration.coverage import Coverage
+from mincast.models.branch_and_cut.relaxators.enumeration.depth_first import enumerate_broadcasts
 from mincast.models.branch_and_cut.relaxators.enumeration.multipliers import (
-    Prices,
-    find_prices,
-    plain_prices,
+    Multipliers,
+    parent_multipliers,
+    row_multipliers,
 )
 from mincast.models.branch_and_cut.relaxators.enumeration.plugin import ParentEnumeration
-from mincast.models.branch_and_cut.relaxators.enumeration.reach import Survey
-from mincast.models.branch_and_cut.relaxators.enumeration.state import new_growth
-from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
+from mincast.models.branch_and_cut.relaxators.enumeration.state import new_stack
+from mincast.models.branch_and_cut.relaxators.outcomes import (
     EXHAUSTED,
     FOUND,
     UNFINISHED,
 )
-from mincast.models.branch_and_cut.tuning import Informers
 from mincast.runtime.deadline import Deadline
 from tests.models.branch_and_cut.tools import all_stars, optimum_among, root_node
 from tests.oracles import KINDS, optimum, ring, small_instance
@@ -36,42 +35,44 @@ def lattice(seed, size):
 
 
 def with_rows(instance):
-    """Its stars, a survey of them, and the binding rows of its LP."""
+    """Its stars, their coverage, and the binding rows of its LP."""
     node = root_node(instance, 1e30)
     node.uses_costly_cuts = True
     CuttingLoop(node.context, choose_plugins(instance)).run(node, NEVER)
-    return node.stars, Survey(node.stars, node.allowed_stars()), node.lp.binding_rows()
+    return node.stars, Coverage(node.stars, node.allowed_stars()), node.lp.binding_rows()
 
 
 @pytest.fixture(scope="module")
 def cases():
-    """Instances with their optimum, what a search starts from, and prices of each kind."""
+    """Instances with their optimum, what a search starts from, and multipliers of each kind."""
     instances = [small_instance(*case, scale=1) for case in itertools.product(range(20), KINDS)]
     instances += [make(seed, 12) for seed in range(25) for make in (ring, lattice)]
     found, random = [], np.random.default_rng(0)
     for instance in instances:
         if 0 < (best := optimum(instance)) < math.inf:
-            stars, survey, (table, rhs, dual) = with_rows(instance)
-            solved = find_prices(survey, table, rhs, dual, Informers(), Deadline().flag)
-            shaken = Prices(*(part * random.uniform(0.8, 1.1, part.shape) for part in solved))
-            prices = {"plain": plain_prices(dual), "by parent": solved, "shaken": shaken}
-            found.append((instance, best, (stars, survey, table, rhs), prices))
+            stars, coverage, (table, rhs, dual) = with_rows(instance)
+            solved = parent_multipliers(coverage, table, rhs, dual, Deadline().flag)
+            shaken = Multipliers(*(part * random.uniform(0.8, 1.1, part.shape) for part in solved))
+            multipliers = {"plain": row_multipliers(dual), "by parent": solved, "shaken": shaken}
+            found.append((instance, best, (stars, coverage, table, rhs), multipliers))
     return found
 
 
-def grown(start, prices, cutoff, most, factor):
-    growth = new_growth(*start[1:], Prices(*(part * factor for part in prices)), cutoff)
-    return grow(start[0], growth, cutoff, most, Deadline().flag)[0], growth
+def enumerated(start, multipliers, cutoff, most, factor):
+    stack = new_stack(*start[1:], Multipliers(*(part * factor for part in multipliers)), cutoff)
+    return enumerate_broadcasts(start[0], stack, cutoff, most, Deadline().flag)[0], stack
 
 
 @pytest.mark.parametrize("kind", ["plain", "by parent", "shaken"])
 @pytest.mark.parametrize("factor", [1, 0, 0.7, 1.3, 1e9])
 def test_any_multipliers_lead_to_an_optimal_broadcast_and_no_cheaper_one(cases, kind, factor):
-    for instance, best, start, prices in cases:
-        assert grown(start, prices[kind], best * (1 - 1e-10), 10**8, factor)[0] == EXHAUSTED
-        outcome, growth = grown(start, prices[kind], best * (1 + 1e-13), 10**8, factor)
+    for instance, best, start, multipliers in cases:
+        assert (
+            enumerated(start, multipliers[kind], best * (1 - 1e-10), 10**8, factor)[0] == EXHAUSTED
+        )
+        outcome, stack = enumerated(start, multipliers[kind], best * (1 + 1e-13), 10**8, factor)
         assert outcome == FOUND
-        verdict = mincast.verify(instance, np.append(start[0].power, 0)[growth.chosen])
+        verdict = mincast.verify(instance, np.append(start[0].power, 0)[stack.chosen])
         assert verdict
         assert verdict.cost == pytest.approx(best, rel=1e-11)
     assert sum(start[3].max() > 1 for *_, start, _ in cases) >= 10, (
@@ -82,12 +83,12 @@ def test_any_multipliers_lead_to_an_optimal_broadcast_and_no_cheaper_one(cases, 
 @pytest.mark.parametrize("kind", ["plain", "by parent"])
 def test_what_an_unfinished_search_leaves_holds_an_optimal_broadcast(cases, kind):
     dropped = barred = 0
-    for (instance, best, start, prices), most in itertools.product(cases, (1, 9)):
-        outcome, growth = grown(start, prices[kind], best * (1 + 1e-13), most, 0.7)
-        stars, survey = start[:2]
-        keep = np.isin(survey.star, growth.stars_left())
+    for (instance, best, start, multipliers), most in itertools.product(cases, (1, 9)):
+        outcome, stack = enumerated(start, multipliers[kind], best * (1 + 1e-13), most, 0.7)
+        stars, coverage = start[:2]
+        keep = np.isin(coverage.star, stack.stars_left())
         dropped += (~keep).sum() * (outcome == UNFINISHED)
-        barred += growth.bars.sum() - (stars.owner == stars.owner[:, None]).sum()
+        barred += stack.excludes.sum() - (stars.owner == stars.owner[:, None]).sum()
         assert optimum_among(instance, stars, keep) == pytest.approx(best, rel=1e-11)
     assert min(dropped, barred) > 500
 
@@ -116,14 +117,14 @@ def test_on_a_circle_multipliers_by_parent_prove_that_all_but_two_nodes_send(siz
     apart = np.abs(np.arange(size) - np.arange(size)[:, None])
     instance = mincast.Instance.from_matrix(np.where(apart % (size - 2) == 1, 1, np.inf))
     stars, root = all_stars(instance)
-    survey = Survey(stars, root.allowed)
-    table, rhs = survey.reaches.T[1:].astype(np.uint8), np.ones(size - 1, int)
-    prices = find_prices(survey, table, rhs, rhs / 2, Informers(), Deadline().flag)
-    assert prices.promise(rhs) == pytest.approx(size - 2, rel=1e-3)
-    start = stars, survey, table, rhs
-    assert grown(start, prices, size - 2.1, 3, 1)[0] == EXHAUSTED
-    assert grown(start, plain_prices(rhs / 2), size - 2.1, 3, 1)[0] == UNFINISHED
-    assert survey.overlap(np.array([size // 2]), np.ones(1)) == 0.5
+    coverage = Coverage(stars, root.allowed)
+    table, rhs = coverage.reaches.T[1:].astype(np.uint8), np.ones(size - 1, int)
+    multipliers = parent_multipliers(coverage, table, rhs, rhs / 2, Deadline().flag)
+    assert multipliers.dual_objective(rhs) == pytest.approx(size - 2, rel=1e-3)
+    start = stars, coverage, table, rhs
+    assert enumerated(start, multipliers, size - 2.1, 3, 1)[0] == EXHAUSTED
+    assert enumerated(start, row_multipliers(rhs / 2), size - 2.1, 3, 1)[0] == UNFINISHED
+    assert coverage.overlap(np.array([size // 2]), np.ones(1)) == 0.5
 
 
 def test_a_hexagonal_grid_needs_no_branching():

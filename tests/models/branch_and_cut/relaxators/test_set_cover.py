@@ -7,15 +7,12 @@ import numpy as np
 import pytest
 
 import mincast
+from mincast.models.branch_and_cut.relaxators.outcomes import EXHAUSTED, FOUND, UNFINISHED
 from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
-    EXHAUSTED,
-    FOUND,
-    UNFINISHED,
     new_path,
     search,
 )
 from mincast.models.branch_and_cut.relaxators.set_cover.subgradient import new_work
-from mincast.models.branch_and_cut.tuning import Covering
 from mincast.runtime.deadline import Deadline
 from tests.models.branch_and_cut.tools import all_stars, optimum_among
 from tests.oracles import KINDS, optimum, small_instance
@@ -24,7 +21,7 @@ from tests.oracles import KINDS, optimum, small_instance
 def searched(stars, allowed, cutoff, most):
     path = new_path(stars, allowed, np.zeros((0, len(allowed)), np.uint8), np.zeros(0))
     work = new_work(*path.table.shape)
-    return search(stars, path, work, cutoff, most, Covering(), Deadline().flag)[0], path
+    return search(stars, path, work, cutoff, most, Deadline().flag)[0], path
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from mincast.models.branch_and_cut.lp.highs import HighsLp
 from mincast.models.branch_and_cut.lp_point import LpPoint
 from mincast.models.branch_and_cut.observer import NodeObserver
 from mincast.models.branch_and_cut.separators.connectivity import violated_sets
-from mincast.models.branch_and_cut.separators.zero_half.sums import halved_sums
+from mincast.models.branch_and_cut.separators.zero_half.sums import zero_half_rows
 from tests.models.branch_and_cut.tools import all_stars, random_rows, root_node, table_of
 from tests.oracles import ring, small_instance
 
@@ -106,7 +106,7 @@ def test_halved_sums_round_each_coefficient_up_and_stop_at_the_right_hand_side()
     stars, _ = all_stars(small_instance(0, "directed", 5, scale=1))
     rows, added = random_rows(stars, random, 20), random.integers(20, size=(50, 3))
     rows.entry.reshape(20, -1).sort()
-    halves, rhs = halved_sums(rows, added, stars.owner), np.ceil(rows.rhs[added].sum(1) / 2)
+    halves, rhs = zero_half_rows(rows, added, stars.owner), np.ceil(rows.rhs[added].sum(1) / 2)
     expected = np.minimum(np.ceil(table_of(stars, rows)[added].sum(1) / 2), rhs[:, None])
     assert halves.rhs.tolist() == rhs.tolist()
     assert table_of(stars, halves).tolist() == expected.tolist()

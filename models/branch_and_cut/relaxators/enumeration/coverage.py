@@ -11,7 +11,7 @@ import numpy as np
 from .....network.arrays import Floats, Ints, Mask, Nodes
 from .....runtime.jit.compilation import bare_kernel, inner_kernel
 from ...stars import Stars
-from .pairwise_dominance import needless_after
+from .pairwise_dominance import dominated_pairs
 
 
 class Pairs(NamedTuple):
@@ -23,7 +23,7 @@ class Pairs(NamedTuple):
     node: Nodes
 
 
-class Survey:
+class Coverage:
     """Column j is `star[j]`, in rising order, and has an `owner` and a `cost`.
 
     Attributes
@@ -45,18 +45,18 @@ class Survey:
         stack = np.empty(size, np.int32)
         self.is_informed = np.zeros(size, np.bool_)
         _inform(stars, self.is_informed, stack, stars.source)
-        self.is_due = stars.is_target & ~self.is_informed
+        self.is_missing = stars.is_target & ~self.is_informed
         self.reaches = np.zeros((len(star), size), np.bool_)
         _mark_reached(stars, star, self.reaches, stack)
         self.reaches &= ~self.is_informed
-        self.bars = needless_after(stars, star)
+        self.excludes = dominated_pairs(stars, star)
 
     @cached_property
     def pairs(self) -> Pairs:
         """A parent counts with its least possible star, which leaves the most nodes to inform."""
         owner, reaches = self.owner, self.reaches
-        column, parent_column = np.nonzero((reaches[:, owner] & ~self.bars).T)
-        is_least = np.diff(column * len(self.is_due) + owner[parent_column], prepend=-1) > 0
+        column, parent_column = np.nonzero((reaches[:, owner] & ~self.excludes).T)
+        is_least = np.diff(column * len(self.is_missing) + owner[parent_column], prepend=-1) > 0
         column, parent_column = column[is_least], parent_column[is_least]
         parentless = np.flatnonzero(self.is_informed[owner])
         parent = owner[np.append(parent_column, parentless)]
