@@ -19,7 +19,7 @@ from ..runtime.output import (
     file_kind,
     label_texts,
 )
-from .summaries import result_lines
+from .summaries import plugin_lines, result_lines
 from .terminal import ExitStatus, note, say
 
 Writer: TypeAlias = tuple[Sequence[str], Callable[[str], object]]
@@ -51,7 +51,12 @@ class Delivery:
             checked_kind(instance, path)
 
     def deliver(
-        self, result: Result, *, with_source: bool = False, uncertified: InputError | None = None
+        self,
+        result: Result,
+        *,
+        with_source: bool = False,
+        with_statistics: bool = False,
+        uncertified: InputError | None = None,
     ) -> None:
         """Print and write the result, and end the command. The solve wrote any certificate."""
 
@@ -62,8 +67,13 @@ class Delivery:
         def whole() -> list[str]:
             return json_text(result_record(result)).splitlines()
 
+        lines = whole() if self.as_json else result_lines(result, with_source=with_source)
+        if with_statistics and self.as_json:  # the standard output stays one JSON document
+            note(*plugin_lines(result.statistics))
+        elif with_statistics:
+            lines += ["", *plugin_lines(result.statistics)]
         print_and_write(
-            whole() if self.as_json else result_lines(result, with_source=with_source),
+            lines,
             (self.outputs, partial(write_result, result)),
             (self.plots, partial(_draw_broadcast, result)),
             (self.progress_plots, partial(_draw_progress, result)),

@@ -57,6 +57,9 @@ def solve(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Spread the search over a Dask cluster.")
     ] = None,
+    statistics: Annotated[
+        bool, typer.Option("--statistics", help="Also show what each plug-in of the solver did.")
+    ] = False,
     as_json: AsJson = False,
     output: ResultFiles = None,
     plot: PictureFiles = None,
@@ -127,4 +130,6 @@ def solve(
                 )
             except Uncertified as error:
                 result, failure = error.result, error
-    delivery.deliver(result, with_source=best_source, uncertified=failure)
+    delivery.deliver(
+        result, with_source=best_source, with_statistics=statistics, uncertified=failure
+    )

@@ -11,7 +11,7 @@ from ..formats.recorded_options import recorded_options
 from ..network.instance import Instance, view
 from ..network.option_table import POWERS
 from ..network.result import Result, Status, informers
-from ..network.statistics import Statistics
+from ..network.statistics import FINDINGS, Statistics, tallies
 from ..network.units import MILLIWATT, SETTING_UNITS, to_dbm
 from ..runtime.errors import some_of
 from ..runtime.jit.compilation import compile_seconds
@@ -47,6 +47,16 @@ def result_lines(result: Result, *, with_source: bool = False) -> list[str]:
     if result.algorithm == "exact":
         facts |= _work(result.statistics)
     return [*_labelled(facts.items()), *_transmitters(result)]
+
+
+def plugin_lines(statistics: Statistics) -> list[str]:
+    """The table of `Statistics.to_frame`."""
+    rows = [["plug-in", "calls", "seconds", *FINDINGS]]
+    for tally in tallies(statistics):
+        found = [getattr(tally, finding) for finding in FINDINGS]
+        counts = [f"{count:,}" if count else "-" for count in found]
+        rows.append([tally.plugin, f"{tally.calls:,}", f"{tally.seconds:.3f}", *counts])
+    return aligned(rows) if len(rows) > 1 else ["No plug-in ran."]
 
 
 def audit_lines(found: "Audit") -> list[str]:

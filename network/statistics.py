@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+FINDINGS = ("cuts", "fixings", "bounds", "solutions", "branchings")
+
 
 @dataclass
 class PluginTally:
@@ -29,7 +31,7 @@ class PluginTally:
 
     def add(self, other: PluginTally) -> None:
         """Count the other's work too."""
-        for name in ("calls", "seconds", "cuts", "fixings", "bounds", "solutions", "branchings"):
+        for name in ("calls", "seconds", *FINDINGS):
             setattr(self, name, getattr(self, name) + getattr(other, name))
 
 

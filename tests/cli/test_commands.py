@@ -70,6 +70,18 @@ def test_a_time_limit_gives_a_result_that_is_not_called_optimal(cli):
     assert "optimal" not in done.out
 
 
+def test_statistics_are_a_table_that_stays_out_of_the_json(cli):
+    cli("generate", "uniform", "-n", 50, "-o", "site.csv")
+    expected = mincast.solve(mincast.read("site.csv")).statistics.to_frame().loc["zero-half"]
+    lines = cli("solve", "site.csv", "--statistics").out.splitlines()
+    [row] = [line.split() for line in lines if line.startswith("zero-half")]
+    assert (row[1], row[3]) == (f"{expected.calls:,}", f"{expected.cuts:,}")
+    as_json = cli("solve", "site.csv", "--statistics", "--json")
+    assert as_json.json["status"] == "optimal"
+    assert "zero-half" in as_json.err
+    assert "zero-half" not in cli("solve", "site.csv").out
+
+
 @pytest.mark.parametrize(
     ("flags", "start"),
     [

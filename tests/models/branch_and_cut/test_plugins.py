@@ -8,10 +8,9 @@ import pytest
 import mincast
 from mincast.models.branch_and_cut.defaults import ALL, NAMES, choose_plugins, switched
 from mincast.models.branch_and_cut.plugins import Requirement
+from mincast.network.statistics import FINDINGS
 from tests.models.branch_and_cut.tools import full_power, searched
 from tests.oracles import hard_instances, optimum, optimum_with, ring
-
-FINDINGS = ["cuts", "fixings", "bounds", "solutions", "branchings"]
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +40,7 @@ def test_a_plugin_keeps_the_optimum_and_fires(name, cases):
             assert tracker.cost == pytest.approx(best, rel=1e-9)
             assert tracker.lower_bound <= best * (1 + 1e-13)
             table = tracker.final_statistics().to_frame()
-            fired.update(table.index[table[FINDINGS].any(axis=1)])
+            fired.update(table.index[table[list(FINDINGS)].any(axis=1)])
     assert fired[name] >= 5
     assert set(fired) <= needed | {requirement.name for requirement in ALL.requirements}
 

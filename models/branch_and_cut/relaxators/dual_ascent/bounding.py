@@ -31,7 +31,7 @@ class Ascent(NamedTuple):
 def ascent(
     residual: Residual, paths: Paths, random: np.random.Generator, stop: StopFlag
 ) -> Ascent | None:
-    """Cuts that few nodes can enter come first, and the targets in random order. None if stopped."""
+    """Cuts that few nodes can enter come first, with targets in random order. None if stopped."""
     if (stars := merged_stars(residual.links, math.inf, 0.0, stop)) is None:
         return None
     duals = Duals(np.zeros(len(stars.cost)), stars.cost.copy())
