@@ -8,7 +8,6 @@ from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, SolverError
 from ..tolerances import COMPLETION_FEASIBILITY
 from .matrix import Matrix
-from .relaxation import stop_on
 from .run_highs import ModelStatus, load
 from .scaling import scale, typical_objective, with_tight_big_m
 
@@ -25,57 +24,58 @@ def complete(
     if not matrix.cost[stars:].any() and matrix.allows(x):
         return x
     fixed = matrix.fixing(np.arange(len(matrix)) < stars, x)
-    if (fixed.lower > fixed.upper).any() or _broken_by_stars(matrix, x, stars).size:
+    if (fixed.lower > fixed.upper).any() or _violated_by_stars(matrix, x, stars).size:
         return None
     if stars == len(matrix):
         return x
     scaled = scale(with_tight_big_m(fixed), power, typical_objective(matrix, power, 1))
     highs = load(
         scaled.matrix,
+        deadline,
         mip_rel_gap=0.0,
         mip_feasibility_tolerance=COMPLETION_FEASIBILITY,
         primal_feasibility_tolerance=COMPLETION_FEASIBILITY,
     )
-    stop_on(highs, deadline)
     highs.run()
-    ending = highs.getModelStatus()
-    if ending == ModelStatus.kUnbounded:
+    status = highs.getModelStatus()
+    if status == ModelStatus.kUnbounded:
         raise InputError(UNBOUNDED)
-    if ending in (
+    if status in (
         ModelStatus.kInfeasible,
         ModelStatus.kUnboundedOrInfeasible,
         ModelStatus.kInterrupt,
     ):
         return None
-    if ending != ModelStatus.kOptimal:
-        raise SolverError(f"HiGHS could not check a solution: {highs.modelStatusToString(ending)}.")
+    if status != ModelStatus.kOptimal:
+        raise SolverError(f"HiGHS could not check a solution: {highs.modelStatusToString(status)}.")
     x = np.array(highs.getSolution().col_value) * scaled.column_unit
     return matrix.rounded(x)
 
 
 def no_good_cuts(matrix: Matrix, x: Floats, stars: int) -> tuple[csr_array, Floats]:
     """Rows, with their lower sides, that rule out a choice of stars which has no completion."""
-    if _broken_by_stars(matrix, x, stars).size:
+    if _violated_by_stars(matrix, x, stars).size:
         return cover_cuts(matrix, x)
     some_other = csr_array(1 - 2 * x[None, :stars])
     return some_other, np.array([1 - x[:stars].sum()])
 
 
 def cover_cuts(matrix: Matrix, x: Floats) -> tuple[csr_array, Floats]:
-    """For each broken row over binary columns: one of the columns that could mend it must change.
+    """For each violated row over binaries: one of the columns that could mend it must change.
 
-    These rows have only factors of 1 and -1, so no tolerance lets a solver slip past them.
+    These rows have only coefficients of 1 and -1, so no tolerance lets a solver slip past them.
     """
-    broken = np.flatnonzero(matrix.violated_rows(x) & (abs(matrix.rows) @ ~matrix.binary == 0))
-    rows, change = csr_array(matrix.rows[broken]), 1 - 2 * x
-    wanted = np.where(rows @ x < matrix.row_lower[broken], 1.0, -1.0)
+    violated = np.flatnonzero(matrix.violated_rows(x) & (abs(matrix.rows) @ ~matrix.binary == 0))
+    rows = csr_array(matrix.rows[violated])
+    change = 1 - 2 * x
+    wanted = np.where(rows @ x < matrix.row_lower[violated], 1.0, -1.0)
     helps = np.repeat(wanted, np.diff(rows.indptr)) * rows.data * change[rows.indices] > 0
     rows.data = change[rows.indices] * helps
     rows.eliminate_zeros()
     return rows, 1 + rows @ x
 
 
-def _broken_by_stars(matrix: Matrix, x: Floats, stars: int) -> np.ndarray:
-    """The broken rows that no other column can mend."""
+def _violated_by_stars(matrix: Matrix, x: Floats, stars: int) -> np.ndarray:
+    """The violated rows that no other column can mend."""
     mendable = abs(matrix.rows) @ (np.arange(len(matrix)) >= stars) > 0
     return np.flatnonzero(matrix.violated_rows(x) & ~mendable)

@@ -15,21 +15,28 @@ from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ..formulations.cut import CutSeparator
 from .matrix import Matrix, unseen
-from .relaxation import LpSolution, add_rows, stop_on
+from .relaxation import LpSolution, add_rows
 from .run_highs import ModelStatus, load
 from .settings import Settings
-from .tuning import TUNING
 
+_DIVES_PER_GAP = 1500
+_MOST_DIVES = 150
+_BLIND_DIVES = 10  # without an incumbent
+_TIME_FRACTION = 0.2  # of what is left, the most for dives
+_THRESHOLDS = (1e-6, 0.15, 0.3, 0.49)  # on LP values, at which components are sought
+_MOST_FLOW = 0.7  # a component's cut is kept if it carries less
+_ROWS_PER_STEP = 20
+_LEAST_VIOLATION = 0.1
 _WHOLE = 1e-4
 
 
 def dive(root: LpSolution, cuts: CutSeparator, room: float, settings: Settings) -> csr_array:
     """The rows met on dives that fix stars at 1 until the relaxation has risen by `room`."""
-    count = TUNING.blind_dives
+    count = _BLIND_DIVES
     if room < math.inf:
         gap = room / max(abs(root.bound + room), room, 1.0)
-        count = min(int(gap * TUNING.dives_per_gap), TUNING.most_dives)
-    with settings.deadline.share(TUNING.dive_share * settings.deadline.remaining) as deadline:
+        count = min(int(gap * _DIVES_PER_GAP), _MOST_DIVES)
+    with settings.deadline.share(_TIME_FRACTION * settings.deadline.remaining) as deadline:
         return _dives(root, cuts, root.bound + room, count, settings.seed, deadline)
 
 
@@ -40,15 +47,18 @@ def _dives(
     # The LP holds only the rows that bind, and takes the others as they are missed.
     binding = replace(model.only_rows(root.dual != 0), integer=np.zeros(len(model), dtype=bool))
     highs = load(
-        binding, objective_bound=cutoff, presolve="off", simplex_dual_edge_weight_strategy=1
+        binding,
+        deadline,
+        objective_bound=cutoff,
+        presolve="off",
+        simplex_dual_edge_weight_strategy=1,
     )
-    stop_on(highs, deadline)
     highs.run()
     basis, columns = highs.getBasis(), np.arange(len(model), dtype=np.int32)
     for _ in range(count):
         while not deadline.expired and (x := _solved(highs)) is not None:
-            found = cuts.from_components(x, TUNING.dive_shares)
-            found = csr_array(found[np.flatnonzero(found @ x[: found.shape[1]] < TUNING.dive_flow)])
+            found = cuts.from_components(x, _THRESHOLDS)
+            found = csr_array(found[np.flatnonzero(found @ x[: found.shape[1]] < _MOST_FLOW)])
             if (new := unseen(found, seen)).size:
                 model = model.with_rows(found[new], lower=1).without_zeros()
             missed = _most_missed(model, x)
@@ -75,5 +85,5 @@ def _solved(highs: highspy.Highs) -> Floats | None:
 def _most_missed(model: Matrix, x: Floats) -> Matrix:
     activity = model.rows @ x
     miss = np.maximum(model.row_lower - activity, activity - model.row_upper)
-    worst = np.argsort(-miss, kind="stable")[: TUNING.dive_rows]
-    return model.only_rows(worst[miss[worst] > TUNING.dive_miss])
+    worst = np.argsort(-miss, kind="stable")[:_ROWS_PER_STEP]
+    return model.only_rows(worst[miss[worst] > _LEAST_VIOLATION])

@@ -16,20 +16,21 @@ from .matrix import Matrix, all_in_row, row_of
 
 
 def snap(values: Floats | float) -> Floats:
-    """The values, with a whole number in place of each that is nearly one."""
-    whole = np.rint(values)
-    return np.where(np.isclose(values, whole, rtol=0, atol=MIP_INTEGRALITY), whole, values) + 0.0
+    """The values, with an integer in place of each that is nearly one."""
+    nearest = np.rint(values)
+    is_near = np.isclose(values, nearest, rtol=0, atol=MIP_INTEGRALITY)
+    return np.where(is_near, nearest, values) + 0.0
 
 
 def snapped(matrix: Matrix, stars: StarTable) -> Matrix:
-    """The model with each nearly whole bound or side made whole, if what it limits is a count."""
+    """The model with each nearly integral bound or side rounded, if what it limits is a count."""
     counts = _counts(matrix)
     matrix = replace(
         matrix,
         lower=np.where(counts, snap(matrix.lower), matrix.lower),
         upper=np.where(counts, snap(matrix.upper), matrix.upper),
     )
-    is_rounded = _whole_rows(matrix) & ~_caps(matrix, stars)
+    is_rounded = _integral_rows(matrix) & ~_caps(matrix, stars)
     return replace(
         matrix,
         row_lower=np.where(is_rounded, snap(matrix.row_lower), matrix.row_lower),
@@ -42,13 +43,14 @@ def loosened(matrix: Matrix, stars: StarTable) -> Matrix:
 
     The tolerance shrinks with numbers below 1, or it would void the rows on powers of 1e-9.
     """
-    rows, counts = matrix.rows, _counts(matrix)
+    rows = matrix.rows
+    counts = _counts(matrix)
     power = min(stars.bottleneck(), 1.0)
     typical = np.where(counts, 1.0, power)
     least_term = np.where(np.diff(rows.indptr) > 0, np.inf, power)
     np.minimum.at(least_term, row_of(rows), np.abs(rows.data) * typical[rows.indices])
     fixed_terms = abs(rows) @ np.where(matrix.fixed, np.abs(matrix.lower), 0.0)
-    is_exact = _whole_rows(matrix) | _caps(matrix, stars)
+    is_exact = _integral_rows(matrix) | _caps(matrix, stars)
 
     def row_slack(side: Floats) -> Floats:
         return np.where(is_exact, 0.0, _tolerance(np.abs(side) + fixed_terms, least_term))
@@ -77,20 +79,23 @@ def _counts(matrix: Matrix) -> Mask:
     return matrix.integer | (np.arange(len(matrix)) < matrix.own)
 
 
-def _whole_rows(matrix: Matrix) -> Mask:
-    """The rows that are whole multiples of counts, of which none is fixed at a fraction."""
-    rows, is_fraction = matrix.rows, matrix.fixed & (matrix.lower != np.rint(matrix.lower))
-    is_whole = _counts(matrix) & ~is_fraction
-    whole = all_in_row(rows, is_whole[rows.indices] & (rows.data == np.rint(rows.data)))
-    return whole & (np.diff(rows.indptr) > 0)
+def _integral_rows(matrix: Matrix) -> Mask:
+    """The rows that are integer multiples of counts, of which none is fixed at a fraction."""
+    rows = matrix.rows
+    is_integer = _counts(matrix) & ~(matrix.fixed & (matrix.lower != np.rint(matrix.lower)))
+    integral = all_in_row(rows, is_integer[rows.indices] & (rows.data == np.rint(rows.data)))
+    return integral & (np.diff(rows.indptr) > 0)
 
 
 def _caps(matrix: Matrix, stars: StarTable) -> Mask:
     """The rows ``power(node) <= cap``, which are held as strictly as the option `max_power`."""
-    rows, others = matrix.rows, (0, len(matrix) - len(stars))
-    power, node = np.pad(stars.power, others), np.pad(stars.node, others)[rows.indices]
-    length, row = np.diff(rows.indptr), row_of(rows)
-    is_one_node = (node == node[rows.indptr[row]]) & (length[row] == np.diff(stars.first)[node])
-    is_power = all_in_row(rows, is_one_node & (rows.data == power[rows.indices]))
+    rows = matrix.rows
+    row = row_of(rows)
+    other_columns = (0, len(matrix) - len(stars))
+    power = np.pad(stars.power, other_columns)[rows.indices]
+    node = np.pad(stars.node, other_columns)[rows.indices]
+    is_same_node = node == node[rows.indptr[row]]
+    has_every_level = np.diff(rows.indptr)[row] == np.diff(stars.first)[node]
+    is_power = all_in_row(rows, is_same_node & has_every_level & (rows.data == power))
     caps: Mask = is_power & np.isinf(matrix.row_lower) & (matrix.row_upper > 0)
     return caps

@@ -24,7 +24,7 @@ class SolverJob:
     lazy
         The cut rows that the solver must add as it goes, if any.
     proof_only
-        Whether to spare the solver's own heuristics: there is a start, or rows are missing.
+        Whether to turn the solver's heuristics off: there is a start, or rows are missing.
     """
 
     solver: str
@@ -60,6 +60,17 @@ class Update(NamedTuple):
 
 Report: TypeAlias = Callable[[Update], None]
 
+HIGHS_FOR_PROOF: dict[str, bool | int | float] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
+"""The search trees here are small, so heuristics, restarts and strong branching do not pay."""
+
 
 @dataclass(frozen=True)
 class Solver:
@@ -74,7 +85,7 @@ class Solver:
     live
         Whether it reports while it runs, so that nothing is lost if it has to be ended.
     bound_tolerance
-        The share of its bound that its relative tolerances leave open.
+        The relative error that its bounds may have.
     """
 
     name: str

@@ -57,12 +57,18 @@ class Matrix:
         """The user's columns that are fixed, which no solver needs to see."""
         return self.fixed & (np.arange(len(self)) >= self.own)
 
+    @property
+    def has_integral_objective(self) -> bool:
+        """Whether every solution's value is an integer."""
+        is_integral = (self.cost == 0) | (self.integer & (self.cost == np.rint(self.cost)))
+        return bool(is_integral.all() and self.offset == round(self.offset))
+
     def value(self, x: Floats) -> float:
         """The objective at a point."""
         return math.fsum([*(self.cost * x)[x != 0].tolist(), self.offset])
 
     def rounded(self, x: Floats) -> Floats:
-        """A solver's point, within the bounds and with whole numbers where they are due."""
+        """A solver's point, within the bounds and with integers where they are due."""
         inside = np.clip(x, self.lower, self.upper)
         point: Floats = np.where(self.integer, np.rint(inside), inside) + 0.0
         return point
@@ -73,11 +79,11 @@ class Matrix:
         return math.fsum((cost[used] * np.where(cost > 0, self.lower, self.upper)[used]).tolist())
 
     def violated_rows(self, x: Floats, tolerance: float = 0.0) -> Mask:
-        """The rows that a point misses by more than the rounding of their terms and a tolerance."""
+        """The rows that a point violates by more than rounding errors and a tolerance."""
         activity = self.rows @ x
         slack = (ROUNDING + tolerance) * (abs(self.rows) @ np.abs(x)) + tolerance
-        broken: Mask = (activity < self.row_lower - slack) | (activity > self.row_upper + slack)
-        return broken
+        violated: Mask = (activity < self.row_lower - slack) | (activity > self.row_upper + slack)
+        return violated
 
     def allows(self, x: Floats) -> bool:
         """Whether a point meets every bound and row."""

@@ -29,8 +29,8 @@ class OrToolsBackend(Backend):
         proto = model_pb2.ModelProto(name="broadcast")
         for block in program.variables:
             count = len(block.keys)
-            limits = np.zeros(count), np.full(count, block.upper), np.full(count, block.binary)
-            _add_variables(proto, *limits)
+            upper = np.full(count, block.upper)
+            _add_variables(proto, np.zeros(count), upper, np.full(count, block.binary))
             proto.variables.names.extend(_names(block))
         for rows in program.rows:
             if deadline.expired:
@@ -57,40 +57,33 @@ class OrToolsBackend(Backend):
 
     def compile(self, deadline: Deadline) -> Matrix:
         proto = self.model.export_model()
+        _refuse_if_not_linear(proto)
         variables, rows, objective = proto.variables, proto.linear_constraints, proto.objective
-        for what, present in {
-            "a quadratic objective": objective.quadratic_coefficients.row_ids,
-            "a quadratic constraint": proto.quadratic_constraints,
-            "an indicator constraint": proto.indicator_constraints,
-            "a second objective": proto.auxiliary_objectives,
-        }.items():
-            if len(present):
-                raise InputError(f"the model has {what}; only linear models can be used.")
         ids = np.array(variables.ids, dtype=np.int64)
         if not np.array_equal(ids[: self._own], np.arange(self._own)):
             raise InputError("a variable of the formulation was deleted; fix it at 0 instead.")
-        cost, sign = np.zeros(len(ids)), -1 if objective.maximize else 1
-        terms, entries = objective.linear_coefficients, proto.linear_constraint_matrix
+        sign = -1 if objective.maximize else 1
+        cost = np.zeros(len(ids))
+        terms = objective.linear_coefficients
         cost[np.searchsorted(ids, np.array(terms.ids))] = np.array(terms.values)
+        entries = proto.linear_constraint_matrix
         row = np.searchsorted(np.array(rows.ids), np.array(entries.row_ids))
         column = np.searchsorted(ids, np.array(entries.column_ids))
         if deadline.expired:
             raise OutOfTime
         self._names = list(variables.names), list(rows.names)
+        coefficients = np.array(entries.coefficients, dtype=np.float64)
         return Matrix(
-            sign * cost,
-            np.array(variables.lower_bounds, dtype=np.float64),
-            np.array(variables.upper_bounds, dtype=np.float64),
-            np.array(variables.integers, dtype=bool),
-            csr_array(
-                (np.array(entries.coefficients, dtype=np.float64), (row, column)),
-                shape=(len(rows.ids), len(ids)),
-            ),
-            np.array(rows.lower_bounds, dtype=np.float64),
-            np.array(rows.upper_bounds, dtype=np.float64),
-            self._own,
-            sign * objective.offset,
-            sign,
+            cost=sign * cost,
+            lower=np.array(variables.lower_bounds, dtype=np.float64),
+            upper=np.array(variables.upper_bounds, dtype=np.float64),
+            integer=np.array(variables.integers, dtype=bool),
+            rows=csr_array((coefficients, (row, column)), shape=(len(rows.ids), len(ids))),
+            row_lower=np.array(rows.lower_bounds, dtype=np.float64),
+            row_upper=np.array(rows.upper_bounds, dtype=np.float64),
+            own=self._own,
+            offset=sign * objective.offset,
+            sign=sign,
         )
 
     def names(self) -> tuple[list[str], list[str]]:
@@ -110,12 +103,24 @@ def model_of(matrix: Matrix) -> mathopt.Model:
     return mathopt.Model.from_model_proto(proto)
 
 
+def _refuse_if_not_linear(proto: Any) -> None:
+    for what, present in {
+        "a quadratic objective": proto.objective.quadratic_coefficients.row_ids,
+        "a quadratic constraint": proto.quadratic_constraints,
+        "an indicator constraint": proto.indicator_constraints,
+        "a second objective": proto.auxiliary_objectives,
+    }.items():
+        if len(present):
+            raise InputError(f"the model has {what}; only linear models can be used.")
+
+
 def _names(block: VariableBlock | RowBlock) -> list[str]:
     return [f"{block.name}[{','.join(map(str, key))}]" for key in block.keys.tolist()]
 
 
 def _add_variables(proto: Any, lower: Floats, upper: Floats, integer: np.ndarray) -> None:
-    variables, first = proto.variables, len(proto.variables.ids)
+    variables = proto.variables
+    first = len(variables.ids)
     variables.ids.extend(range(first, first + len(lower)))
     variables.lower_bounds.extend(lower.tolist())
     variables.upper_bounds.extend(upper.tolist())
@@ -123,7 +128,8 @@ def _add_variables(proto: Any, lower: Floats, upper: Floats, integer: np.ndarray
 
 
 def _add_rows(proto: Any, matrix: csr_array, lower: Floats, upper: Floats) -> None:
-    rows, first = proto.linear_constraints, len(proto.linear_constraints.ids)
+    rows = proto.linear_constraints
+    first = len(rows.ids)
     rows.ids.extend(range(first, first + len(lower)))
     rows.lower_bounds.extend(lower.tolist())
     rows.upper_bounds.extend(upper.tolist())

@@ -16,11 +16,12 @@ from ..formulations.single_flow import SINGLE_FLOW
 from ..levels import Levels
 from .backend import Backend
 from .job import Solver
-from .tuning import TUNING
 
 FORMULATIONS = {"cut": CUT, "flow": FLOW, "single-flow": SINGLE_FLOW}
 BACKENDS = {"pyomo": "pyomo_backend.PyomoBackend", "ortools": "ortools_backend.OrToolsBackend"}
 
+_BYTES_PER_ITEM = 2000  # a variable or row, over the model, its arrays and the solver's copies
+_BYTES_PER_COEFFICIENT = 300
 _SAMPLED_PAIRS = 1_000_000
 
 
@@ -57,15 +58,16 @@ def find_solver(backend: str, name: str | None) -> Solver:
 
 def check_size(instance: Instance, formulation: str) -> None:
     """Refuse a model that would not fit in memory, without building any of it."""
-    shape, memory = _shape(instance), free_memory()
+    size = _instance_size(instance)
+    memory = free_memory()
 
-    def need(recipe: Recipe) -> float:
-        items, coefficients = recipe.size(shape)
-        return items * TUNING.bytes_per_item + coefficients * TUNING.bytes_per_coefficient
+    def bytes_for(recipe: Recipe) -> float:
+        items, coefficients = recipe.size(size)
+        return items * _BYTES_PER_ITEM + coefficients * _BYTES_PER_COEFFICIENT
 
-    needed = need(find_recipe(formulation))
+    needed = bytes_for(find_recipe(formulation))
     if needed > memory:
-        smaller = [name for name, recipe in FORMULATIONS.items() if need(recipe) <= memory]
+        smaller = [name for name, recipe in FORMULATIONS.items() if bytes_for(recipe) <= memory]
         advice = f"the formulation {' or '.join(smaller)}, " if smaller else ""
         raise InputError(
             f"the {formulation} model of {len(instance):,} nodes needs about {needed / 1e9:,.1f} "
@@ -74,7 +76,7 @@ def check_size(instance: Instance, formulation: str) -> None:
         )
 
 
-def _shape(instance: Instance) -> InstanceSize:
+def _instance_size(instance: Instance) -> InstanceSize:
     size = len(instance)
     geometry = view(instance).geometry
     if geometry is None:

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -90,51 +90,37 @@ class PyomoBackend(Backend):
 
     def compile(self, deadline: Deadline) -> Matrix:
         objective = self._objective()
-        columns = list(self._own)
-        place = {id(variable): column for column, variable in enumerate(columns)}
-        fixings = _Fixings(self.model)
-
-        def linear(part: Any, body: Any) -> tuple[list[int], Any, float]:
-            if deadline.expired:
-                raise OutOfTime
-            form = fixings.linear_form(body)
-            if not form.is_linear():
-                raise InputError(f"{part.name} is not linear; only linear models can be used.")
-            variables = fixings.originals(form.linear_vars)
-            for variable in variables:
-                if id(variable) not in place:
-                    place[id(variable)] = len(columns)
-                    columns.append(variable)
-            return [place[id(v)] for v in variables], form.linear_coefs, form.constant
-
+        reader = _ExpressionReader(self.model, self._own, deadline)
         rows = list(self.model.component_data_objects(pyo.Constraint, active=True))
         start, indices, data, sides = [0], [], [], []
         for row in rows:
             low, body, high = row.to_bounded_expression(evaluate_bounds=True)
-            used, factors, constant = linear(row, body)
+            used, coefficients, constant = reader.terms(row, body)
             indices += used
-            data += factors
+            data += coefficients
             start.append(len(indices))
             sides.append([side - constant for side in _interval(low, high)])
-        used, factors, constant = linear(objective, objective.expr)
-        cost, sign = np.zeros(len(columns)), 1 if objective.is_minimizing() else -1
-        cost[used] = factors
+        used, coefficients, constant = reader.terms(objective, objective.expr)
+        self._columns = columns = reader.columns
+        self._rows = rows
+        sign = 1 if objective.is_minimizing() else -1
+        cost = np.zeros(len(columns))
+        cost[used] = coefficients
         bounds = [(v.value, v.value) if v.fixed else _interval(*v.bounds) for v in columns]
         lower, upper = np.array(bounds, dtype=np.float64).reshape(-1, 2).T.copy()
-        entries = np.array(data, dtype=np.float64), np.array(indices, dtype=np.int64), start
         row_lower, row_upper = np.array(sides, dtype=np.float64).reshape(-1, 2).T.copy()
-        self._columns, self._rows = columns, rows
+        entries = np.array(data, dtype=np.float64), np.array(indices, dtype=np.int64), start
         return Matrix(
-            sign * cost,
-            lower,
-            upper,
-            np.array([_is_integer(variable) for variable in columns], dtype=bool),
-            csr_array(entries, shape=(len(rows), len(columns))),
-            row_lower,
-            row_upper,
-            len(self._own),
-            sign * float(constant),
-            sign,
+            cost=sign * cost,
+            lower=lower,
+            upper=upper,
+            integer=np.array([_is_integer(variable) for variable in columns], dtype=bool),
+            rows=csr_array(entries, shape=(len(rows), len(columns))),
+            row_lower=row_lower,
+            row_upper=row_upper,
+            own=len(self._own),
+            offset=sign * float(constant),
+            sign=sign,
         )
 
     def names(self) -> tuple[list[str], list[str]]:
@@ -166,10 +152,16 @@ class PyomoBackend(Backend):
         return objectives[0]
 
 
-class _Fixings:
-    """Keeps fixed variables as terms. Pyomo would add them up, which hides how large a row is."""
+class _ExpressionReader:
+    """Reads linear expressions, and adds each variable that is new to the `columns`.
 
-    def __init__(self, model: Any) -> None:
+    Fixed variables stay as terms. Pyomo would add them up, which hides how large a row is.
+    """
+
+    def __init__(self, model: Any, columns: list[Any], deadline: Deadline) -> None:
+        self.columns = list(columns)
+        self._column_of = {id(variable): column for column, variable in enumerate(columns)}
+        self._deadline = deadline
         self._values: dict[int, float] = {}
         self._stand_ins: dict[int, Any] = {}  # free variables, in place of the fixed ones
         self._originals: dict[int, Any] = {}
@@ -184,18 +176,31 @@ class _Fixings:
             stand_in = self._stand_ins[id(variable)] = VarData()
             self._originals[id(stand_in)] = variable
 
-    def linear_form(self, body: Any) -> Any:
-        """Pyomo's standard form. Where only its value is linear, a fixed variable is a number."""
+    def terms(self, part: Any, body: Any) -> tuple[list[int], Any, float]:
+        """The columns, coefficients and constant in the body of a constraint or an objective."""
+        if self._deadline.expired:
+            raise OutOfTime
+        form = self._standard_form(body)
+        if not form.is_linear():
+            raise InputError(f"{part.name} is not linear; only linear models can be used.")
+        variables = form.linear_vars
+        if self._originals:
+            variables = [self._originals.get(id(v), v) for v in variables]
+        column_of = self._column_of
+        for variable in variables:
+            if id(variable) not in column_of:
+                column_of[id(variable)] = len(self.columns)
+                self.columns.append(variable)
+        return [column_of[id(v)] for v in variables], form.linear_coefs, form.constant
+
+    def _standard_form(self, body: Any) -> Any:
+        """A fixed variable counts as a number only where the body is not linear otherwise."""
         if not (self._values and any(v.fixed for v in identify_variables(body))):
             return generate_standard_repn(body, quadratic=False)
         form = generate_standard_repn(replace_expressions(body, self._stand_ins), quadratic=False)
         if form.is_linear():
             return form
         return generate_standard_repn(replace_expressions(body, self._values), quadratic=False)
-
-    def originals(self, variables: Sequence[Any]) -> Sequence[Any]:
-        """The model's own variables for those of a `linear_form`."""
-        return [self._originals.get(id(v), v) for v in variables] if self._originals else variables
 
 
 def model_of(matrix: Matrix) -> Any | None:
@@ -227,9 +232,9 @@ def _index(keys: Ints) -> list[Any]:
 def _relations(x: list[Any], rows: csr_array, lower: Floats, upper: Floats) -> Iterator[Any]:
     negated: dict[int, Any] = {}  # shared between rows, which saves most of the time and memory
 
-    def term(column: int, factor: float) -> Any:
-        if factor != -1:
-            return MonomialTermExpression((factor, x[column]))
+    def term(column: int, coefficient: float) -> Any:
+        if coefficient != -1:
+            return MonomialTermExpression((coefficient, x[column]))
         if column not in negated:
             negated[column] = MonomialTermExpression((-1, x[column]))
         return negated[column]

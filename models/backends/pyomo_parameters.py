@@ -8,7 +8,7 @@ from ..tolerances import MIP_SOLVER_GAP, UNKNOWN_SOLVER_GAP
 
 @dataclass(frozen=True)
 class SolverParameters:
-    """A solver's own names for the settings, and the share of its bound that is left open."""
+    """A solver's own names for the settings, and the relative error of its bounds."""
 
     gap: str | None = None
     seconds: str | None = None

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -17,8 +17,7 @@ from ..formulations.layout import Layout
 from ..tolerances import DUAL_FEASIBILITY, PRIMAL_FEASIBILITY, ZERO_VALUE
 from .matrix import Matrix, unseen
 from .run_highs import ModelStatus, load
-from .scaling import scale, typical_objective
-from .tuning import TUNING
+from .scaling import COST_RANGE, scale, typical_objective
 
 
 class LpSolution(NamedTuple):
@@ -34,19 +33,18 @@ class LpSolution(NamedTuple):
 def rounds(matrix: Matrix, lazy: CutSeparator | None, deadline: Deadline) -> Iterator[LpSolution]:
     """Solve the relaxation of a scaled model until no cut row is violated, or time is up."""
     relaxed = replace(matrix, integer=np.zeros(len(matrix), dtype=bool))
-    highs = load(relaxed, primal_feasibility_tolerance=PRIMAL_FEASIBILITY)
-    stop_on(highs, deadline)
+    highs = load(relaxed, deadline, primal_feasibility_tolerance=PRIMAL_FEASIBILITY)
     known: set[bytes] = set()
     while True:
         highs.run()
-        ending = highs.getModelStatus()
-        if ending in (ModelStatus.kInfeasible, ModelStatus.kUnbounded):
+        status = highs.getModelStatus()
+        if status in (ModelStatus.kInfeasible, ModelStatus.kUnbounded):
             nothing = np.zeros(len(matrix))
-            bound = math.inf if ending == ModelStatus.kInfeasible else -math.inf
+            bound = math.inf if status == ModelStatus.kInfeasible else -math.inf
             yield LpSolution(matrix, bound, nothing, np.ones(matrix.rows.shape[0]), nothing)
-        if ending != ModelStatus.kOptimal:
+        if status != ModelStatus.kOptimal:
             return
-        solved = _round(matrix, highs.getSolution())
+        solved = _with_safe_bound(matrix, highs.getSolution())
         yield solved
         if lazy is None:
             return
@@ -62,39 +60,30 @@ def relaxation(matrix: Matrix, layout: Layout, deadline: Deadline) -> float:
     """The optimum of the relaxation, in the model's own units."""
     if not len(matrix):
         return matrix.offset if matrix.allows(matrix.cost) else math.inf
-    power, lazy = layout.stars.bottleneck(), layout.cuts if layout.recipe.lazy else None
+    power = layout.stars.bottleneck()
     size = typical_objective(matrix, power, layout.stars.size)
     while True:
-        scaled, last = scale(matrix, power, size), None
-        for last in rounds(scaled.matrix, lazy, deadline):  # noqa: B007
-            pass
+        scaled = scale(matrix, power, size)
+        last = None
+        for solution in rounds(scaled.matrix, layout.lazy_cuts, deadline):
+            last = solution
         if last is None:
             if deadline.expired:
                 return -math.inf
             raise SolverError("HiGHS could not solve the relaxation.")
         if deadline.expired or not (last.x[scaled.clipped] > ZERO_VALUE).any():
             return last.bound * scaled.cost_unit + matrix.offset
-        size *= TUNING.cost_range
+        size *= COST_RANGE  # the solution uses a column whose cost was lowered
 
 
-def stop_on(highs: highspy.Highs, deadline: Deadline) -> None:
-    """Make a HiGHS in this process give up at the deadline."""
-
-    def check(event: Any) -> None:
-        event.interrupt(deadline.expired)
-
-    highs.cbSimplexInterrupt.subscribe(check)
-    highs.cbMipInterrupt.subscribe(check)
-
-
-def _round(matrix: Matrix, solution: highspy.HighsSolution) -> LpSolution:
+def _with_safe_bound(matrix: Matrix, solution: highspy.HighsSolution) -> LpSolution:
     """Work the bound out from the duals: it then holds whatever the LP's tolerances."""
     dual = np.array(solution.row_dual)
     side = np.where(dual > 0, matrix.row_lower, matrix.row_upper)
     dual[np.isinf(side)] = 0
     reduced = matrix.cost - matrix.rows.T @ dual
-    endless = np.isinf(np.where(reduced > 0, matrix.lower, matrix.upper))
-    reduced[endless & (np.abs(reduced) <= DUAL_FEASIBILITY)] = 0
+    unbounded = np.isinf(np.where(reduced > 0, matrix.lower, matrix.upper))
+    reduced[unbounded & (np.abs(reduced) <= DUAL_FEASIBILITY)] = 0
     bound = math.fsum((dual[dual != 0] * side[dual != 0]).tolist()) + matrix.least_value(reduced)
     return LpSolution(matrix, bound, np.array(solution.col_value), dual, reduced)
 

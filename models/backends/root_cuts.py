@@ -12,19 +12,20 @@ from ...network.result import OPTIMALITY_GAP
 from ..branch_and_cut.root_cuts import solve_root
 from ..formulations.stars import StarTable
 from .settings import Settings
-from .tuning import TUNING
+
+_TIME_FRACTION = 0.3  # of what is left, the most for the root
 
 
 class RootCuts(NamedTuple):
     """Cuts ``rows @ x >= rhs`` on all the stars of an instance, and the stars still `allowed`.
 
-    Whatever they rule out costs at least `ceiling`, so no bound may claim more.
+    Whatever they rule out costs at least `cutoff`, so no bound may claim more.
     """
 
     rows: csr_array
     rhs: Floats
     allowed: Mask
-    ceiling: float
+    cutoff: float
 
     def on_allowed(self) -> "RootCuts":
         """The same for a model that has only the allowed stars."""
@@ -42,9 +43,9 @@ def head_start(
     tracker, deadline = settings.tracker, settings.deadline
     tracker.begin("root")
     reduce &= start is not None
-    steering = fallback(tracker.instance) if start is None else start
-    chosen = stars.choice(steering)
-    with deadline.share(TUNING.root_share * deadline.remaining) as share:
+    incumbent = fallback(tracker.instance) if start is None else start
+    chosen = stars.choice(incumbent)
+    with deadline.share(_TIME_FRACTION * deadline.remaining) as share:
         root = solve_root(
             tracker.instance, stars.powers(chosen), share, settings.seed, reduce=reduce
         )
@@ -53,5 +54,5 @@ def head_start(
     kept = np.flatnonzero(root.matrix @ chosen >= root.rhs)
     tracker.count(cuts=len(kept), lp_solver="dual simplex")
     # The root does not tell the start from broadcasts that are cheaper by far less than the gap.
-    ceiling = float(stars.cost @ chosen) * (1 - OPTIMALITY_GAP / 2) if reduce else math.inf
-    return RootCuts(csr_array(root.matrix[kept]), root.rhs[kept], root.allowed, ceiling)
+    cutoff = float(stars.cost @ chosen) * (1 - OPTIMALITY_GAP / 2) if reduce else math.inf
+    return RootCuts(csr_array(root.matrix[kept]), root.rhs[kept], root.allowed, cutoff)

@@ -10,15 +10,16 @@ from ...runtime.errors import SolverError
 from ..tolerances import SHORT_SUM_ROUNDING
 from .job import Report, SolverJob, Update
 from .matrix import Matrix
-from .tuning import TUNING
 
+_LARGEST_MULTIPLIER = 2.0**23  # of costs and rows, before they are rounded
 _LARGEST_SUM = 2.0**60  # CP-SAT refuses an expression that could overflow 64 bits
 _LARGEST_PRESOLVED = 2.0**20  # on coefficients above 2^31, 9.15's presolve has lost solutions
 
 
 def run(job: SolverJob, report: Report) -> None:
     """Solve a job whose columns all have finite bounds."""
-    matrix, model = job.matrix, cp_model.CpModel()
+    matrix = job.matrix
+    model = cp_model.CpModel()
     lower, upper = np.ceil(matrix.lower), np.floor(matrix.upper)
     if (lower > upper).any():
         report(Update(infeasible=True))
@@ -29,9 +30,9 @@ def run(job: SolverJob, report: Report) -> None:
     largest = _add_rows(model, matrix, extent)
 
     # Rounding down loses only on the few columns that a solution uses, unless they go below 0.
-    factor = _factor(matrix.cost, extent)
-    cost = np.floor(matrix.cost * factor) * (extent > 0)
-    loss = float((matrix.cost * factor - cost) @ np.maximum(-lower, 0))
+    multiplier = _multiplier(matrix.cost, extent)
+    cost = np.floor(matrix.cost * multiplier) * (extent > 0)
+    loss = float((matrix.cost * multiplier - cost) @ np.maximum(-lower, 0))
     model.proto.objective.vars.extend(np.flatnonzero(cost).tolist())
     model.proto.objective.coeffs.extend(cost[cost != 0].astype(np.int64).tolist())
     model.proto.objective.scaling_factor = 1.0
@@ -39,15 +40,8 @@ def run(job: SolverJob, report: Report) -> None:
         model.proto.solution_hint.vars.extend(range(len(matrix)))
         model.proto.solution_hint.values.extend(np.rint(job.start).astype(np.int64).tolist())
 
-    solver = cp_model.CpSolver()
-    settings = solver.parameters
-    settings.max_time_in_seconds, settings.random_seed = job.seconds, job.seed
-    settings.relative_gap_limit, settings.absolute_gap_limit = job.gap, 0.0
-    settings.num_workers, settings.catch_sigint_signal = job.threads, False
-    settings.interleave_search = job.threads > 1  # the same answer in every run
-    settings.linearization_level = 2  # or covering rows become clauses and leave the LP
-    settings.cp_model_presolve = largest <= _LARGEST_PRESOLVED
-    solver.best_bound_callback = lambda bound: report(Update(bound=(bound - loss) / factor))
+    solver = _solver(job, presolve=largest <= _LARGEST_PRESOLVED)
+    solver.best_bound_callback = lambda bound: report(Update(bound=(bound - loss) / multiplier))
     status = solver.solve(model, _Solutions(report))
     if status == cp_model.MODEL_INVALID:
         raise SolverError(model.validate() or solver.solution_info())
@@ -55,7 +49,22 @@ def run(job: SolverJob, report: Report) -> None:
         report(Update(infeasible=True))
     elif status != cp_model.UNKNOWN:
         solution = np.array(list(solver.response_proto.solution), dtype=np.float64)
-        report(Update(solution, (solver.best_objective_bound - loss) / factor))
+        report(Update(solution, (solver.best_objective_bound - loss) / multiplier))
+
+
+def _solver(job: SolverJob, *, presolve: bool) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = job.seconds
+    parameters.random_seed = job.seed
+    parameters.relative_gap_limit = job.gap
+    parameters.absolute_gap_limit = 0.0
+    parameters.num_workers = job.threads
+    parameters.catch_sigint_signal = False
+    parameters.interleave_search = job.threads > 1  # the same answer in every run
+    parameters.linearization_level = 2  # or covering rows become clauses and leave the LP
+    parameters.cp_model_presolve = presolve
+    return solver
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -68,30 +77,33 @@ class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
 
 
 def _add_rows(model: cp_model.CpModel, matrix: Matrix, extent: Floats) -> float:
-    """Add the rows in whole numbers, and return the largest coefficient."""
-    rows, largest = matrix.rows, 0.0
+    """Add the rows in integers, and return the largest coefficient."""
+    rows = matrix.rows
+    largest = 0.0
     sides = zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
     for begin, end, (low, high) in zip(rows.indptr, rows.indptr[1:], sides, strict=False):
         columns, exact = rows.indices[begin:end], rows.data[begin:end]
-        factor = 1.0 if (exact == np.rint(exact)).all() else _factor(exact, extent[columns])
-        rounded = np.rint(exact * factor)
+        is_integral = (exact == np.rint(exact)).all()
+        multiplier = 1.0 if is_integral else _multiplier(exact, extent[columns])
+        rounded = np.rint(exact * multiplier)
         largest = max(largest, float(np.abs(rounded).max(initial=0.0)))
-        error = float(np.abs(exact * factor - rounded) @ extent[columns])
+        error = float(np.abs(exact * multiplier - rounded) @ extent[columns])
         row = model.proto.constraints.add().linear
         row.vars.extend(columns.tolist())
         row.coeffs.extend(rounded.astype(np.int64).tolist())
-        least, most = _side(low * factor - error, -1), _side(high * factor + error, 1)
+        least = _side(low * multiplier - error, outward=-1)
+        most = _side(high * multiplier + error, outward=1)
         if least <= most:
             row.domain.extend([least, most])
     return largest
 
 
 def _side(value: float, outward: int) -> int:
-    """The last whole number that a side admits, allowing for the rounding of floats."""
+    """The last integer that a side admits, allowing for the rounding of floats."""
     value = min(max(outward * value, -2 * _LARGEST_SUM), 2 * _LARGEST_SUM)
     return outward * math.floor(value + abs(value) * SHORT_SUM_ROUNDING)
 
 
-def _factor(terms: Floats, extent: Floats) -> float:
+def _multiplier(terms: Floats, extent: Floats) -> float:
     room = _LARGEST_SUM / max(float(np.abs(terms) @ extent), 1.0)
-    return min(TUNING.integer_scale, 2.0 ** math.floor(math.log2(room)))
+    return min(_LARGEST_MULTIPLIER, 2.0 ** math.floor(math.log2(room)))

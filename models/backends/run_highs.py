@@ -6,16 +6,21 @@ from typing import Any
 import highspy
 import numpy as np
 
+from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
-from .job import Report, SolverJob, Update
+from .job import HIGHS_FOR_PROOF, Report, SolverJob, Update
 from .matrix import Matrix
-from .tuning import HIGHS_FOR_PROOF
 
 ModelStatus = highspy.HighsModelStatus
+_VERDICTS = {
+    ModelStatus.kInfeasible: Update(infeasible=True),
+    ModelStatus.kUnbounded: Update(unbounded=True),
+    ModelStatus.kUnboundedOrInfeasible: Update(infeasible=True, unbounded=True),
+}
 
 
-def load(matrix: Matrix, **options: Any) -> highspy.Highs:
-    """A silent HiGHS that holds the model."""
+def load(matrix: Matrix, deadline: Deadline | None = None, **options: Any) -> highspy.Highs:
+    """A silent HiGHS that holds the model, and gives up at the deadline if there is one."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
@@ -40,12 +45,15 @@ def load(matrix: Matrix, **options: Any) -> highspy.Highs:
     )
     if status == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model, whose numbers may span too wide a range.")
+    if deadline is not None:
+        for callback in (highs.cbSimplexInterrupt, highs.cbMipInterrupt):
+            callback.subscribe(lambda event: event.interrupt(deadline.expired))
     return highs
 
 
 def run(job: SolverJob, report: Report) -> None:
     """Solve a job."""
-    options = {"mip_rel_gap": job.gap, "mip_abs_gap": 0.0}
+    options: dict[str, Any] = {"mip_rel_gap": job.gap, "mip_abs_gap": 0.0}
     if job.proof_only:  # the HiGHS inside OR-Tools is too old for the last of these
         options |= HIGHS_FOR_PROOF | {"mip_allow_cut_separation_at_nodes": False}
     highs = load(job.matrix, threads=job.threads, random_seed=job.seed, **options)
@@ -53,13 +61,13 @@ def run(job: SolverJob, report: Report) -> None:
         start = highspy.HighsSolution()
         start.col_value = job.start.tolist()
         highs.setSolution(start)
-    best = -math.inf
+    best_bound = -math.inf
 
     def on_progress(event: Any) -> None:
-        nonlocal best
-        if event.data_out.mip_dual_bound > best:
-            best = event.data_out.mip_dual_bound
-            report(Update(bound=best, subproblems=event.data_out.mip_node_count))
+        nonlocal best_bound
+        if event.data_out.mip_dual_bound > best_bound:
+            best_bound = event.data_out.mip_dual_bound
+            report(Update(bound=best_bound, subproblems=event.data_out.mip_node_count))
 
     highs.cbMipInterrupt.subscribe(on_progress)
     highs.cbMipImprovingSolution.subscribe(
@@ -67,23 +75,18 @@ def run(job: SolverJob, report: Report) -> None:
     )
     highs.setOptionValue("time_limit", job.seconds)
     highs.run()
-    ending, info = highs.getModelStatus(), highs.getInfo()
-    report(Update(subproblems=max(info.mip_node_count, 0)))
-    if ending in (ModelStatus.kOptimal, ModelStatus.kTimeLimit):
-        found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-        solved = info.objective_function_value if ending == ModelStatus.kOptimal else -math.inf
-        bound = info.mip_dual_bound if job.matrix.integer.any() else solved
-        report(Update(np.array(highs.getSolution().col_value) if found else None, bound))
-    elif ending in (
-        ModelStatus.kInfeasible,
-        ModelStatus.kUnbounded,
-        ModelStatus.kUnboundedOrInfeasible,
-    ):
-        report(
-            Update(
-                infeasible=ending != ModelStatus.kUnbounded,
-                unbounded=ending != ModelStatus.kInfeasible,
-            )
-        )
-    else:
-        raise SolverError(highs.modelStatusToString(ending))
+    report(Update(subproblems=max(highs.getInfo().mip_node_count, 0)))
+    report(_outcome(highs, is_mip=bool(job.matrix.integer.any())))
+
+
+def _outcome(highs: highspy.Highs, *, is_mip: bool) -> Update:
+    status = highs.getModelStatus()
+    if status in _VERDICTS:
+        return _VERDICTS[status]
+    if status not in (ModelStatus.kOptimal, ModelStatus.kTimeLimit):
+        raise SolverError(highs.modelStatusToString(status))
+    info = highs.getInfo()
+    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    solution = np.array(highs.getSolution().col_value) if found else None
+    lp_bound = info.objective_function_value if status == ModelStatus.kOptimal else -math.inf
+    return Update(solution, info.mip_dual_bound if is_mip else lp_bound)

@@ -3,16 +3,21 @@
 import datetime
 import math
 import time
+from functools import partial
 
 import numpy as np
 from ortools.math_opt.python import mathopt
 
 from ...runtime.errors import SolverError
-from .job import Report, SolverJob, Update
+from .job import HIGHS_FOR_PROOF, Report, SolverJob, Update
 from .ortools_backend import model_of
-from .tuning import HIGHS_FOR_PROOF
 
 _Reason = mathopt.TerminationReason
+_VERDICTS = {
+    _Reason.INFEASIBLE: Update(infeasible=True),
+    _Reason.UNBOUNDED: Update(unbounded=True),
+    _Reason.INFEASIBLE_OR_UNBOUNDED: Update(infeasible=True, unbounded=True),
+}
 
 
 def run(job: SolverJob, report: Report) -> None:
@@ -23,6 +28,26 @@ def run(job: SolverJob, report: Report) -> None:
     if job.start is not None:
         values = dict(zip(columns, job.start.tolist(), strict=True))
         hints.solution_hints.append(mathopt.SolutionHint(variable_values=values))
+    solve = partial(mathopt.solve, model, params=_parameters(job), model_params=hints)
+    if job.solver == "highs":
+        result = solve(mathopt.SolverType.HIGHS)
+    else:
+        callback = _ScipCallback(job, columns, report)
+        result = solve(mathopt.SolverType.GSCIP, callback_reg=callback.registration(), cb=callback)
+    report(Update(subproblems=max(result.solve_stats.node_count, 0)))
+    reason = result.termination.reason
+    if reason in (_Reason.OPTIMAL, _Reason.FEASIBLE, _Reason.NO_SOLUTION_FOUND):
+        found = result.has_primal_feasible_solution()
+        solution = np.array(result.variable_values(columns)) if found else None
+        trusted = reason == _Reason.OPTIMAL or job.matrix.integer.any()
+        report(Update(solution, result.dual_bound() if trusted else -math.inf))
+    elif reason in _VERDICTS:
+        report(_VERDICTS[reason])
+    else:
+        raise SolverError(f"{reason.name.lower()} {result.termination.detail}")
+
+
+def _parameters(job: SolverJob) -> mathopt.SolveParameters:
     parameters = mathopt.SolveParameters(
         time_limit=datetime.timedelta(seconds=job.seconds),
         relative_gap_tolerance=job.gap,
@@ -34,44 +59,22 @@ def run(job: SolverJob, report: Report) -> None:
         for name, value in HIGHS_FOR_PROOF.items() if job.proof_only else ():
             kind = {bool: "bool", int: "int", float: "double"}[type(value)]
             getattr(parameters.highs, f"{kind}_options")[name] = value
-        result = mathopt.solve(
-            model, mathopt.SolverType.HIGHS, params=parameters, model_params=hints
-        )
     else:
         # SCIP's search has one thread; more would start rival searches without the callback.
         # In SCIP 10, presolving linear rows can leave a binary fractional in an "optimal" answer.
         parameters.gscip.int_params["constraints/linear/maxprerounds"] = 0
         if job.proof_only:
             parameters.heuristics = parameters.cuts = mathopt.Emphasis.OFF
-        watcher = _ScipCallback(job, columns, report)
-        result = mathopt.solve(
-            model,
-            mathopt.SolverType.GSCIP,
-            params=parameters,
-            model_params=hints,
-            callback_reg=watcher.registration(),
-            cb=watcher,
-        )
-    report(Update(subproblems=max(result.solve_stats.node_count, 0)))
-    reason = result.termination.reason
-    if reason in (_Reason.OPTIMAL, _Reason.FEASIBLE, _Reason.NO_SOLUTION_FOUND):
-        found = result.has_primal_feasible_solution()
-        solution = np.array(result.variable_values(columns)) if found else None
-        trusted = reason == _Reason.OPTIMAL or job.matrix.integer.any()
-        report(Update(solution, result.dual_bound() if trusted else -math.inf))
-    elif reason in (_Reason.INFEASIBLE, _Reason.UNBOUNDED, _Reason.INFEASIBLE_OR_UNBOUNDED):
-        report(
-            Update(infeasible=reason != _Reason.UNBOUNDED, unbounded=reason != _Reason.INFEASIBLE)
-        )
-    else:
-        raise SolverError(f"{reason.name.lower()} {result.termination.detail}")
+    return parameters
 
 
 class _ScipCallback:
     """Passes on SCIP's progress, and hands it the cut rows that its points violate."""
 
     def __init__(self, job: SolverJob, columns: list[mathopt.Variable], report: Report) -> None:
-        self._job, self._columns, self._report = job, columns, report
+        self._job = job
+        self._columns = columns
+        self._report = report
         self._bound = -math.inf
 
     def registration(self) -> mathopt.CallbackRegistration:
@@ -84,25 +87,26 @@ class _ScipCallback:
         )
 
     def __call__(self, data: mathopt.CallbackData) -> mathopt.CallbackResult:
-        answer, cuts = mathopt.CallbackResult(), self._job.lazy
-        whole = data.event == mathopt.Event.MIP_SOLUTION
-        if not whole and data.mip_stats.dual_bound > self._bound:
+        answer = mathopt.CallbackResult()
+        cuts = self._job.lazy
+        integral = data.event == mathopt.Event.MIP_SOLUTION
+        if not integral and data.mip_stats.dual_bound > self._bound:
             self._bound = data.mip_stats.dual_bound
             self._report(Update(bound=self._bound, subproblems=data.mip_stats.explored_nodes))
         if data.solution is None:
             return answer
         x = np.zeros(len(self._columns))
         x[[column.id for column in data.solution]] = list(data.solution.values())
-        if whole:
+        if integral:
             x = np.where(self._job.matrix.integer, np.rint(x), x)
-        if cuts is not None and not (whole and cuts.hold(x)):
-            rows = cuts.violated(x, lambda: not whole and time.monotonic() > self._job.end)
+        if cuts is not None and not (integral and cuts.hold(x)):
+            rows = cuts.violated(x, lambda: not integral and time.monotonic() > self._job.end)
             self._report(Update(cuts=rows.shape[0]))
             for row in np.split(rows.indices, rows.indptr[1:])[:-1]:
                 terms = {self._columns[star]: 1.0 for star in row.tolist()}
                 answer.generated_constraints.append(
                     mathopt.GeneratedConstraint(terms, lower_bound=1.0, is_lazy=True)
                 )
-        if whole and not answer.generated_constraints:
+        if integral and not answer.generated_constraints:
             self._report(Update(x))
         return answer

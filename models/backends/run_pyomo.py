@@ -13,6 +13,11 @@ from .pyomo_backend import model_of
 from .pyomo_parameters import PARAMETERS, parameters_of
 
 _Termination = pyo.TerminationCondition
+_VERDICTS = {
+    _Termination.infeasible: Update(infeasible=True),
+    _Termination.unbounded: Update(unbounded=True),
+    _Termination.infeasibleOrUnbounded: Update(infeasible=True, unbounded=True),
+}
 _INFINITE = 1e20  # what solvers print for no bound
 
 
@@ -22,16 +27,8 @@ def run(job: SolverJob, report: Report) -> None:
     if model is None:
         report(Update(infeasible=True))
         return
-    solver, names = pyo.SolverFactory(job.solver), parameters_of(job.solver)
-    seconds = max(1, int(job.seconds)) if names is PARAMETERS["glpk"] else job.seconds
-    settings: dict[Any, Any] = {
-        names.gap: job.gap,
-        names.seconds: seconds if math.isfinite(job.end) else None,
-        names.threads: None if names is PARAMETERS["cbc"] and job.threads == 1 else job.threads,
-        names.seed: job.seed,
-        **names.fixed,
-    }
-    for name, value in settings.items():
+    solver = pyo.SolverFactory(job.solver)
+    for name, value in _options(job).items():
         if name is not None and value is not None:
             solver.options[name] = value
     extras = {}
@@ -43,30 +40,39 @@ def run(job: SolverJob, report: Report) -> None:
         solver.set_instance(model)
     results = solver.solve(model, load_solutions=False, **extras)
     report(Update(subproblems=_subproblems(results)))
-    ending = results.solver.termination_condition
-    if ending in (
-        _Termination.infeasible,
-        _Termination.unbounded,
-        _Termination.infeasibleOrUnbounded,
-    ):
-        report(
-            Update(
-                infeasible=ending != _Termination.unbounded,
-                unbounded=ending != _Termination.infeasible,
-            )
-        )
+    termination = results.solver.termination_condition
+    if termination in _VERDICTS:
+        report(_VERDICTS[termination])
         return
-    if ending in (_Termination.error, _Termination.solverFailure, _Termination.licensingProblems):
-        raise SolverError(f"{ending} {results.solver.termination_message}")
+    if termination in (
+        _Termination.error,
+        _Termination.solverFailure,
+        _Termination.licensingProblems,
+    ):
+        raise SolverError(f"{termination} {results.solver.termination_message}")
     solution = _solution(job, model, solver, results)
     bound = _bound(results)
-    if ending == _Termination.optimal and solution is not None:
+    if termination == _Termination.optimal and solution is not None:
         # Logs round the bound, so it is worked out from the solution and the gap that was set.
         value = float(job.matrix.cost @ solution)
-        bound = value - abs(value) * job.gap if names.gap else min(bound, value)
+        takes_a_gap = parameters_of(job.solver).gap is not None
+        bound = value - abs(value) * job.gap if takes_a_gap else min(bound, value)
     else:
         bound -= abs(bound) * LOG_PRECISION
     report(Update(solution, bound))
+
+
+def _options(job: SolverJob) -> dict[Any, Any]:
+    """The job's settings by the solver's own names, with None for a name or value that it lacks."""
+    names = parameters_of(job.solver)
+    seconds = max(1, int(job.seconds)) if names is PARAMETERS["glpk"] else job.seconds
+    return {
+        names.gap: job.gap,
+        names.seconds: seconds if math.isfinite(job.end) else None,
+        names.threads: None if names is PARAMETERS["cbc"] and job.threads == 1 else job.threads,
+        names.seed: job.seed,
+        **names.fixed,
+    }
 
 
 def _subproblems(results: Any) -> int | None:
@@ -97,5 +103,6 @@ def _solution(job: SolverJob, model: Any, solver: Any, results: Any) -> np.ndarr
     matrix = job.matrix
     x = np.clip([column.value or 0.0 for column in model.x.values()], matrix.lower, matrix.upper)
     # At a limit, some solvers hand back the relaxation's solution, and some a point of no meaning.
-    whole = np.abs(x - np.rint(x))[matrix.integer].max(initial=0) < LOG_PRECISION
-    return x if whole and (optimal or not matrix.violated_rows(x, LOG_PRECISION).any()) else None
+    is_integral = np.abs(x - np.rint(x))[matrix.integer].max(initial=0) < LOG_PRECISION
+    is_feasible = optimal or not matrix.violated_rows(x, LOG_PRECISION).any()
+    return x if is_integral and is_feasible else None

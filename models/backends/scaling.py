@@ -1,6 +1,6 @@
 """Change a model's units to ones in which a solver's tolerances do no harm.
 
-Every factor is a power of two, so nothing is rounded. Outsize numbers are lowered only where that
+Every unit is a power of two, so nothing is rounded. Very large numbers are lowered only where that
 relaxes the model, so a bound on the scaled model is a bound on the original.
 """
 
@@ -16,11 +16,18 @@ from ...network.arrays import Floats, Mask
 from ...network.radio import ROUNDING
 from ..tolerances import MIP_BOUND_SLACK, SHORT_SUM_ROUNDING
 from .matrix import Matrix, all_in_row, row_of
-from .tuning import TUNING
+
+# Solvers work to absolute tolerances near 1e-6, so the units are chosen to make those tiny.
+_OBJECTIVE_SIZE = 2.0**19  # about the optimum, as the solver sees it
+_ROW_SIZE = 2.0**10  # likewise a user's rows and continuous variables
+COST_RANGE = 2.0**8  # costs beyond this many times the expected optimum are lowered to that
+_ROW_RANGE = 2.0**20  # likewise coefficients beside their row's size, where it loosens the row
+_LARGEST_COEFFICIENT = 1e15  # HiGHS refuses this
+_LARGEST_LIMIT = 2.0**62  # of bounds and sides, since solvers take 1e20 for infinite or refuse it
 
 
 class CoefficientTooLarge(Exception):
-    """No units bring the factors of this `row` within what solvers take."""
+    """No units bring the coefficients of this `row` within what solvers take."""
 
     def __init__(self, row: int) -> None:
         self.row = row
@@ -28,7 +35,10 @@ class CoefficientTooLarge(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
-    """A model for a solver. Multiply by `column_unit` and `cost_unit` to get back."""
+    """A model for a solver. Multiply by `column_unit` and `cost_unit` to get back.
+
+    `clipped` marks the columns whose costs were lowered.
+    """
 
     matrix: Matrix
     column_unit: Floats
@@ -46,49 +56,47 @@ class Scaled:
 
 def scale(matrix: Matrix, power: float, objective: float) -> Scaled:
     """Scale for powers of about `power`, and an optimum of about `objective` without the offset."""
-    unit, size = _units(matrix, power)
-    rows, row = matrix.rows, row_of(matrix.rows)
-    data = rows.data * unit[rows.indices]
-    whole = all_in_row(rows, (data == np.rint(data)) & (np.abs(data) <= TUNING.row_size))
-    row_unit = np.where(whole, 1.0, _power_of_two(size) / TUNING.row_size)
-    data = data / row_unit[row]
+    unit, row_size = _units(matrix, power)
+    cost_unit = max(float(_power_of_two(np.array(objective))) / _OBJECTIVE_SIZE, math.ulp(0.0))
     with np.errstate(over="ignore"):
-        low, high = _within_reach(matrix.row_lower / row_unit, matrix.row_upper / row_unit)
-        lower, upper = _within_reach(matrix.lower / unit, matrix.upper / unit)
-    positive, limit = (matrix.lower >= 0)[rows.indices], TUNING.row_size * TUNING.row_range
-    data = np.where(positive & np.isinf(low)[row], np.minimum(data, limit), data)
-    data = np.where(positive & np.isinf(high)[row], np.maximum(data, -limit), data)
-    if (is_outsize := np.abs(data) >= TUNING.largest_factor).any():
-        raise CoefficientTooLarge(row[is_outsize][0])
-
-    cost_unit = max(float(_power_of_two(np.array(objective))) / TUNING.objective_size, 5e-324)
-    ceiling = TUNING.objective_size * TUNING.cost_range
-    with np.errstate(over="ignore"):
+        lower, upper = _clipped_limits(matrix.lower / unit, matrix.upper / unit)
         cost = matrix.cost * unit / cost_unit
-    clipped = (cost > ceiling) & (matrix.lower >= 0)
-    scaled = replace(
-        matrix,
-        cost=np.where(clipped, ceiling, cost),
-        offset=0.0,
-        lower=lower,
-        upper=upper,
-        rows=csr_array((data, rows.indices, rows.indptr), shape=rows.shape),
-        row_lower=low,
-        row_upper=high,
-    )
+    clipped = (cost > _OBJECTIVE_SIZE * COST_RANGE) & (matrix.lower >= 0)
+    cost[clipped] = _OBJECTIVE_SIZE * COST_RANGE
+    scaled = _with_scaled_rows(matrix, unit, row_size)
+    scaled = replace(scaled, cost=cost, offset=0.0, lower=lower, upper=upper)
     return Scaled(scaled, unit, cost_unit, matrix.offset, clipped)
 
 
-def with_tight_big_m(matrix: Matrix) -> Matrix:
-    """Lower each "big M" to about what it takes to switch its row off. No whole solution changes.
+def _with_scaled_rows(matrix: Matrix, column_unit: Floats, row_size: Floats) -> Matrix:
+    """Rows of small integers stay as they are. The others are brought to `_ROW_SIZE`."""
+    rows = matrix.rows
+    row = row_of(rows)
+    data = rows.data * column_unit[rows.indices]
+    is_plain = all_in_row(rows, (data == np.rint(data)) & (np.abs(data) <= _ROW_SIZE))
+    row_unit = np.where(is_plain, 1.0, _power_of_two(row_size) / _ROW_SIZE)
+    data = data / row_unit[row]
+    with np.errstate(over="ignore"):
+        low, high = _clipped_limits(matrix.row_lower / row_unit, matrix.row_upper / row_unit)
+    positive = (matrix.lower >= 0)[rows.indices]
+    data = np.where(positive & np.isinf(low)[row], np.minimum(data, _ROW_SIZE * _ROW_RANGE), data)
+    data = np.where(positive & np.isinf(high)[row], np.maximum(data, -_ROW_SIZE * _ROW_RANGE), data)
+    if (is_too_large := np.abs(data) >= _LARGEST_COEFFICIENT).any():
+        raise CoefficientTooLarge(row[is_too_large][0])
+    return replace(matrix, rows=_with_data(rows, data), row_lower=low, row_upper=high)
 
-    A solver takes 1e-6 for a whole 0, which under a factor of 1e6 would leave the row no force.
+
+def with_tight_big_m(matrix: Matrix) -> Matrix:
+    """Lower each "big M" to about what it takes to switch its row off. No solution changes.
+
+    Solvers accept 1e-6 as the integer 0, so ``power <= 1e6 * on`` can hold while `on` is off.
     """
-    rows, row = matrix.rows, row_of(matrix.rows)
+    rows = matrix.rows
+    row = row_of(rows)
     one_sided = np.isinf(matrix.row_lower) != np.isinf(matrix.row_upper)
     sign = np.where(np.isinf(matrix.row_lower), 1.0, -1.0)  # turns each into terms <= side
-    side, data = np.where(sign > 0, matrix.row_upper, -matrix.row_lower), sign[row] * rows.data
-    side = np.where(one_sided, side, 0.0)
+    data = sign[row] * rows.data
+    side = np.where(one_sided, np.where(sign > 0, matrix.row_upper, -matrix.row_lower), 0.0)
 
     def by_row(values: Floats) -> Floats:
         return np.bincount(row, values, minlength=len(side)).astype(np.float64)
@@ -106,7 +114,7 @@ def with_tight_big_m(matrix: Matrix) -> Matrix:
     side = (side - by_row(data * (big & (data > 0)))) + by_row(lowered * (big & (data > 0)))
     return replace(
         matrix,
-        rows=csr_array((sign[row] * lowered, rows.indices, rows.indptr), shape=rows.shape),
+        rows=_with_data(rows, sign[row] * lowered),
         row_lower=np.where(one_sided & (sign < 0), -side, matrix.row_lower),
         row_upper=np.where(one_sided & (sign > 0), side, matrix.row_upper),
     )
@@ -125,16 +133,18 @@ def _units(matrix: Matrix, power: float) -> tuple[Floats, Floats]:
     The formulation's columns and integer ones keep the unit 1. A user's continuous column takes
     its unit from the rows that tie it to columns whose unit is settled.
     """
-    rows, row = matrix.rows, row_of(matrix.rows)
-    unit, settled = np.ones(len(matrix)), ~_is_adjustable(matrix)
-    sides = np.abs(np.nan_to_num([matrix.row_lower, matrix.row_upper], posinf=0, neginf=0))
+    rows = matrix.rows
+    row = row_of(rows)
+    unit = np.ones(len(matrix))
+    settled = ~_is_adjustable(matrix)
+    sides = np.nan_to_num([matrix.row_lower, matrix.row_upper], posinf=0, neginf=0)
+    side = np.abs(sides).max(axis=0)
     while True:
         terms = np.abs(rows.data) * _typical_values(matrix, unit)[rows.indices]
         known = settled[rows.indices] & (terms > 0)
         least, most = np.full(rows.shape[0], np.inf), np.zeros(rows.shape[0])
         np.minimum.at(least, row[known], terms[known])
         np.maximum.at(most, row[known], terms[known])
-        side = sides.max(axis=0)
         size = np.clip(np.where(side > 0, side, power), least, most)
         tied = ~settled[rows.indices] & (size[row] > 0) & (terms > 0)
         if not tied.any():
@@ -143,7 +153,7 @@ def _units(matrix: Matrix, power: float) -> tuple[Floats, Floats]:
         columns, where, count = np.unique(
             rows.indices[tied], return_inverse=True, return_counts=True
         )
-        unit[columns] = np.exp2(np.rint(np.bincount(where, logs) / count)) / TUNING.row_size
+        unit[columns] = np.exp2(np.rint(np.bincount(where, logs) / count)) / _ROW_SIZE
         settled[columns] = True
 
 
@@ -152,16 +162,19 @@ def _is_adjustable(matrix: Matrix) -> Mask:
 
 
 def _typical_values(matrix: Matrix, unit: Floats) -> Floats:
-    return np.where(_is_adjustable(matrix), unit * TUNING.row_size, 1.0)
+    return np.where(_is_adjustable(matrix), unit * _ROW_SIZE, 1.0)
 
 
-def _within_reach(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+def _clipped_limits(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """Limits that every solver takes: those beyond its infinity are dropped, or brought in."""
-    largest = TUNING.largest_limit
     return (
-        np.where(lower < -largest, -np.inf, np.minimum(lower, largest)),
-        np.where(upper > largest, np.inf, np.maximum(upper, -largest)),
+        np.where(lower < -_LARGEST_LIMIT, -np.inf, np.minimum(lower, _LARGEST_LIMIT)),
+        np.where(upper > _LARGEST_LIMIT, np.inf, np.maximum(upper, -_LARGEST_LIMIT)),
     )
+
+
+def _with_data(rows: csr_array, data: Floats) -> csr_array:
+    return csr_array((data, rows.indices, rows.indptr), shape=rows.shape)
 
 
 def _power_of_two(size: Floats) -> Floats:

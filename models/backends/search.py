@@ -45,19 +45,22 @@ class Search:
         minimises_cost: bool = False,
         stated: Matrix | None = None,
     ) -> None:
-        self.matrix, self._layout, self._stars = matrix, layout, layout.stars
-        self._missing = layout.cuts if layout.recipe.lazy else None
-        self._settings, self._deadline = settings, settings.deadline
-        self._minimises_cost, self.stated = minimises_cost, stated
-        self._edits: list[str] = []  # those that let a solver's answer be no broadcast
+        self.matrix = matrix
+        self.stated = stated
         self.best: Floats | None = None
+        self.value = math.inf
+        self.bound = -math.inf
+        self._layout = layout
+        self._stars = layout.stars
+        self._settings = settings
+        self._deadline = settings.deadline
+        self._minimises_cost = minimises_cost
+        self._typical_power = layout.stars.bottleneck()
         self._reserve: Floats | None = None
-        self.value, self.bound, self._ceiling = math.inf, -math.inf, math.inf
-        self._power = layout.stars.bottleneck()
+        self._cutoff = math.inf  # no solution that the root's cuts rule out costs less
         self._added: set[bytes] = set()
-        costs = matrix.cost[matrix.cost != 0]
-        whole = matrix.integer[matrix.cost != 0].all() and (costs == np.rint(costs)).all()
-        self._whole_objective = bool(whole and matrix.offset == round(matrix.offset))
+        self._edits: list[str] = []  # those that let a solver's answer be no broadcast
+        self._has_integral_objective = matrix.has_integral_objective
 
     @property
     def solution(self) -> Floats | None:
@@ -76,12 +79,12 @@ class Search:
             return None
         return self._completed(choices, np.zeros(len(self.matrix) - self.matrix.own))
 
-    def start_from(self, known: RootCuts) -> None:
-        """Take cuts on the stars, and rule out the stars that are not allowed."""
-        banned = np.zeros(len(self.matrix), dtype=bool)
-        banned[: len(self._stars)] = ~known.allowed
-        cut = self.matrix.with_rows(known.rows, lower=known.rhs)
-        self.matrix, self._ceiling = cut.fixing(banned, np.zeros(len(cut))), known.ceiling
+    def start_from(self, root: RootCuts) -> None:
+        """Take cuts on the stars, and fix the stars that are not allowed to zero."""
+        matrix = self.matrix.with_rows(root.rows, lower=root.rhs)
+        is_fixed = np.pad(~root.allowed, (0, len(matrix) - len(self._stars)))
+        self.matrix = matrix.fixing(is_fixed, np.zeros(len(matrix)))
+        self._cutoff = root.cutoff
 
     def keep(self, x: Floats | None) -> None:
         """Take an admitted solution if it is the best so far."""
@@ -96,27 +99,22 @@ class Search:
 
     def run(self) -> None:
         """Search until the gap or the deadline is reached, or the solver can prove no more."""
-        matrix, settings = self.matrix, self._settings
+        settings = self._settings
         settings.tracker.record(engine=f"{settings.library}/{settings.solver.name}")
-        if (matrix.lower > matrix.upper).any() or (matrix.row_lower > matrix.row_upper).any():
-            self._raise_bound(math.inf)
-        self._raise_bound(matrix.least_value(matrix.cost) + matrix.offset)
-        if not len(matrix):
-            self.keep(self.admit(np.zeros(self._stars.size)))
-            self._raise_bound(self.value)
-        self._refuse_if_unbounded()
-        if self._missing is not None and not self._finished():
-            self._tighten()
+        self._presolve()
+        if self._layout.recipe.lazy and not self._finished():
+            self._separate_at_root()
         while not self._finished():
-            scaled, rows = self._scaled(), self.matrix.rows.shape[0]
+            scaled = self._scaled()
             is_closed = self._solve(scaled)
             # Another run helps only with new rows, or with units that suit the solution better.
-            has_new_rows = self.matrix.rows.shape[0] > rows
+            has_new_rows = self.matrix.rows.shape[0] > scaled.matrix.rows.shape[0]
             if self._finished() or has_new_rows or self._scaled().cost_unit != scaled.cost_unit:
                 continue
             if self.stated is not None and (x := self.solution) is not None and is_closed:
                 # The gap may be due to the tolerance, so only what the solution needs of it stays.
-                self.matrix, self.stated = self.matrix.within(self.stated).admitting(x), None
+                self.matrix = self.matrix.within(self.stated).admitting(x)
+                self.stated = None
                 continue
             if self._edits:
                 raise InputError(
@@ -133,38 +131,47 @@ class Search:
 
     def _scaled(self) -> Scaled:
         size = 0.0 if self.best is None else abs(self.value - self.matrix.offset)
-        size = size or typical_objective(self.matrix, self._power, self._stars.size)
-        return scale(with_tight_big_m(self.matrix.without_zeros()), self._power, size)
+        size = size or typical_objective(self.matrix, self._typical_power, self._stars.size)
+        return scale(with_tight_big_m(self.matrix.without_zeros()), self._typical_power, size)
 
-    def _refuse_if_unbounded(self) -> None:
-        """Ask the relaxation, since not every solver reports an unbounded model as such."""
-        if (self.matrix.cost >= 0).all() and (self.matrix.lower >= 0).all():
+    def _presolve(self) -> None:
+        """Take the bound that needs no solver, and settle models that are empty or unbounded."""
+        matrix = self.matrix
+        if (matrix.lower > matrix.upper).any() or (matrix.row_lower > matrix.row_upper).any():
+            self._raise_bound(math.inf)
+        self._raise_bound(matrix.least_value(matrix.cost) + matrix.offset)
+        if not len(matrix):
+            self.keep(self.admit(np.zeros(self._stars.size)))
+            self._raise_bound(self.value)
+        if (matrix.cost >= 0).all() and (matrix.lower >= 0).all():
             return
+        # The relaxation is asked, since not every solver reports an unbounded model as such.
         model = self._scaled().matrix
         if model.least_value(model.cost) == -math.inf and any(
             solved.bound == -math.inf for solved in rounds(model, None, self._deadline)
         ):
             raise InputError(UNBOUNDED)
 
-    def _tighten(self) -> None:
-        """Separate cut rows on the relaxation, where they are cheap to find."""
+    def _separate_at_root(self) -> None:
+        """Add the cuts that the relaxation violates, and fix columns by their reduced costs."""
         self._settings.tracker.begin("root")
         self._settings.tracker.count(lp_solver="highs")
-        scaled, last, rows = self._scaled(), None, self.matrix.rows.shape[0]
-        for last in rounds(scaled.matrix, self._missing, self._deadline):
+        scaled = self._scaled()
+        last = None
+        for last in rounds(scaled.matrix, self._layout.cuts, self._deadline):
             self._raise_bound(scaled.true_bound(last.bound), at_root=True)
             if self._finished():
                 break
         if last is None:
             return
-        self._add(last.matrix.rows[rows:], 1)
-        room = math.inf
+        self._add(last.matrix.rows[self.matrix.rows.shape[0] :], 1)
+        gap = math.inf
         if self.best is not None:  # whatever is as good as the best stays
-            room = (self.value - scaled.true_bound(last.bound)) / scaled.cost_unit
-            useless = self.matrix.binary & (last.reduced_cost > room) & (self.best == 0)
+            gap = (self.value - scaled.true_bound(last.bound)) / scaled.cost_unit
+            useless = self.matrix.binary & (last.reduced_cost > gap) & (self.best == 0)
             self.matrix = self.matrix.fixing(useless & (self.matrix.lower == 0), self.best)
         if not (self._finished() or self._settings.solver.lazy or self._layout.layers):
-            self._add(dive(last, self._layout.cuts, room, self._settings), 1)
+            self._add(dive(last, self._layout.cuts, gap, self._settings), 1)
 
     def _solve(self, scaled: Scaled) -> bool:
         """Run the solver once, and return whether it holds its own solution to be proved."""
@@ -176,24 +183,17 @@ class Search:
                 raise InputError(UNBOUNDED)
             if update.solution is not None:
                 self._examine(update.solution)
-            at_root = update.subproblems == 0 and self._missing is None
+            at_root = update.subproblems == 0 and not self._layout.recipe.lazy
             self._raise_bound(math.inf if update.infeasible else update.bound, at_root=at_root)
         return run.is_closed
 
     def _examine(self, x: Floats) -> None:
         """Keep a solver's solution, or add rows that rule it out."""
-        x, cuts, choices = self.matrix.rounded(x), self._layout.cuts, self._layout.choices
+        choices = self._layout.choices
+        x = self.matrix.rounded(x)
         x[:choices] = snap(x[:choices])  # the user may have made them continuous
         if not self._is_broadcast(x[:choices]):
-            rows = self.matrix.rows.shape[0]
-            if self._missing is not None:
-                self._add(cuts.violated(x, lambda: self._deadline.expired), 1.0)
-            if self.matrix.rows.shape[0] == rows:
-                self._edits = self._edits or weakened(self.matrix, self._layout)
-            if self._missing is None and not self._edits:
-                raise SolverError(
-                    f"the answer of {self._settings.solver.name} does not reach every target."
-                )
+            self._cut_off(x)
             return
         # The solver's flows are only right to its tolerance, so exact ones are tried first.
         admitted = self._completed(x, x[self.matrix.own :])
@@ -203,8 +203,18 @@ class Search:
             self._add(*no_good_cuts(self.matrix, x, choices))
         self.keep(admitted)
 
+    def _cut_off(self, x: Floats) -> None:
+        """Add the cuts that a solution violates. If there are none, find the edit to blame."""
+        cuts = self._layout.lazy_cuts
+        if cuts is not None and self._add(cuts.violated(x, lambda: self._deadline.expired), 1.0):
+            return
+        self._edits = self._edits or weakened(self.matrix, self._layout)
+        if cuts is None and not self._edits:
+            name = self._settings.solver.name
+            raise SolverError(f"the answer of {name} does not reach every target.")
+
     def _is_broadcast(self, choices: Floats) -> bool:
-        """Whether the choices give each node at most one whole level, and meet the instance."""
+        """Whether the choices give each node at most one level, and meet the instance."""
         chosen = choices[: len(self._stars)]
         return (
             bool(np.isin(choices, (0, 1)).all())
@@ -213,23 +223,27 @@ class Search:
             and verify(self._settings.tracker.instance, self._stars.powers(chosen)).valid
         )
 
-    def _completed(self, choices: Floats, users: Floats) -> Floats | None:
-        x, count = np.append(self._layout.complete(choices), users), self._layout.choices
-        if self.stated is not None:
-            exact = complete(self.matrix.within(self.stated), x, count, self._power, self._deadline)
-            if exact is not None:
-                return exact
-        return complete(self.matrix, x, count, self._power, self._deadline)
+    def _completed(self, choices: Floats, user_values: Floats) -> Floats | None:
+        """A solution with these choices: of the `stated` model if it has one."""
+        x = np.append(self._layout.complete(choices), user_values)
+        exact = [] if self.stated is None else [self.matrix.within(self.stated)]
+        for matrix in (*exact, self.matrix):
+            found = complete(matrix, x, self._layout.choices, self._typical_power, self._deadline)
+            if found is not None:
+                return found
+        return None
 
-    def _add(self, rows: csr_array, lower: float | Floats) -> None:
+    def _add(self, rows: csr_array, lower: float | Floats) -> bool:
+        """Add the rows that are new, and return whether any was."""
         if (new := unseen(rows, self._added)).size:
             sides = np.broadcast_to(lower, rows.shape[0])
             self.matrix = self.matrix.with_rows(rows[new], lower=sides[new])
             self._settings.tracker.count(cuts=len(new))
+        return new.size > 0
 
     def _raise_bound(self, bound: float, *, at_root: bool = False) -> None:
-        bound = min(bound, self._ceiling) if bound < math.inf else bound
-        if self._whole_objective and abs(bound) < 2**52:
+        bound = min(bound, self._cutoff) if bound < math.inf else bound
+        if self._has_integral_objective and abs(bound) < 2**52:
             bound = float(math.ceil(bound))
         if bound > self.bound:
             self.bound = bound

@@ -37,14 +37,17 @@ def solve_mip(
 
     If `warm`, the tracker's broadcast is the solver's start, and its cost rules levels out.
     """
-    instance, recipe = tracker.instance, find_recipe(formulation)
+    instance = tracker.instance
+    recipe = find_recipe(formulation)
     start = tracker.power if warm else None
-    found = find_solver(backend, solver)
-    settings = Settings(backend, found, tracker, deadline, gap, threads, seed)
+    settings = Settings(
+        backend, find_solver(backend, solver), tracker, deadline, gap, threads, seed
+    )
     stars = StarTable.of(instance)
-    known = head_start(stars, start, settings, reduce=True) if recipe.lazy else None
-    if known is not None:
-        stars, known = stars.only(known.allowed), known.on_allowed()
+    root = head_start(stars, start, settings, reduce=True) if recipe.lazy else None
+    if root is not None:
+        stars = stars.only(root.allowed)
+        root = root.on_allowed()
     elif start is not None:
         stars = StarTable.of(instance, useful_links(instance, tracker.cost))
     layout = Layout.of(recipe, instance, stars)
@@ -54,6 +57,6 @@ def solve_mip(
         search = Search(matrix, layout, settings, minimises_cost=True)
         if start is not None:
             search.keep(search.admit(start))
-        if known is not None:
-            search.start_from(known)
+        if root is not None:
+            search.start_from(root)
         search.run()
