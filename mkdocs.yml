@@ -8,7 +8,7 @@ extra_css: [docs/site.css]
 theme:
   name: material
   font: false
-  features: [content.code.copy, navigation.footer]
+  features: [content.code.copy, navigation.footer, navigation.sections]
 
 validation:
   omitted_files: warn

@@ -21,14 +21,17 @@ _PUBLISHED = (
     "examples/**/*.*",
 )
 _REFERENCE = "<!-- every name in mincast.__all__ -->"
+_TABLE = re.compile(r"(?m)^\| (\w+) \| \|\n((?:\|.*\n)+)")
+_PAGE = re.compile(r"(?m)^\| \[(.+?)\]\((\S+\.md)\) \|")
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 
 
 def on_config(config: MkDocsConfig) -> None:
-    """The README's table of pages is the menu."""
+    """Each of the README's tables of pages is a section of the menu."""
     readme = (_ROOT / "README.md").read_text(encoding="utf-8")
-    pages = re.findall(r"(?m)^\| \[(.+?)\]\((\S+\.md)\) \|", readme)
-    config.nav = [{"Overview": "README.md"}, *({title: path} for title, path in pages)]
+    config.nav = [{"Overview": "README.md"}]
+    for section, rows in _TABLE.findall(readme):
+        config.nav.append({section: [{title: path} for title, path in _PAGE.findall(rows)]})
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:

@@ -10,6 +10,8 @@ import matplotlib.pyplot as plt
 import pytest
 
 import mincast
+from mincast.models.branch_and_cut.defaults import ALL, NAMES
+from mincast.models.branch_and_cut.plugin_base import Property
 from tests.manual import COMMANDS, FENCE, PAGES, ROOT, Reader, blocks, page
 
 MANUAL = "".join(map(page, PAGES))
@@ -81,6 +83,20 @@ def test_the_source_files_that_a_page_names_exist(name):
 
 def test_the_readme_lists_every_page():
     assert [name for name in PAGES[1:] if f"]({name}) |" not in page("README.md")] == []
+
+
+def test_the_table_of_what_runs_when_is_true_to_the_plugins():
+    rows = re.findall(r"(?m)^\| \[`(.+?)`\]\S+ \|(.*)\|$", page("docs/exact-solver.md"))
+    assert [name for name, _ in rows] == list(NAMES)
+    plugins = {plugin.name: plugin for listed in ALL.by_slot().values() for plugin in listed}
+    for name, cells in rows:
+        kind, _, needs, certifiable = map(str.strip, cells.split("|"))
+        stated_needs = Property.NONE
+        for word in re.findall(r"\w+", needs):
+            stated_needs |= Property[word]
+        assert kind == plugins[name].kind, name
+        assert stated_needs == plugins[name].needs, name
+        assert certifiable == ("yes" if plugins[name].certifiable else "no"), name
 
 
 def test_every_public_name_is_in_the_manual():
