@@ -25,6 +25,7 @@ class Setting(NamedTuple):
     sets: tuple[str, ...]
     time_limit: float = 10.0
     also_off: tuple[str, ...] = ()
+    max_transmitters: int | None = None
 
 
 SETTINGS = {
@@ -40,7 +41,7 @@ SETTINGS = {
     "creep-flow": Setting(("steinlib",), also_off=("dual-ascent-search",)),
     "reduced-cost-fixing": Setting(("uniform-70",)),
     "rounding": Setting(("uniform-85", "multicast-100")),
-    "lagrangian-rounding": Setting(("transmitters-50",)),
+    "lagrangian-rounding": Setting(("uniform-50",), max_transmitters=5),
     "parent-enumeration": Setting(("square-64", "hexagonal-80")),
     "set-cover-search": Setting(("athanor",)),
     "enumeration": Setting(("jittered-49", "intel")),
@@ -56,6 +57,8 @@ def _row(name: str, set_name: str, count: int | None) -> list[str]:
     for turn, case in enumerate(cases(set_name, _FIRST_SEED, count)):
         for is_on in (True, False) if turn % 2 else (False, True):
             instance = case.build()
+            if setting.max_transmitters:
+                instance = instance.replace(max_transmitters=setting.max_transmitters)
             with switched(off=setting.also_off + (name,) * (not is_on)):
                 runs[is_on].append(mincast.solve(instance, setting.time_limit))
         pair = runs[True][-1], runs[False][-1]

@@ -22,7 +22,7 @@ from .entries import Entry, Open, Packed, Solved, Unproved, reopened
 from .packing import pack, read_record, record, require, unpack
 
 FORMAT = 2
-"""Format 1 is the same, but has no `Unproved` entries."""
+"""Format 1 has no `Unproved` entries, no open nodes without names, and no `engine`."""
 
 _MAGIC = b"mincast checkpoint "
 _CHECKSUM_BYTES = 32

@@ -20,7 +20,7 @@ class QuickBound(InstanceRelaxator):
 
 
 class DualAscentBound(InstanceRelaxator):
-    """One dual ascent on the whole instance."""
+    """Some passes of dual ascent on the whole instance."""
 
     name = "dual-ascent-bound"
     needs = Property.BROADCAST

@@ -28,12 +28,12 @@ class Coverage:
 
     Attributes
     ----------
-    is_informed, is_due
+    is_informed, is_missing
         The nodes that the source reaches for free, and the other targets.
     reaches
         By column and node, whether it informs the node, directly or over free links. The nodes
         that are informed from the start are left out.
-    bars
+    excludes
         [i, j] tells if pairwise dominance excludes column j once column i is used.
     """
 
