@@ -74,6 +74,10 @@ def _set_cover(folder: Path) -> Iterator[Case]:
         yield Case(name.removesuffix(".txt"), partial(set_cover, folder / name), optimum)
 
 
+def _steiner_triples(folder: Path) -> Iterator[Case]:
+    return (case for case in _set_cover(folder) if case.name.startswith("data."))
+
+
 def _steinlib(folder: Path) -> Iterator[Case]:
     optima = dict(csv.reader((folder / "optima.csv").read_text().splitlines()))
     for name in (f"b{number:02}" for number in range(1, 19)):
@@ -117,6 +121,7 @@ _FILES = {
     "athanor": _athanor,
     "athanor-small": _small_athanor,
     "setcover": _set_cover,
+    "setcover-triples": _steiner_triples,
     "steinlib": _steinlib,
     "iotlab": _iotlab,
 }

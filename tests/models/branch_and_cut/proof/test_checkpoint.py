@@ -199,3 +199,18 @@ def test_a_stored_checkpoint_of_format_1_resumes_with_its_tree(tmp_path):
     assert_certified(
         instance, result, tmp_path / "p", mincast.check(instance, SAMPLES / "site.proof").cost
     )
+
+
+@pytest.mark.parametrize("certifies", [False, True])
+def test_a_stored_checkpoint_of_format_2_resumes_with_its_unproved_leaf(certifies, tmp_path):
+    instance = mincast.read(SAMPLES / "site.csv")
+    best = mincast.check(instance, SAMPLES / "site.proof").cost
+    path = shutil.copy(SAMPLES.with_name("format-2") / "site.state", tmp_path)
+    stored = mincast.solve(instance, 0, checkpoint=path)
+    assert 0.9 * best < stored.lower_bound < best
+    proof = tmp_path / "p" if certifies else None
+    result = mincast.solve(instance, checkpoint=path, certificate=proof)
+    assert (result.status, result.cost) == ("optimal", best)
+    assert result.statistics.subproblems > stored.statistics.subproblems > 1
+    if certifies:
+        assert_certified(instance, result, proof, best)
