@@ -11,6 +11,7 @@ from ...network.arrays import Floats, Ints, Mask
 from ...network.labels import Labels
 from .faults import Fault, Place, Places, in_words, quoted
 from .limits import LIMITS
+from .notation import ERROR_VALUE
 
 _FLOAT_ID = re.compile(r"[0-9]++[.,](?:0++|[0-9]++[eE]\+[0-9]++)")
 
@@ -95,6 +96,8 @@ def labelled(ids: Sequence[str], places: Places, advice: str = "") -> Labels:
     check_node_count(len(ids))
     if not all(ids):
         raise Fault(f"the id is missing.{advice}", places(ids.index("")))
+    for error in filter(ERROR_VALUE.fullmatch, ids if "#" in "".join(ids) else ()):
+        raise Fault(f"the id is {quoted(error)}.{advice}", places(ids.index(error)))
     if _may_repeat(ids):
         first: dict[str, int] = {}
         for index, label in enumerate(ids):

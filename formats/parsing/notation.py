@@ -21,7 +21,9 @@ _WORDS = ("inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "nan")
 _WITH_UNIT = re.compile(r"([^\d]?[.,]?\d(?:[\d.,' \u2019\u202f]*\d)?(?:[eE][+-]?\d++)?)\s*+(\D++)")
 
 ERROR_VALUE = re.compile(r"#(?:N/A|[A-Z/0]++[!?]|formula with no stored value)")
-PAIR = re.compile(r"(?=.*\.)[(\[]?([-+]?[\d.]++)(?:\s*+[,;]\s*+|\s++)([-+]?[\d.]++)[)\]]?")
+PAIR = re.compile(
+    r"(?=.*(?:[.(\[]|, ))[(\[]?([-+]?[\d.]++)(?:\s*+[,;]\s*+|\s++)([-+]?[\d.]++)[)\]]?"
+)
 WKT_POINT = re.compile(
     r"(?i)(?:SRID=(?P<srid>\d++);\s*+)?(?:MULTI)?POINT\s*+(?P<axes>ZM|Z|M)?\s*+"
     r"(?:EMPTY|\(++(?P<numbers>[^(),]++)\)++)"

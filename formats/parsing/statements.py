@@ -24,7 +24,7 @@ _KEYS = {
     "maybe source": "root|origin|start|src",
     "maybe kappa": "alpha|exponent",
     "units": "units?|(?:length|distance|coordinate|cost|weight|edge|link|power)units?",
-    "crs": "crs|srs|srid|epsg|datum|projection|coordinate(?:reference)?system",
+    "crs": "crs|srs|srid|epsg|datum|projection|spatialreference|coordinate(?:reference)?system",
     "tx_power": "txpower|transmitpower",
     "sensitivity": "(?:rx|receiver)?sensitivity",
     "levels": "(?:power)?levels",

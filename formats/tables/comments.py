@@ -19,6 +19,7 @@ _SUBJECT = re.compile(
     r"[^(\[]*?(?:\bin\b|[(\[])(.*)"
 )
 _BEFORE_SYSTEM = re.compile(r"(?i)^(?:all |the |node )?(?:coordinates|positions)\b.*?(?:\bin |\()")
+_SYSTEM_CODE = re.compile(r"(?i)(?:epsg|esri|srid)\W*\d|mercator")
 _LONGEST = 200
 
 
@@ -68,6 +69,8 @@ def _read_remark(document: Document, text: str, place: Place) -> bool:
     is_name = len(system.split()) < (3 if system == text else 4) or re.search(r"^\+|\[| / ", system)
     if is_name and not stated and SYSTEM_MENTION.fullmatch(system):
         document.stated.setdefault("crs", system.rstrip(".)"))
+    if _SYSTEM_CODE.search(text):
+        document.stated.setdefault("maybe crs", text)
     if not stated and len(text) <= _LONGEST:
         _read_caption(document, text)
     return stated

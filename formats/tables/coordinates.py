@@ -17,7 +17,10 @@ from ..parsing.units import UNITS, converted, kind_of
 from .angle_columns import PARTS, with_parts
 from .data_rows import Body, Cells
 
-SYSTEM_COLUMN = re.compile(r"(?i)crs|srs|srid|epsg(?:\W?code)?|(?P<zone>(?:utm|grid)?[ _]?zone)")
+SYSTEM_COLUMN = re.compile(
+    r"(?i)crs|srs|srid|epsg(?:.?code)?|projection|coordinate.?system|spatial.?reference|"
+    r"(?P<zone>(?:utm|grid)?[ _]?zone(?:.?(?:number|num|no|nr)\.?)?)"
+)
 
 _ADVICE = " To leave out the nodes that have no position, give --drop-unplaced."
 _NORTH, _EAST = ("degN", "degS"), ("degE", "degW")
@@ -90,7 +93,7 @@ def _without(cells: Cells, unplaced: Mask) -> Cells:
 
 
 def _system(cells: Cells, points: Floats) -> CoordinateSystem | None:
-    """What a column, the file or the heading of x declares."""
+    """What a column, the file or a heading declares."""
     body, document = cells.body, cells.body.document
     name = document.stated.get("crs", "")
     if "x" not in cells.roles:
@@ -108,11 +111,14 @@ def _system(cells: Cells, points: Floats) -> CoordinateSystem | None:
             if len({system_named(value) for value in values[:6]}) > 1:
                 raise Fault(f"{cause}; convert them to one.")
             name = values[0]
-    if not name and (mention := SYSTEM_MENTION.search(body.names[cells.roles["x"]])):
-        name = mention[0].rstrip(")] ")
+    for axis in AXES[:2]:
+        if not name and (mention := SYSTEM_MENTION.search(body.names[cells.roles[axis]])):
+            name = mention[0].rstrip(")] ")
     system = system_named(name) if name else None
     if name and system is None:
         document.warn(f"the coordinate system {quoted(name)} is unknown, and is not applied")
+    elif not name and (remark := document.stated.get("maybe crs")):
+        document.warn(f'the system in {quoted(remark)} is not applied; state it as "# crs: ..."')
     return system
 
 

@@ -1,14 +1,15 @@
 """A position in one cell, as WKT or as a pair of numbers, which is split into columns."""
 
 import re
-from itertools import islice
+from itertools import islice, zip_longest
 
 from ..parsing.document import Document
 from ..parsing.faults import Fault
 from ..parsing.headings import AXES, DEGREES, heading
 from ..parsing.notation import PAIR, WKT_POINT, Stored, is_number
 from ..parsing.roles import claims, role_named
-from ..parsing.statements import state
+from ..parsing.statements import SYSTEM_MENTION, state
+from ..parsing.units import UNITS
 from .grid import CellGrid, Grid, Row
 
 _FIRST_ROWS = 40
@@ -32,8 +33,8 @@ def with_points_split(document: Document, grid: Grid) -> Grid:
             raise Fault("the points have different SRIDs; convert them to one system.")
         state(document, "crs", "".join(f"EPSG:{code}" for code in codes))
     else:
-        named = (order for words, order in _ORDERS.items() if re.search(words, name.lower()))
-        names = next(named, (f"{name} 1", f"{name} 2"))
+        names = _order_in(name) or (f"{name} 1", f"{name} 2")
+    _keep_unit_and_system(document, name)
     for index, parts in enumerate([list(names), *map(_coordinates, texts)], top):
         place, cells = rows[index]
         parts += [""] * (len(names) - len(parts))
@@ -49,8 +50,11 @@ def _column_of_points(document: Document, grid: Grid) -> tuple[int, int] | None:
         roles = claims(cells[:_FIRST_ROWS]).keys()
         if roles >= {"x", "y"} or roles >= {*DEGREES} or roles >= {"from", "to"}:
             return None
-        points = [k for k, cell in enumerate(cells[:_FIRST_ROWS]) if _is_point(cell)]
+        columns = zip_longest(cells[:_FIRST_ROWS], header[:_FIRST_ROWS], fillvalue="")
+        points = [k for k, (cell, name) in enumerate(columns) if _is_point(cell, name)]
         if len(points) == 1 and len(cells) <= len(header):
+            if cells[points[0]] in header:  # a label of a matrix
+                return None
             role, listed = heading(header[points[0]]).role, document.options.columns or ()
             if listed and not any("=" in item for item in listed):
                 role = role_named("".join(listed[points[0] :][:1])) or "skipped"
@@ -60,8 +64,23 @@ def _column_of_points(document: Document, grid: Grid) -> tuple[int, int] | None:
     return None
 
 
-def _is_point(cell: str) -> bool:
-    return bool(WKT_POINT.fullmatch(cell) or (PAIR.fullmatch(cell) and not is_number(cell)))
+def _order_in(name: str) -> tuple[str, ...] | None:
+    """The two roles that a heading such as lat_lon names."""
+    return next((order for words, order in _ORDERS.items() if re.search(words, name.lower())), None)
+
+
+def _keep_unit_and_system(document: Document, name: str) -> None:
+    """The new columns are called by their roles, which would lose the rest of the heading."""
+    if (unit := heading(name).unit) in UNITS:
+        document.stated["units"] = unit
+    if mention := SYSTEM_MENTION.search(name):
+        document.stated.setdefault("crs", mention[0].rstrip(")] "))
+
+
+def _is_point(cell: str, name: str) -> bool:
+    """Two whole numbers are more often an id, unless the heading says otherwise."""
+    is_pair = PAIR.fullmatch(cell) and not is_number(cell) and ("." in cell or _order_in(name))
+    return bool(is_pair or WKT_POINT.fullmatch(cell))
 
 
 def _coordinates(cell: str) -> list[str]:

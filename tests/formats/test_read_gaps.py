@@ -28,8 +28,9 @@ def as_csv(rows):
         ([["id", "x", "price"], ["a", 0, 5], ["b", 3, None]], {"columns": "price=price"}),
         ([["RSSI (dBm)", "a", "b"], ["a", "-", -60], ["b", None, "-"]], {}),
         ([["from", "to", "cost"], ["a", "b", 1], ["b", None, 1]], {}),
+        ([["x", "id"], [0, "a"], [3, None]], {}),
     ],
-    ids=["cap", "price", "matrix", "end of a link"],
+    ids=["cap", "price", "matrix", "end of a link", "id"],
 )
 def test_an_error_of_a_spreadsheet_is_no_empty_cell(refusal, rows, options, error):
     rows = [[error if cell is None else cell for cell in row] for row in rows]

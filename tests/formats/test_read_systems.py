@@ -184,6 +184,17 @@ def test_a_date_or_an_origin_is_no_system(load, remark):
 
 
 @pytest.mark.parametrize(
+    "remark",
+    ["Masts (EPSG:3857)", "# Coordinates in metres (EPSG:3857)", "# drawn in Web Mercator"],
+)
+def test_a_system_that_a_sentence_only_mentions_gets_a_warning(load, remark):
+    reading = load(f"{remark}\nx,y\n0,0\n3,4\n")
+    assert costs(reading)[0][1] == 25
+    assert 'is not applied; state it as "# crs: ..."' in reading.warnings[0]
+    assert not load(f"{remark}\n" + table("EPSG:3857", MERCATOR)).warnings
+
+
+@pytest.mark.parametrize(
     "member", [{"projection": "EPSG:3857"}, {"datum": "2024-05-01"}, {"srs": "?"}, {"units": "rad"}]
 )
 def test_a_foreign_member_of_geojson_does_not_change_what_degrees_mean(load, member):
@@ -200,6 +211,8 @@ def test_a_foreign_member_explains_coordinates_that_cannot_be_degrees(load):
     [
         "zone,easting,northing\n31U,710000,5600000\n32U,290000,5600000\n",
         "UTM zone,x,y\n36M,500000,9999000\n36N,500000,1000\n",
+        "zone number,zone letter,x,y\n31,U,710000,5600000\n32,U,290000,5600000\n",
+        "Coordinate system,x,y\nEPSG:32631,710000,5600000\nEPSG:32632,290000,5600000\n",
         "epsg,x,y\n32631,710000,5600000\n32632,290000,5600000\n",
         "wkt\nSRID=32631;POINT(710000 5600000)\nSRID=32632;POINT(290000 5600000)\n",
     ],
@@ -258,6 +271,32 @@ IN_ONE_CELL = {
 @pytest.mark.parametrize("way", IN_ONE_CELL)
 def test_a_position_may_stand_in_one_cell(load, way):
     assert nodes(load(IN_ONE_CELL[way])) == [(f"n{k}", point) for k, point in enumerate(SITE)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "wkt (ft)\nPOINT (500 0)\nPOINT (503 4)\n",
+        "x,y (EPSG:2249)\n700000,2900000\n700003,2900004\n",
+        "geom (EPSG:2249),id\nPOINT (700000 2900000),a\nPOINT (700003 2900004),b\n",
+        'id,"x, y (ft)"\na,"0.5, 0"\nb,"3.5, 4"\n',
+    ],
+)
+def test_the_heading_of_a_position_gives_its_unit_or_system(load, text):
+    assert metres(load, text)[0, 1] == pytest.approx(5 * 0.3048, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "text", ['id,"x,y"\na,"0, 1"\nb,"3, 4.0"\n', "id;xy\na;(0, 1)\nb;(3, 4)\n"]
+)
+def test_a_pair_of_whole_numbers_is_a_position_under_its_roles(load, text):
+    assert nodes(load(text)) == [("a", (0, 1)), ("b", (3, 4))]
+
+
+def test_the_labels_of_a_matrix_may_be_pairs(load):
+    reading = load(";(0.5, 1);(0.5, 2)\n(0.5, 1);0;3\n(0.5, 2);4;0\n")
+    assert reading.instance.labels == ("(0.5, 1)", "(0.5, 2)")
+    assert costs(reading) == [[0, 3], [4, 0]]
 
 
 def test_a_frame_may_have_a_geometry():
