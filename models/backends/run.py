@@ -12,6 +12,7 @@ from ...runtime.solver_process import run_job
 from ..formulations.layout import Layout
 from ..tolerances import MIP_SOLVER_GAP
 from .cumulative import Cumulative
+from .feasibility import snap
 from .job import SolverJob, Update
 from .scaling import Scaled
 from .settings import Settings
@@ -92,7 +93,9 @@ class SolverRun:
             model = self._job.matrix
             self._incumbent = min(self._incumbent, float(model.cost @ x))
             # A solver's bound can include what its solution pays for being not quite integral.
-            self._fractional_cost = max(float(model.cost @ (x - model.rounded(x))), 0.0)
+            integral = model.rounded(x)
+            integral[: model.own] = snap(integral[: model.own])  # also binaries made continuous
+            self._fractional_cost = max(float(model.cost @ (x - integral)), 0.0)
             x = self._view.back(x) * self._scaled.column_unit
         bound = update.bound
         if self._job.gap and self._incumbent < math.inf:
