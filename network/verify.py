@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from os import PathLike
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -92,6 +93,8 @@ def verify(instance: Instance, power: ArrayLike | Mapping[Hashable, float] | Sol
     Series or a `Result` counts by its labels. A power reaches a link whose cost exceeds it by at
     most one part in 10^12.
     """
+    if isinstance(power, str | PathLike):
+        raise InputError("verify takes powers or a result; load a file with mincast.read_result.")
     if isinstance(power, Solution):
         power = dict(zip(power.instance.labels, power.power.tolist(), strict=True))
     return examine(instance, checked_power(instance, power))[0]

@@ -144,7 +144,11 @@ class PyomoBackend(Backend):
                 "constraints, or apply one of Pyomo's transformations first."
             )
         objectives = list(self.model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1:
+        if not objectives:
+            raise InputError(
+                "the model has no active objective; add one, or call model.total_power.activate()."
+            )
+        if len(objectives) > 1:
             raise InputError(
                 f"the model has {len(objectives)} active objectives, but needs one; to use your "
                 "own, call model.total_power.deactivate()."

@@ -268,6 +268,7 @@ def _ordered_set(f):
     [
         ("pyomo", None, _nonlinear, r"extra\[1\] is not linear"),
         ("pyomo", None, _two_objectives, r"total_power.deactivate\(\)"),
+        ("pyomo", None, lambda f: f.model.total_power.deactivate(), "no active objective"),
         ("pyomo", None, _ordered_set, "SOSConstraint"),
         ("pyomo", None, lambda f: optimise(f, variable(f, "x"), maximise=True), "unbounded"),
         ("ortools", None, lambda f: optimise(f, f.power("a") * f.power("b")), "quadratic"),

@@ -139,6 +139,7 @@ def test_a_cap_just_below_the_longest_edge_of_the_spanning_tree_cuts_nodes_off(l
         ({"d": 1}, 'unknown node "d"'),
         ({"a": "high"}, "power: could not convert"),
         ({"a": [1, 2]}, "one number"),
+        ("result.json", "load a file with mincast.read_result"),
     ],
 )
 def test_bad_powers_are_refused(power, message):
