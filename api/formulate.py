@@ -12,13 +12,13 @@ import numpy as np
 from ..formats.model_files.named_mip import NamedMip
 from ..formats.model_files.write_model import check_suffix, write_model
 from ..models.backends.backend import OutOfTime
-from ..models.backends.extended import ExtendedRun, ModelResult, widen
+from ..models.backends.extended import ExtendedRun, ModelResult, as_model_result
 from ..models.backends.feasibility import loosened, snapped
-from ..models.backends.matrix import unseen
+from ..models.backends.mip import unseen
 from ..models.backends.pairings import check_size, find_backend, find_recipe, find_solver
 from ..models.backends.relaxation import relaxation
 from ..models.backends.settings import Settings
-from ..models.formulations.layout import Layout
+from ..models.formulations.layout import ModelLayout
 from ..network.arrays import Power
 from ..network.instance import Instance
 from ..network.reduction import hop_limit
@@ -74,7 +74,7 @@ class Formulation:
         find_solver(backend, solver)
         check_size(instance, name)
         self._instance, self._name, self._library = instance, name, backend
-        self._layout = Layout.of(recipe, instance)
+        self._layout = ModelLayout.of(recipe, instance)
         self._stars = self._layout.stars
         self._backend = find_backend(backend)(self._layout.build(), Deadline())
 
@@ -152,7 +152,7 @@ class Formulation:
             whole_number(seed, "seed"),
         )
         if missing := unreachable(instance):
-            return widen(tracker.infeasible("exact", missing))
+            return as_model_result(tracker.infeasible("exact", missing))
         portfolio.check_choice(instance, warm_start)
         run = ExtendedRun(self._layout, settings, may_go_native=solver is None)
 
@@ -188,11 +188,11 @@ class Formulation:
 
         def work() -> None:
             with suppress(OutOfTime), self._backend.naming_outsize_rows():
-                matrix = snapped(self._backend.checked(deadline), self._stars)
-                value = relaxation(matrix, self._layout, deadline)
+                mip = snapped(self._backend.checked(deadline), self._stars)
+                value = relaxation(mip, self._layout, deadline)
                 if value == math.inf:
-                    value = relaxation(loosened(matrix, self._stars), self._layout, deadline)
-                values.append(matrix.sign * value + 0.0)
+                    value = relaxation(loosened(mip, self._stars), self._layout, deadline)
+                values.append(mip.sign * value + 0.0)
 
         if supervise(work, deadline, has_answer=lambda: True):
             raise KeyboardInterrupt
@@ -204,25 +204,25 @@ class Formulation:
         ``cut`` is written with all its rows, and so only for small instances.
         """
         check_export(self._instance, self._name, path)
-        matrix = snapped(self._backend.checked(Deadline()), self._stars)
+        mip = snapped(self._backend.checked(Deadline()), self._stars)
         columns, rows = self._backend.names()
         if self._layout.recipe.lazy:
             cuts = self._layout.every_cut()
             cuts = cuts[unseen(cuts, set())]
-            matrix = matrix.with_rows(cuts, lower=1)
+            mip = mip.with_rows(cuts, lower=1)
             rows = rows + [f"cut_{number}" for number in range(cuts.shape[0])]
         named = NamedMip(
             column_names=columns,
-            cost=matrix.cost,
-            lower=matrix.lower,
-            upper=matrix.upper,
-            integer=matrix.integer,
+            cost=mip.cost,
+            lower=mip.lower,
+            upper=mip.upper,
+            integer=mip.integer,
             row_names=rows,
-            rows=matrix.rows,
-            row_lower=matrix.row_lower,
-            row_upper=matrix.row_upper,
-            offset=matrix.offset,
-            sign=matrix.sign,
+            rows=mip.rows,
+            row_lower=mip.row_lower,
+            row_upper=mip.row_upper,
+            offset=mip.offset,
+            sign=mip.sign,
         )
         write_model(named, path)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from mincast.models.backends.matrix import Matrix
+from mincast.models.backends.mip import Mip
 from mincast.models.backends.run_highs import ModelStatus, load
 from mincast.models.formulations.flow import FLOW
 from mincast.models.formulations.stars import StarTable
@@ -45,10 +45,10 @@ def plain_flow(instance: Instance, time_limit: float) -> Run:
     width = sum(len(block.keys) for block in program.variables)
     cost = np.append(stars.power / unit, np.zeros(width - len(stars)))
     bounds, integer = (np.zeros(width), np.ones(width)), np.arange(width) < len(stars)
-    matrix = Matrix(cost, *bounds, integer, csr_array((0, width)), np.empty(0), np.empty(0), width)
+    mip = Mip(cost, *bounds, integer, csr_array((0, width)), np.empty(0), np.empty(0), width)
     for rows in program.rows:
-        matrix = matrix.with_rows(rows.matrix, rows.lower, rows.upper)
-    highs = load(matrix, mip_rel_gap=OPTIMALITY_GAP, time_limit=time_limit)
+        mip = mip.with_rows(rows.matrix, rows.lower, rows.upper)
+    highs = load(mip, mip_rel_gap=OPTIMALITY_GAP, time_limit=time_limit)
     highs.run()
     seconds, info = time.perf_counter() - started, highs.getInfo()
     proved = highs.getModelStatus() == ModelStatus.kOptimal

@@ -10,9 +10,9 @@ import numpy as np
 from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError
-from ..formulations.blocks import Program
+from ..formulations.blocks import BlockModel
 from .job import Solver
-from .matrix import Matrix, all_in_row
+from .mip import Mip, all_in_row
 from .scaling import CoefficientTooLarge
 
 
@@ -26,7 +26,7 @@ class Backend(ABC):
     model: Any
 
     @abstractmethod
-    def __init__(self, program: Program, deadline: Deadline) -> None:
+    def __init__(self, program: BlockModel, deadline: Deadline) -> None:
         """Build the model, or raise `OutOfTime`."""
 
     @staticmethod
@@ -39,22 +39,20 @@ class Backend(ABC):
         """An expression in the program's variables."""
 
     @abstractmethod
-    def compile(self, deadline: Deadline) -> Matrix:
+    def compile(self, deadline: Deadline) -> Mip:
         """The model as it stands, or an `InputError` if it is not linear."""
 
-    def checked(self, deadline: Deadline) -> Matrix:
+    def checked(self, deadline: Deadline) -> Mip:
         """The compiled model, or an `InputError` that names a number which no solver can use."""
-        matrix = self.compile(deadline)
-        bad_columns = ~(
-            (matrix.lower < np.inf) & (matrix.upper > -np.inf) & np.isfinite(matrix.cost)
-        )
-        bad_rows = ~((matrix.row_lower < np.inf) & (matrix.row_upper > -np.inf))
-        bad_rows |= ~all_in_row(matrix.rows, np.isfinite(matrix.rows.data))
-        bad = np.concatenate((bad_columns, bad_rows, [not np.isfinite(matrix.offset)]))
+        mip = self.compile(deadline)
+        bad_columns = ~((mip.lower < np.inf) & (mip.upper > -np.inf) & np.isfinite(mip.cost))
+        bad_rows = ~((mip.row_lower < np.inf) & (mip.row_upper > -np.inf))
+        bad_rows |= ~all_in_row(mip.rows, np.isfinite(mip.rows.data))
+        bad = np.concatenate((bad_columns, bad_rows, [not np.isfinite(mip.offset)]))
         if bad.any():
             name = self.name(int(bad.argmax()))
             raise InputError(f"{name} has a value, bound or factor that is not a finite number.")
-        return matrix
+        return mip
 
     @contextmanager
     def naming_outsize_rows(self) -> Iterator[None]:

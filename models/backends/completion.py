@@ -7,30 +7,28 @@ from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, SolverError
 from ..tolerances import COMPLETION_FEASIBILITY
-from .matrix import Matrix
+from .mip import Mip
 from .run_highs import ModelStatus, load
 from .scaling import scale, typical_objective, with_tight_big_m
 
 UNBOUNDED = "the objective is unbounded; give your variables bounds."
 
 
-def complete(
-    matrix: Matrix, x: Floats, stars: int, power: float, deadline: Deadline
-) -> Floats | None:
+def complete(mip: Mip, x: Floats, stars: int, power: float, deadline: Deadline) -> Floats | None:
     """The best solution that agrees with `x` on the first `stars` columns.
 
     None if there is no such solution, or if the deadline came first.
     """
-    if not matrix.cost[stars:].any() and matrix.allows(x):
+    if not mip.cost[stars:].any() and mip.allows(x):
         return x
-    fixed = matrix.fixing(np.arange(len(matrix)) < stars, x)
-    if (fixed.lower > fixed.upper).any() or _violated_by_stars(matrix, x, stars).size:
+    fixed = mip.fixing(np.arange(len(mip)) < stars, x)
+    if (fixed.lower > fixed.upper).any() or _violated_by_stars(mip, x, stars).size:
         return None
-    if stars == len(matrix):
+    if stars == len(mip):
         return x
-    scaled = scale(with_tight_big_m(fixed), power, typical_objective(matrix, power, 1))
+    scaled = scale(with_tight_big_m(fixed), power, typical_objective(mip, power, 1))
     highs = load(
-        scaled.matrix,
+        scaled.mip,
         deadline,
         mip_rel_gap=0.0,
         mip_feasibility_tolerance=COMPLETION_FEASIBILITY,
@@ -49,33 +47,33 @@ def complete(
     if status != ModelStatus.kOptimal:
         raise SolverError(f"HiGHS could not check a solution: {highs.modelStatusToString(status)}.")
     x = np.array(highs.getSolution().col_value) * scaled.column_unit
-    return matrix.rounded(x)
+    return mip.rounded(x)
 
 
-def no_good_cuts(matrix: Matrix, x: Floats, stars: int) -> tuple[csr_array, Floats]:
+def no_good_cuts(mip: Mip, x: Floats, stars: int) -> tuple[csr_array, Floats]:
     """Rows, with their lower sides, that rule out a choice of stars which has no completion."""
-    if _violated_by_stars(matrix, x, stars).size:
-        return cover_cuts(matrix, x)
+    if _violated_by_stars(mip, x, stars).size:
+        return cover_cuts(mip, x)
     some_other = csr_array(1 - 2 * x[None, :stars])
     return some_other, np.array([1 - x[:stars].sum()])
 
 
-def cover_cuts(matrix: Matrix, x: Floats) -> tuple[csr_array, Floats]:
+def cover_cuts(mip: Mip, x: Floats) -> tuple[csr_array, Floats]:
     """For each violated row over binaries: one of the columns that could mend it must change.
 
     These rows have only coefficients of 1 and -1, so no tolerance lets a solver slip past them.
     """
-    violated = np.flatnonzero(matrix.violated_rows(x) & (abs(matrix.rows) @ ~matrix.binary == 0))
-    rows = csr_array(matrix.rows[violated])
+    violated = np.flatnonzero(mip.violated_rows(x) & (abs(mip.rows) @ ~mip.binary == 0))
+    rows = csr_array(mip.rows[violated])
     change = 1 - 2 * x
-    wanted = np.where(rows @ x < matrix.row_lower[violated], 1.0, -1.0)
+    wanted = np.where(rows @ x < mip.row_lower[violated], 1.0, -1.0)
     helps = np.repeat(wanted, np.diff(rows.indptr)) * rows.data * change[rows.indices] > 0
     rows.data = change[rows.indices] * helps
     rows.eliminate_zeros()
     return rows, 1 + rows @ x
 
 
-def _violated_by_stars(matrix: Matrix, x: Floats, stars: int) -> np.ndarray:
+def _violated_by_stars(mip: Mip, x: Floats, stars: int) -> np.ndarray:
     """The violated rows that no other column can mend."""
-    mendable = abs(matrix.rows) @ (np.arange(len(matrix)) >= stars) > 0
-    return np.flatnonzero(matrix.violated_rows(x) & ~mendable)
+    mendable = abs(mip.rows) @ (np.arange(len(mip)) >= stars) > 0
+    return np.flatnonzero(mip.violated_rows(x) & ~mendable)

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Ints
 from ..formulations.stars import spans
-from .matrix import Matrix
+from .mip import Mip
 
 
 class Cumulative:
@@ -21,7 +21,7 @@ class Cumulative:
     With no owners it changes nothing. Stars that are fixed at 0, or not binary, are left alone.
     """
 
-    def __init__(self, model: Matrix, owner: Ints) -> None:
+    def __init__(self, model: Mip, owner: Ints) -> None:
         size = len(model)
         stars = np.flatnonzero((model.binary & (model.upper > 0))[: len(owner)])
         same = owner[stars[1:]] == owner[stars[:-1]]

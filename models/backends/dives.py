@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ..formulations.cut import CutSeparator
-from .matrix import Matrix, unseen
+from .mip import Mip, unseen
 from .relaxation import LpSolution, add_rows
 from .run_highs import ModelStatus, load
 from .settings import Settings
@@ -43,7 +43,7 @@ def dive(root: LpSolution, cuts: CutSeparator, room: float, settings: Settings) 
 def _dives(
     root: LpSolution, cuts: CutSeparator, cutoff: float, count: int, seed: int, deadline: Deadline
 ) -> csr_array:
-    model, random, seen = root.matrix, np.random.default_rng(seed), set[bytes]()
+    model, random, seen = root.mip, np.random.default_rng(seed), set[bytes]()
     # The LP holds only the rows that bind, and takes the others as they are missed.
     binding = replace(model.only_rows(root.dual != 0), integer=np.zeros(len(model), dtype=bool))
     highs = load(
@@ -73,7 +73,7 @@ def _dives(
         highs.deleteRows(len(added), added)
         highs.changeColsBounds(len(model), columns, model.lower, model.upper)
         highs.setBasis(basis)
-    return csr_array(model.rows[root.matrix.rows.shape[0] :])
+    return csr_array(model.rows[root.mip.rows.shape[0] :])
 
 
 def _solved(highs: highspy.Highs) -> Floats | None:
@@ -82,7 +82,7 @@ def _solved(highs: highspy.Highs) -> Floats | None:
     return np.array(highs.getSolution().col_value) if is_solved else None
 
 
-def _most_missed(model: Matrix, x: Floats) -> Matrix:
+def _most_missed(model: Mip, x: Floats) -> Mip:
     activity = model.rows @ x
     miss = np.maximum(model.row_lower - activity, activity - model.row_upper)
     worst = np.argsort(-miss, kind="stable")[:_ROWS_PER_STEP]

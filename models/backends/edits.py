@@ -9,24 +9,24 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Ints, Mask
 from ..branch_and_cut.requirements.user_rows import UserRows
-from ..formulations.blocks import Program, marks
-from ..formulations.layout import Layout
-from .matrix import Matrix, all_in_row
+from ..formulations.blocks import BlockModel, marks
+from ..formulations.layout import ModelLayout
+from .mip import Mip, all_in_row
 
 
-def weakened(matrix: Matrix, layout: Layout) -> list[str]:
+def weakened(mip: Mip, layout: ModelLayout) -> list[str]:
     """The edits that take something from the formulation, in words: the first of each block."""
     program, edits, first = layout.build(), [], 0
     for variables in program.variables:
         own = slice(first, first + len(variables.keys))
         first = own.stop
-        is_wider = (matrix.lower[own] < 0) | (matrix.upper[own] > variables.upper)
-        is_relaxed = variables.binary & ~matrix.integer[own] & ~matrix.fixed[own]
-        is_fraction = variables.binary & (matrix.lower[own] != np.rint(matrix.lower[own]))
+        is_wider = (mip.lower[own] < 0) | (mip.upper[own] > variables.upper)
+        is_relaxed = variables.binary & ~mip.integer[own] & ~mip.fixed[own]
+        is_fraction = variables.binary & (mip.lower[own] != np.rint(mip.lower[own]))
         for key in variables.keys[is_wider | is_relaxed | is_fraction][:1].tolist():
             change = "is no longer binary" if variables.binary else "has wider bounds"
             edits.append(f"{variables.name}{key} {change}")
-    present = set(_keys(matrix.rows, matrix.row_lower, matrix.row_upper))
+    present = set(_keys(mip.rows, mip.row_lower, mip.row_upper))
     for rows in program.rows:
         is_lost = [key not in present for key in _keys(rows.matrix, rows.lower, rows.upper)]
         for key in rows.keys[is_lost][:1].tolist():
@@ -34,59 +34,59 @@ def weakened(matrix: Matrix, layout: Layout) -> list[str]:
     return edits
 
 
-def side_rows(matrix: Matrix, layout: Layout) -> UserRows | None:
+def user_rows(mip: Mip, layout: ModelLayout) -> UserRows | None:
     """What the user has added to a `cut` model, as rows over the stars, fixings included.
 
     The model must not be `weakened`. None if it has other variables, or restricts any but stars.
     """
     stars, count = layout.stars, len(layout.stars)
-    narrowed = (matrix.lower > 0) | (matrix.upper < 1)
-    if len(matrix) != matrix.own or (matrix.lower > matrix.upper).any() or narrowed[count:].any():
+    narrowed = (mip.lower > 0) | (mip.upper < 1)
+    if len(mip) != mip.own or (mip.lower > mip.upper).any() or narrowed[count:].any():
         return None
-    added = _added_rows(matrix, layout.build())
-    rows = csr_array(matrix.rows[added])
+    added = _added_rows(mip, layout.build())
+    rows = csr_array(mip.rows[added])
     if rows[:, count:].count_nonzero():
         return None
-    banned, forced = matrix.upper[:count] < 1, np.flatnonzero(matrix.lower[:count] > 0)
+    banned, forced = mip.upper[:count] < 1, np.flatnonzero(mip.lower[:count] > 0)
     bans = csr_array(marks(stars.node, stars.size) * banned)[np.unique(stars.node[banned])]
     return UserRows(
         csr_array(sparse.vstack((rows[:, :count], bans, marks(forced, count).T), format="csr")),
         np.concatenate(
-            (matrix.row_lower[added], np.full(bans.shape[0], -np.inf), np.ones(len(forced)))
+            (mip.row_lower[added], np.full(bans.shape[0], -np.inf), np.ones(len(forced)))
         ),
         np.concatenate(
-            (matrix.row_upper[added], np.zeros(bans.shape[0]), np.full(len(forced), np.inf))
+            (mip.row_upper[added], np.zeros(bans.shape[0]), np.full(len(forced), np.inf))
         ),
     )
 
 
-def not_whole(matrix: Matrix, layout: Layout) -> Mask:
+def unfit_for_integers(mip: Mip, layout: ModelLayout) -> Mask:
     """The columns, and then the rows, that keep a solver of integers alone from taking the model.
 
     Whole flows do as well as any, but only while nothing more than whole bounds is asked of them.
     """
-    program, rows = layout.build(), matrix.rows
+    program, rows = layout.build(), mip.rows
     sizes = [len(variables.keys) for variables in program.variables]
     block = np.repeat([variables.name for variables in program.variables], sizes)
-    is_flow = np.pad(block == "flow", (0, len(matrix) - matrix.own))
-    may_be_whole = matrix.integer | matrix.fixed
-    may_be_whole[layout.choices : matrix.own] = True
+    is_flow = np.pad(block == "flow", (0, len(mip) - mip.own))
+    may_be_whole = mip.integer | mip.fixed
+    may_be_whole[layout.choices : mip.own] = True
     bounds, sides = (
-        np.array([matrix.lower, matrix.upper]),
-        np.array([matrix.row_lower, matrix.row_upper]),
+        np.array([mip.lower, mip.upper]),
+        np.array([mip.row_lower, mip.row_upper]),
     )
     has_whole_bounds = ((np.abs(bounds) < 2**40) & (bounds == np.rint(bounds))).all(axis=0)
     is_bound = (np.diff(rows.indptr) == 1) & all_in_row(rows, np.abs(rows.data) == 1)
     is_bound &= (sides == np.rint(sides)).all(axis=0)
-    is_added = np.isin(np.arange(rows.shape[0]), _added_rows(matrix, program))
+    is_added = np.isin(np.arange(rows.shape[0]), _added_rows(mip, program))
     splits_flows = is_added & (abs(rows) @ is_flow > 0) & ~is_bound
-    is_fit = (may_be_whole & has_whole_bounds) | matrix.constants
+    is_fit = (may_be_whole & has_whole_bounds) | mip.constants
     return np.append(~is_fit, splits_flows)
 
 
-def _added_rows(matrix: Matrix, program: Program) -> Ints:
+def _added_rows(mip: Mip, program: BlockModel) -> Ints:
     built_in = {key for rows in program.rows for key in _keys(rows.matrix, rows.lower, rows.upper)}
-    present = _keys(matrix.rows, matrix.row_lower, matrix.row_upper)
+    present = _keys(mip.rows, mip.row_lower, mip.row_upper)
     return np.flatnonzero([key not in built_in for key in present])
 
 

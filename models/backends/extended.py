@@ -20,13 +20,13 @@ from ...runtime.errors import InputError
 from ...runtime.jit.compilation import compile_seconds
 from ..branch_and_cut.defaults import choose_plugins
 from ..branch_and_cut.driver import branch_and_cut
-from ..formulations.layout import Layout
+from ..formulations.layout import ModelLayout
 from .backend import Backend
-from .edits import not_whole, side_rows, weakened
+from .edits import unfit_for_integers, user_rows, weakened
 from .feasibility import loosened, snapped
-from .matrix import Matrix
-from .root_cuts import head_start
-from .search import Search
+from .mip import Mip
+from .root_cuts import find_root_cuts
+from .search import MipSearch
 from .settings import Settings
 
 _NAME = "exact"
@@ -65,56 +65,56 @@ class ModelResult(Result):
 class ExtendedRun:
     """One call's state, which the working thread fills in and the calling thread reads."""
 
-    def __init__(self, layout: Layout, settings: Settings, *, may_go_native: bool) -> None:
+    def __init__(self, layout: ModelLayout, settings: Settings, *, may_go_native: bool) -> None:
         self._layout, self._settings, self._tracker = layout, settings, settings.tracker
         self._may_go_native, self._is_native = may_go_native, False
         self._compiled = compile_seconds()
-        self._matrix: Matrix | None = None
-        self._own_objective: Search | None = None
-        self._least_cost: Search | None = None
+        self._mip: Mip | None = None
+        self._own_objective: MipSearch | None = None
+        self._least_cost: MipSearch | None = None
 
     def work(
         self, backend: Backend, reading: Deadline, find_start: Callable[[], Power | None]
     ) -> None:
         """Optimise the user's objective, if there is one, and then the cost."""
         layout, settings = self._layout, self._settings
-        self._matrix = matrix = _with_whole_bounds(snapped(backend.checked(reading), layout.stars))
-        if settings.solver.integers_only and (unfit := not_whole(matrix, layout)).any():
+        self._mip = mip = _with_whole_bounds(snapped(backend.checked(reading), layout.stars))
+        if settings.solver.integers_only and (unfit := unfit_for_integers(mip, layout)).any():
             name = backend.name(int(unfit.argmax()))
             raise InputError(
                 f"{settings.solver.name} takes only integer variables with bounds below 2^40, and "
                 f"no rows that may split a flow, which rules out {name}; "
                 "use the solver highs or scip."
             )
-        stated = matrix.without_constants()
-        matrix = loosened(matrix, layout.stars).without_constants()
-        total = np.append(layout.stars.cost, np.zeros(len(matrix) - len(layout.stars)))
-        if _minimises(matrix, total):
-            search = self._least_cost = self._search(matrix, total, stated)
+        stated = mip.without_constants()
+        mip = loosened(mip, layout.stars).without_constants()
+        total = np.append(layout.stars.cost, np.zeros(len(mip) - len(layout.stars)))
+        if _minimises(mip, total):
+            search = self._least_cost = self._search(mip, total, stated)
         else:
-            search = self._own_objective = Search(matrix, layout, settings, stated=stated)
+            search = self._own_objective = MipSearch(mip, layout, settings, stated=stated)
         search.reserve(search.admit(fallback(self._tracker.instance)))
         self._tracker.begin("warm_start")
         if (start := find_start()) is not None:
             search.keep(search.admit(start))
-        if layout.recipe.lazy and not self._prepare_cut(search, matrix, start):
+        if layout.recipe.lazy and not self._prepare_cut(search, mip, start):
             return
         search.run()
         if search is self._least_cost or (best := search.solution) is None:
             return
-        as_good = matrix.value(best) - matrix.offset
-        tied = search.matrix.with_rows(csr_array(matrix.cost[None, :]), upper=as_good)
+        as_good = mip.value(best) - mip.offset
+        tied = search.mip.with_rows(csr_array(mip.cost[None, :]), upper=as_good)
         second = self._search(tied, total, search.stated)
         second.keep(best)
         self._least_cost = second
         second.run()
 
-    def _prepare_cut(self, search: Search, matrix: Matrix, start: Power | None) -> bool:
+    def _prepare_cut(self, search: MipSearch, mip: Mip, start: Power | None) -> bool:
         """Let the branch-and-cut do what it can, and return whether anything is left to do."""
         settings, tracker, stars = self._settings, self._tracker, self._layout.stars
-        if weakened(matrix, self._layout):  # its cuts and reductions rest on the whole formulation
+        if weakened(mip, self._layout):  # its cuts and reductions rest on the whole formulation
             return True
-        rows = side_rows(matrix, self._layout) if search is self._least_cost else None
+        rows = user_rows(mip, self._layout) if search is self._least_cost else None
         is_unchanged = rows is not None and not len(rows.lower)
         if rows is not None and self._may_go_native:
             self._is_native = True
@@ -133,22 +133,22 @@ class ExtendedRun:
             if tracker.power is not None:
                 search.keep(search.admit(start := tracker.power))
         if not settings.deadline.expired:
-            known = head_start(stars, start, settings, reduce=is_unchanged)
+            known = find_root_cuts(stars, start, settings, reduce=is_unchanged)
             if known is not None:
                 search.start_from(known)
         return not (self._is_native and settings.deadline.expired)
 
-    def _search(self, matrix: Matrix, total: Floats, stated: Matrix | None) -> Search:
-        by_cost = replace(matrix, cost=total, offset=0.0, sign=1)
-        return Search(by_cost, self._layout, self._settings, minimises_cost=True, stated=stated)
+    def _search(self, mip: Mip, total: Floats, stated: Mip | None) -> MipSearch:
+        by_cost = replace(mip, cost=total, offset=0.0, sign=1)
+        return MipSearch(by_cost, self._layout, self._settings, minimises_cost=True, stated=stated)
 
     def result(self, interrupted: bool, load: Callable[[Floats], dict[str, float]]) -> ModelResult:
         """What is known now; `load` puts the solution into the model."""
-        own, matrix, stars = self._own_objective, self._matrix, self._layout.stars
+        own, mip, stars = self._own_objective, self._mip, self._layout.stars
         last, first = self._least_cost or own, own or self._least_cost
         known = self._tracker.result(_NAME, interrupted=interrupted)
-        if last is None or first is None or matrix is None:
-            return widen(self._explained(known))
+        if last is None or first is None or mip is None:
+            return as_model_result(self._explained(known))
         x, bound = last.solution, first.bound
         if self._is_native:  # the powers then settle every column
             chosen, bound = stars.choice(known.power, exact=True), known.lower_bound
@@ -156,24 +156,24 @@ class ExtendedRun:
         if x is None:
             if bound == math.inf:
                 known = replace(self._tracker.infeasible(_NAME, ()), _reason=_RULED_OUT)
-            return widen(self._explained(known), matrix.sign * bound)
+            return as_model_result(self._explained(known), mip.sign * bound)
         # A search that was left behind may still publish, so the result gets a tracker of its own.
         tracker = Tracker(self._tracker.instance)
         tracker.offer(stars.powers(x[: len(stars)]), self._settings.solver.name)
         tracker.raise_bound(min(known.lower_bound, tracker.cost))
         result = tracker.result(_NAME, interrupted=interrupted)
-        point = matrix.lower.copy()
-        point[~matrix.constants] = x
-        value = matrix.value(point)
+        point = mip.lower.copy()
+        point[~mip.constants] = x
+        value = mip.value(point)
         proved = own is None or value - bound <= OPTIMALITY_GAP * abs(value)
         return replace(
-            widen(result, matrix.sign * min(bound, value)),
+            as_model_result(result, mip.sign * min(bound, value)),
             status=result.status if proved else Status.FEASIBLE,
             runtime=known.runtime,
             history=known.history or (result.history[-1]._replace(seconds=known.runtime),),
             statistics=known.statistics,
             _reason=self._tracker.reason,
-            objective=matrix.sign * value + 0.0,
+            objective=mip.sign * value + 0.0,
             values=load(point),
         )
 
@@ -186,18 +186,18 @@ class ExtendedRun:
         return replace(result, _reason=reason)
 
 
-def widen(result: Result, objective_bound: float = -math.inf) -> ModelResult:
+def as_model_result(result: Result, objective_bound: float = -math.inf) -> ModelResult:
     """The same result, with no objective value."""
     common = {part.name: getattr(result, part.name) for part in fields(Result)}
     return ModelResult(**common, objective_bound=objective_bound + 0.0)
 
 
-def _with_whole_bounds(matrix: Matrix) -> Matrix:
-    lower = np.where(matrix.integer, np.ceil(matrix.lower), matrix.lower)
-    upper = np.where(matrix.integer, np.floor(matrix.upper), matrix.upper)
-    return replace(matrix, lower=lower, upper=upper)
+def _with_whole_bounds(mip: Mip) -> Mip:
+    lower = np.where(mip.integer, np.ceil(mip.lower), mip.lower)
+    upper = np.where(mip.integer, np.floor(mip.upper), mip.upper)
+    return replace(mip, lower=lower, upper=upper)
 
 
-def _minimises(matrix: Matrix, total: Floats) -> bool:
+def _minimises(mip: Mip, total: Floats) -> bool:
     """Whether the objective is the instance's cost."""
-    return matrix.sign == 1 and matrix.offset == 0 and np.array_equal(matrix.cost, total)
+    return mip.sign == 1 and mip.offset == 0 and np.array_equal(mip.cost, total)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from ...network.arrays import Floats
 from ..formulations.cut import CutSeparator
-from .matrix import Matrix
+from .mip import Mip
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class SolverJob:
     """
 
     solver: str
-    matrix: Matrix
+    mip: Mip
     start: Floats | None = None
     gap: float = 0.0
     threads: int = 1

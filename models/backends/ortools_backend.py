@@ -10,10 +10,10 @@ from scipy.sparse import csr_array
 from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError
-from ..formulations.blocks import Program, RowBlock, VariableBlock
+from ..formulations.blocks import BlockModel, RowBlock, VariableBlock
 from .backend import Backend, OutOfTime
 from .job import Solver
-from .matrix import Matrix
+from .mip import Mip
 
 _SOLVERS = {
     "highs": Solver("highs", "run_mathopt"),
@@ -25,7 +25,7 @@ _SOLVERS = {
 class OrToolsBackend(Backend):
     """A `mathopt.Model`, whose variables and rows are named like ``transmit[3,1]``."""
 
-    def __init__(self, program: Program, deadline: Deadline) -> None:
+    def __init__(self, program: BlockModel, deadline: Deadline) -> None:
         proto = model_pb2.ModelProto(name="broadcast")
         for block in program.variables:
             count = len(block.keys)
@@ -55,7 +55,7 @@ class OrToolsBackend(Backend):
         terms = zip(weights.tolist(), map(self.model.get_variable, columns), strict=True)
         return mathopt.LinearExpression(mathopt.fast_sum(a * x for a, x in terms))
 
-    def compile(self, deadline: Deadline) -> Matrix:
+    def compile(self, deadline: Deadline) -> Mip:
         proto = self.model.export_model()
         _refuse_if_not_linear(proto)
         variables, rows, objective = proto.variables, proto.linear_constraints, proto.objective
@@ -73,7 +73,7 @@ class OrToolsBackend(Backend):
             raise OutOfTime
         self._names = list(variables.names), list(rows.names)
         coefficients = np.array(entries.coefficients, dtype=np.float64)
-        return Matrix(
+        return Mip(
             cost=sign * cost,
             lower=np.array(variables.lower_bounds, dtype=np.float64),
             upper=np.array(variables.upper_bounds, dtype=np.float64),
@@ -94,12 +94,12 @@ class OrToolsBackend(Backend):
         return {name: value for name, value in added if name}
 
 
-def model_of(matrix: Matrix) -> mathopt.Model:
+def model_of(mip: Mip) -> mathopt.Model:
     """A model without names."""
     proto = model_pb2.ModelProto()
-    _add_variables(proto, matrix.lower, matrix.upper, matrix.integer)
-    _add_rows(proto, matrix.rows, matrix.row_lower, matrix.row_upper)
-    _set_costs(proto, matrix.cost)
+    _add_variables(proto, mip.lower, mip.upper, mip.integer)
+    _add_rows(proto, mip.rows, mip.row_lower, mip.row_upper)
+    _set_costs(proto, mip.cost)
     return mathopt.Model.from_model_proto(proto)
 
 

@@ -24,11 +24,11 @@ from scipy.sparse import csr_array
 from ...network.arrays import Floats, Ints
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError
-from ..formulations.blocks import Program
+from ..formulations.blocks import BlockModel
 from .backend import Backend, OutOfTime
 from .feasibility import snap
 from .job import Solver
-from .matrix import Matrix
+from .mip import Mip
 from .pyomo_parameters import parameters_of
 
 _LINEAR_PARTS = {
@@ -42,7 +42,7 @@ _CONTINUOUS_SOLVERS = ("ipopt", "cyipopt", "conopt", "path", "scipy", "trustregi
 class PyomoBackend(Backend):
     """A `ConcreteModel` with one indexed component per block of the program."""
 
-    def __init__(self, program: Program, deadline: Deadline) -> None:
+    def __init__(self, program: BlockModel, deadline: Deadline) -> None:
         self.model = model = pyo.ConcreteModel(name="broadcast")
         self._own: list[Any] = []
         for block in program.variables:
@@ -88,7 +88,7 @@ class PyomoBackend(Backend):
         terms = zip(weights.tolist(), self._own[columns.start : columns.stop], strict=True)
         return LinearExpression([MonomialTermExpression(term) for term in terms])
 
-    def compile(self, deadline: Deadline) -> Matrix:
+    def compile(self, deadline: Deadline) -> Mip:
         objective = self._objective()
         reader = _ExpressionReader(self.model, self._own, deadline)
         rows = list(self.model.component_data_objects(pyo.Constraint, active=True))
@@ -110,7 +110,7 @@ class PyomoBackend(Backend):
         lower, upper = np.array(bounds, dtype=np.float64).reshape(-1, 2).T.copy()
         row_lower, row_upper = np.array(sides, dtype=np.float64).reshape(-1, 2).T.copy()
         entries = np.array(data, dtype=np.float64), np.array(indices, dtype=np.int64), start
-        return Matrix(
+        return Mip(
             cost=sign * cost,
             lower=lower,
             upper=upper,
@@ -207,24 +207,24 @@ class _ExpressionReader:
         return generate_standard_repn(replace_expressions(body, self._values), quadratic=False)
 
 
-def model_of(matrix: Matrix) -> Any | None:
+def model_of(mip: Mip) -> Any | None:
     """A plain model with the variables ``x``, or None if a row without any cannot hold."""
-    used = np.diff(matrix.rows.indptr) > 0
-    if ((matrix.row_lower > 0) | (matrix.row_upper < 0))[~used].any():
+    used = np.diff(mip.rows.indptr) > 0
+    if ((mip.row_lower > 0) | (mip.row_upper < 0))[~used].any():
         return None
-    used &= np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
+    used &= np.isfinite(mip.row_lower) | np.isfinite(mip.row_upper)
     model = pyo.ConcreteModel()
-    bounds = list(zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True))
+    bounds = list(zip(mip.lower.tolist(), mip.upper.tolist(), strict=True))
     model.x = pyo.Var(
-        range(len(matrix)),
-        domain=lambda _, column: pyo.Integers if matrix.integer[column] else pyo.Reals,
+        range(len(mip)),
+        domain=lambda _, column: pyo.Integers if mip.integer[column] else pyo.Reals,
         bounds=lambda _, column: bounds[column],
     )
     x = list(model.x.values())
-    terms = zip(matrix.cost.tolist(), x, strict=True)
+    terms = zip(mip.cost.tolist(), x, strict=True)
     model.cost = pyo.Objective(expr=LinearExpression([MonomialTermExpression(t) for t in terms]))
     model.rows = pyo.ConstraintList()
-    for row in _relations(x, matrix.rows[used], matrix.row_lower[used], matrix.row_upper[used]):
+    for row in _relations(x, mip.rows[used], mip.row_lower[used], mip.row_upper[used]):
         model.rows.add(row)
     return model
 

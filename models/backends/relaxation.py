@@ -13,9 +13,9 @@ from ...network.arrays import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
 from ..formulations.cut import CutSeparator
-from ..formulations.layout import Layout
+from ..formulations.layout import ModelLayout
 from ..tolerances import DUAL_FEASIBILITY, PRIMAL_FEASIBILITY, ZERO_VALUE
-from .matrix import Matrix, unseen
+from .mip import Mip, unseen
 from .run_highs import ModelStatus, load
 from .scaling import COST_RANGE, scale, typical_objective
 
@@ -23,28 +23,28 @@ from .scaling import COST_RANGE, scale, typical_objective
 class LpSolution(NamedTuple):
     """A solved LP. The `bound` is inf if it has no solution, and -inf if it is unbounded."""
 
-    matrix: Matrix
+    mip: Mip
     bound: float
     x: Floats
     dual: Floats
     reduced_cost: Floats
 
 
-def rounds(matrix: Matrix, lazy: CutSeparator | None, deadline: Deadline) -> Iterator[LpSolution]:
+def cutting_rounds(mip: Mip, lazy: CutSeparator | None, deadline: Deadline) -> Iterator[LpSolution]:
     """Solve the relaxation of a scaled model until no cut row is violated, or time is up."""
-    relaxed = replace(matrix, integer=np.zeros(len(matrix), dtype=bool))
+    relaxed = replace(mip, integer=np.zeros(len(mip), dtype=bool))
     highs = load(relaxed, deadline, primal_feasibility_tolerance=PRIMAL_FEASIBILITY)
     known: set[bytes] = set()
     while True:
         highs.run()
         status = highs.getModelStatus()
         if status in (ModelStatus.kInfeasible, ModelStatus.kUnbounded):
-            nothing = np.zeros(len(matrix))
+            nothing = np.zeros(len(mip))
             bound = math.inf if status == ModelStatus.kInfeasible else -math.inf
-            yield LpSolution(matrix, bound, nothing, np.ones(matrix.rows.shape[0]), nothing)
+            yield LpSolution(mip, bound, nothing, np.ones(mip.rows.shape[0]), nothing)
         if status != ModelStatus.kOptimal:
             return
-        solved = _with_safe_bound(matrix, highs.getSolution())
+        solved = _with_safe_bound(mip, highs.getSolution())
         yield solved
         if lazy is None:
             return
@@ -53,39 +53,39 @@ def rounds(matrix: Matrix, lazy: CutSeparator | None, deadline: Deadline) -> Ite
         if not cuts.shape[0] or deadline.expired:
             return
         add_rows(highs, cuts, np.ones(cuts.shape[0]), np.full(cuts.shape[0], np.inf))
-        matrix = matrix.with_rows(cuts, lower=1)
+        mip = mip.with_rows(cuts, lower=1)
 
 
-def relaxation(matrix: Matrix, layout: Layout, deadline: Deadline) -> float:
+def relaxation(mip: Mip, layout: ModelLayout, deadline: Deadline) -> float:
     """The optimum of the relaxation, in the model's own units."""
-    if not len(matrix):
-        return matrix.offset if matrix.allows(matrix.cost) else math.inf
+    if not len(mip):
+        return mip.offset if mip.allows(mip.cost) else math.inf
     power = layout.stars.bottleneck()
-    size = typical_objective(matrix, power, layout.stars.size)
+    size = typical_objective(mip, power, layout.stars.size)
     while True:
-        scaled = scale(matrix, power, size)
+        scaled = scale(mip, power, size)
         last = None
-        for solution in rounds(scaled.matrix, layout.lazy_cuts, deadline):
+        for solution in cutting_rounds(scaled.mip, layout.lazy_cuts, deadline):
             last = solution
         if last is None:
             if deadline.expired:
                 return -math.inf
             raise SolverError("HiGHS could not solve the relaxation.")
         if deadline.expired or not (last.x[scaled.clipped] > ZERO_VALUE).any():
-            return last.bound * scaled.cost_unit + matrix.offset
+            return last.bound * scaled.cost_unit + mip.offset
         size *= COST_RANGE  # the solution uses a column whose cost was lowered
 
 
-def _with_safe_bound(matrix: Matrix, solution: highspy.HighsSolution) -> LpSolution:
+def _with_safe_bound(mip: Mip, solution: highspy.HighsSolution) -> LpSolution:
     """Work the bound out from the duals: it then holds whatever the LP's tolerances."""
     dual = np.array(solution.row_dual)
-    side = np.where(dual > 0, matrix.row_lower, matrix.row_upper)
+    side = np.where(dual > 0, mip.row_lower, mip.row_upper)
     dual[np.isinf(side)] = 0
-    reduced = matrix.cost - matrix.rows.T @ dual
-    unbounded = np.isinf(np.where(reduced > 0, matrix.lower, matrix.upper))
+    reduced = mip.cost - mip.rows.T @ dual
+    unbounded = np.isinf(np.where(reduced > 0, mip.lower, mip.upper))
     reduced[unbounded & (np.abs(reduced) <= DUAL_FEASIBILITY)] = 0
-    bound = math.fsum((dual[dual != 0] * side[dual != 0]).tolist()) + matrix.least_value(reduced)
-    return LpSolution(matrix, bound, np.array(solution.col_value), dual, reduced)
+    bound = math.fsum((dual[dual != 0] * side[dual != 0]).tolist()) + mip.least_value(reduced)
+    return LpSolution(mip, bound, np.array(solution.col_value), dual, reduced)
 
 
 def add_rows(highs: highspy.Highs, rows: csr_array, lower: Floats, upper: Floats) -> None:

@@ -32,7 +32,7 @@ class RootCuts(NamedTuple):
         return self._replace(rows=self.rows[:, self.allowed], allowed=self.allowed[self.allowed])
 
 
-def head_start(
+def find_root_cuts(
     stars: StarTable, start: Power | None, settings: Settings, *, reduce: bool
 ) -> RootCuts | None:
     """The root's cuts, which the start meets. None where the branch-and-cut has no root to give.

@@ -9,12 +9,12 @@ import numpy as np
 from ...network.arrays import Floats
 from ...network.result import OPTIMALITY_GAP
 from ...runtime.solver_process import run_job
-from ..formulations.layout import Layout
+from ..formulations.layout import ModelLayout
 from ..tolerances import MIP_SOLVER_GAP
 from .cumulative import Cumulative
 from .feasibility import snap
 from .job import SolverJob, Update
-from .scaling import Scaled
+from .scaling import ScaledMip
 from .settings import Settings
 
 _SEEDS = 2_000_000_000  # every solver takes these
@@ -30,14 +30,14 @@ class SolverRun:
     """Iterate over it for the solver's solutions, which are unchecked, and for true bounds."""
 
     def __init__(
-        self, scaled: Scaled, start: Floats | None, layout: Layout, settings: Settings
+        self, scaled: ScaledMip, start: Floats | None, layout: ModelLayout, settings: Settings
     ) -> None:
         self._scaled = scaled
         self._settings = settings
         self._lazy_cuts = layout.lazy_cuts
         solver = settings.solver
         suits = layout.recipe.lazy and solver.name == "highs"
-        self._view = Cumulative(scaled.matrix, layout.owners if suits else layout.owners[:0])
+        self._view = Cumulative(scaled.mip, layout.owners if suits else layout.owners[:0])
         start = None if start is None else self._view.forth(start / scaled.column_unit)
         seconds = settings.deadline.remaining
         if not solver.live:
@@ -55,7 +55,7 @@ class SolverRun:
             proof_only=start is not None or layout.recipe.lazy,
         )
         # These three are in the solver's units.
-        self._incumbent = math.inf if start is None else float(self._job.matrix.cost @ start)
+        self._incumbent = math.inf if start is None else float(self._job.mip.cost @ start)
         self._claimed_bound = -math.inf
         self._fractional_cost = 0.0
 
@@ -90,7 +90,7 @@ class SolverRun:
     def _unscaled(self, update: Update) -> Update:
         x = update.solution
         if x is not None:
-            model = self._job.matrix
+            model = self._job.mip
             self._incumbent = min(self._incumbent, float(model.cost @ x))
             # A solver's bound can include what its solution pays for being not quite integral.
             integral = model.rounded(x)

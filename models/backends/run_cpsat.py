@@ -9,7 +9,7 @@ from ...network.arrays import Floats
 from ...runtime.errors import SolverError
 from ..tolerances import SHORT_SUM_ROUNDING
 from .job import Report, SolverJob, Update
-from .matrix import Matrix
+from .mip import Mip
 
 _LARGEST_MULTIPLIER = 2.0**23  # of costs and rows, before they are rounded
 _LARGEST_SUM = 2.0**60  # CP-SAT refuses an expression that could overflow 64 bits
@@ -18,26 +18,26 @@ _LARGEST_PRESOLVED = 2.0**20  # on coefficients above 2^31, 9.15's presolve has 
 
 def run(job: SolverJob, report: Report) -> None:
     """Solve a job whose columns all have finite bounds."""
-    matrix = job.matrix
+    mip = job.mip
     model = cp_model.CpModel()
-    lower, upper = np.ceil(matrix.lower), np.floor(matrix.upper)
+    lower, upper = np.ceil(mip.lower), np.floor(mip.upper)
     if (lower > upper).any():
         report(Update(infeasible=True))
         return
     for low, high in zip(lower.tolist(), upper.tolist(), strict=True):
         model.new_int_var(int(low), int(high), "")
     extent = np.maximum(np.abs(lower), np.abs(upper))
-    largest = _add_rows(model, matrix, extent)
+    largest = _add_rows(model, mip, extent)
 
     # Rounding down loses only on the few columns that a solution uses, unless they go below 0.
-    multiplier = _multiplier(matrix.cost, extent)
-    cost = np.floor(matrix.cost * multiplier) * (extent > 0)
-    loss = float((matrix.cost * multiplier - cost) @ np.maximum(-lower, 0))
+    multiplier = _multiplier(mip.cost, extent)
+    cost = np.floor(mip.cost * multiplier) * (extent > 0)
+    loss = float((mip.cost * multiplier - cost) @ np.maximum(-lower, 0))
     model.proto.objective.vars.extend(np.flatnonzero(cost).tolist())
     model.proto.objective.coeffs.extend(cost[cost != 0].astype(np.int64).tolist())
     model.proto.objective.scaling_factor = 1.0
     if job.start is not None:
-        model.proto.solution_hint.vars.extend(range(len(matrix)))
+        model.proto.solution_hint.vars.extend(range(len(mip)))
         model.proto.solution_hint.values.extend(np.rint(job.start).astype(np.int64).tolist())
 
     solver = _solver(job, presolve=largest <= _LARGEST_PRESOLVED)
@@ -76,11 +76,11 @@ class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         self._report(Update(np.array(list(self.response_proto.solution), dtype=np.float64)))
 
 
-def _add_rows(model: cp_model.CpModel, matrix: Matrix, extent: Floats) -> float:
+def _add_rows(model: cp_model.CpModel, mip: Mip, extent: Floats) -> float:
     """Add the rows in integers, and return the largest coefficient."""
-    rows = matrix.rows
+    rows = mip.rows
     largest = 0.0
-    sides = zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
+    sides = zip(mip.row_lower.tolist(), mip.row_upper.tolist(), strict=True)
     for begin, end, (low, high) in zip(rows.indptr, rows.indptr[1:], sides, strict=False):
         columns, exact = rows.indices[begin:end], rows.data[begin:end]
         is_integral = (exact == np.rint(exact)).all()

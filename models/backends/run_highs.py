@@ -9,7 +9,7 @@ import numpy as np
 from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
 from .job import HIGHS_FOR_PROOF, Report, SolverJob, Update
-from .matrix import Matrix
+from .mip import Mip
 
 ModelStatus = highspy.HighsModelStatus
 _VERDICTS = {
@@ -19,29 +19,29 @@ _VERDICTS = {
 }
 
 
-def load(matrix: Matrix, deadline: Deadline | None = None, **options: Any) -> highspy.Highs:
+def load(mip: Mip, deadline: Deadline | None = None, **options: Any) -> highspy.Highs:
     """A silent HiGHS that holds the model, and gives up at the deadline if there is one."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolverError(f"HiGHS refused the value {value} for {name}.")
-    rows = matrix.rows
+    rows = mip.rows
     status = highs.passModel(
-        len(matrix),
+        len(mip),
         rows.shape[0],
         rows.nnz,
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMinimize),
-        matrix.offset,
-        matrix.cost,
-        matrix.lower,
-        matrix.upper,
-        matrix.row_lower,
-        matrix.row_upper,
+        mip.offset,
+        mip.cost,
+        mip.lower,
+        mip.upper,
+        mip.row_lower,
+        mip.row_upper,
         rows.indptr.astype(np.int32),
         rows.indices.astype(np.int32),
         rows.data,
-        matrix.integer.astype(np.int32),
+        mip.integer.astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model, whose numbers may span too wide a range.")
@@ -56,7 +56,7 @@ def run(job: SolverJob, report: Report) -> None:
     options: dict[str, Any] = {"mip_rel_gap": job.gap, "mip_abs_gap": 0.0}
     if job.proof_only:  # the HiGHS inside OR-Tools is too old for the last of these
         options |= HIGHS_FOR_PROOF | {"mip_allow_cut_separation_at_nodes": False}
-    highs = load(job.matrix, threads=job.threads, random_seed=job.seed, **options)
+    highs = load(job.mip, threads=job.threads, random_seed=job.seed, **options)
     if job.start is not None:
         start = highspy.HighsSolution()
         start.col_value = job.start.tolist()
@@ -76,7 +76,7 @@ def run(job: SolverJob, report: Report) -> None:
     highs.setOptionValue("time_limit", job.seconds)
     highs.run()
     report(Update(subproblems=max(highs.getInfo().mip_node_count, 0)))
-    report(_outcome(highs, is_mip=bool(job.matrix.integer.any())))
+    report(_outcome(highs, is_mip=bool(job.mip.integer.any())))
 
 
 def _outcome(highs: highspy.Highs, *, is_mip: bool) -> Update:

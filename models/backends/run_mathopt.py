@@ -22,7 +22,7 @@ _VERDICTS = {
 
 def run(job: SolverJob, report: Report) -> None:
     """Solve a job."""
-    model = model_of(job.matrix)
+    model = model_of(job.mip)
     columns = list(model.variables())
     hints = mathopt.ModelSolveParameters()
     if job.start is not None:
@@ -39,7 +39,7 @@ def run(job: SolverJob, report: Report) -> None:
     if reason in (_Reason.OPTIMAL, _Reason.FEASIBLE, _Reason.NO_SOLUTION_FOUND):
         found = result.has_primal_feasible_solution()
         solution = np.array(result.variable_values(columns)) if found else None
-        trusted = reason == _Reason.OPTIMAL or job.matrix.integer.any()
+        trusted = reason == _Reason.OPTIMAL or job.mip.integer.any()
         report(Update(solution, result.dual_bound() if trusted else -math.inf))
     elif reason in _VERDICTS:
         report(_VERDICTS[reason])
@@ -98,7 +98,7 @@ class _ScipCallback:
         x = np.zeros(len(self._columns))
         x[[column.id for column in data.solution]] = list(data.solution.values())
         if integral:
-            x = np.where(self._job.matrix.integer, np.rint(x), x)
+            x = np.where(self._job.mip.integer, np.rint(x), x)
         if cuts is not None and not (integral and cuts.hold(x)):
             rows = cuts.violated(x, lambda: not integral and time.monotonic() > self._job.end)
             self._report(Update(cuts=rows.shape[0]))

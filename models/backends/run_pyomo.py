@@ -23,7 +23,7 @@ _INFINITE = 1e20  # what solvers print for no bound
 
 def run(job: SolverJob, report: Report) -> None:
     """Solve a job."""
-    model = model_of(job.matrix)
+    model = model_of(job.mip)
     if model is None:
         report(Update(infeasible=True))
         return
@@ -54,7 +54,7 @@ def run(job: SolverJob, report: Report) -> None:
     bound = _bound(results)
     if termination == _Termination.optimal and solution is not None:
         # Logs round the bound, so it is worked out from the solution and the gap that was set.
-        value = float(job.matrix.cost @ solution)
+        value = float(job.mip.cost @ solution)
         takes_a_gap = parameters_of(job.solver).gap is not None
         bound = value - abs(value) * job.gap if takes_a_gap else min(bound, value)
     else:
@@ -100,9 +100,9 @@ def _solution(job: SolverJob, model: Any, solver: Any, results: Any) -> np.ndarr
         solver.load_vars()
     else:
         return None
-    matrix = job.matrix
-    x = np.clip([column.value or 0.0 for column in model.x.values()], matrix.lower, matrix.upper)
+    mip = job.mip
+    x = np.clip([column.value or 0.0 for column in model.x.values()], mip.lower, mip.upper)
     # At a limit, some solvers hand back the relaxation's solution, and some a point of no meaning.
-    is_integral = np.abs(x - np.rint(x))[matrix.integer].max(initial=0) < LOG_PRECISION
-    is_feasible = optimal or not matrix.violated_rows(x, LOG_PRECISION).any()
+    is_integral = np.abs(x - np.rint(x))[mip.integer].max(initial=0) < LOG_PRECISION
+    is_feasible = optimal or not mip.violated_rows(x, LOG_PRECISION).any()
     return x if is_integral and is_feasible else None

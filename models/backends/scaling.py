@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from ...network.arrays import Floats, Mask
 from ...network.radio import ROUNDING
 from ..tolerances import MIP_BOUND_SLACK, SHORT_SUM_ROUNDING
-from .matrix import Matrix, all_in_row, row_of
+from .mip import Mip, all_in_row, row_of
 
 # Solvers work to absolute tolerances near 1e-6, so the units are chosen to make those tiny.
 _OBJECTIVE_SIZE = 2.0**19  # about the optimum, as the solver sees it
@@ -34,13 +34,13 @@ class CoefficientTooLarge(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Scaled:
+class ScaledMip:
     """A model for a solver. Multiply by `column_unit` and `cost_unit` to get back.
 
     `clipped` marks the columns whose costs were lowered.
     """
 
-    matrix: Matrix
+    mip: Mip
     column_unit: Floats
     cost_unit: float
     offset: float
@@ -54,93 +54,93 @@ class Scaled:
         return (bound - slack) * self.cost_unit + self.offset
 
 
-def scale(matrix: Matrix, power: float, objective: float) -> Scaled:
+def scale(mip: Mip, power: float, objective: float) -> ScaledMip:
     """Scale for powers of about `power`, and an optimum of about `objective` without the offset."""
-    unit, row_size = _units(matrix, power)
+    unit, row_size = _units(mip, power)
     cost_unit = max(float(_power_of_two(np.array(objective))) / _OBJECTIVE_SIZE, math.ulp(0.0))
     with np.errstate(over="ignore"):
-        lower, upper = _clipped_limits(matrix.lower / unit, matrix.upper / unit)
-        cost = matrix.cost * unit / cost_unit
-    clipped = (cost > _OBJECTIVE_SIZE * COST_RANGE) & (matrix.lower >= 0)
+        lower, upper = _clipped_limits(mip.lower / unit, mip.upper / unit)
+        cost = mip.cost * unit / cost_unit
+    clipped = (cost > _OBJECTIVE_SIZE * COST_RANGE) & (mip.lower >= 0)
     cost[clipped] = _OBJECTIVE_SIZE * COST_RANGE
-    scaled = _with_scaled_rows(matrix, unit, row_size)
+    scaled = _with_scaled_rows(mip, unit, row_size)
     scaled = replace(scaled, cost=cost, offset=0.0, lower=lower, upper=upper)
-    return Scaled(scaled, unit, cost_unit, matrix.offset, clipped)
+    return ScaledMip(scaled, unit, cost_unit, mip.offset, clipped)
 
 
-def _with_scaled_rows(matrix: Matrix, column_unit: Floats, row_size: Floats) -> Matrix:
+def _with_scaled_rows(mip: Mip, column_unit: Floats, row_size: Floats) -> Mip:
     """Rows of small integers stay as they are. The others are brought to `_ROW_SIZE`."""
-    rows = matrix.rows
+    rows = mip.rows
     row = row_of(rows)
     data = rows.data * column_unit[rows.indices]
     is_plain = all_in_row(rows, (data == np.rint(data)) & (np.abs(data) <= _ROW_SIZE))
     row_unit = np.where(is_plain, 1.0, _power_of_two(row_size) / _ROW_SIZE)
     data = data / row_unit[row]
     with np.errstate(over="ignore"):
-        low, high = _clipped_limits(matrix.row_lower / row_unit, matrix.row_upper / row_unit)
-    positive = (matrix.lower >= 0)[rows.indices]
+        low, high = _clipped_limits(mip.row_lower / row_unit, mip.row_upper / row_unit)
+    positive = (mip.lower >= 0)[rows.indices]
     data = np.where(positive & np.isinf(low)[row], np.minimum(data, _ROW_SIZE * _ROW_RANGE), data)
     data = np.where(positive & np.isinf(high)[row], np.maximum(data, -_ROW_SIZE * _ROW_RANGE), data)
     if (is_too_large := np.abs(data) >= _LARGEST_COEFFICIENT).any():
         raise CoefficientTooLarge(row[is_too_large][0])
-    return replace(matrix, rows=_with_data(rows, data), row_lower=low, row_upper=high)
+    return replace(mip, rows=_with_data(rows, data), row_lower=low, row_upper=high)
 
 
-def with_tight_big_m(matrix: Matrix) -> Matrix:
+def with_tight_big_m(mip: Mip) -> Mip:
     """Lower each "big M" to about what it takes to switch its row off. No solution changes.
 
     Solvers accept 1e-6 as the integer 0, so ``power <= 1e6 * on`` can hold while `on` is off.
     """
-    rows = matrix.rows
+    rows = mip.rows
     row = row_of(rows)
-    one_sided = np.isinf(matrix.row_lower) != np.isinf(matrix.row_upper)
-    sign = np.where(np.isinf(matrix.row_lower), 1.0, -1.0)  # turns each into terms <= side
+    one_sided = np.isinf(mip.row_lower) != np.isinf(mip.row_upper)
+    sign = np.where(np.isinf(mip.row_lower), 1.0, -1.0)  # turns each into terms <= side
     data = sign[row] * rows.data
-    side = np.where(one_sided, np.where(sign > 0, matrix.row_upper, -matrix.row_lower), 0.0)
+    side = np.where(one_sided, np.where(sign > 0, mip.row_upper, -mip.row_lower), 0.0)
 
     def by_row(values: Floats) -> Floats:
         return np.bincount(row, values, minlength=len(side)).astype(np.float64)
 
-    extreme = np.where(data > 0, matrix.upper[rows.indices], matrix.lower[rows.indices])
+    extreme = np.where(data > 0, mip.upper[rows.indices], mip.lower[rows.indices])
     most = data * np.where(data == 0, 0.0, extreme)
     excess = by_row(most) - side + ROUNDING * (by_row(np.abs(most)) + np.abs(side))
     enough = np.where(excess > 0, 2 * _power_of_two(excess), 1.0)
     enough[~one_sided | np.isinf(excess)] = np.inf
-    switch = matrix.binary & (matrix.lower < matrix.upper)
+    switch = mip.binary & (mip.lower < mip.upper)
     big = switch[rows.indices] & (np.abs(data) > enough[row])
     if not big.any():
-        return matrix
+        return mip
     lowered = np.where(big, np.copysign(enough[row], data), data)
     side = (side - by_row(data * (big & (data > 0)))) + by_row(lowered * (big & (data > 0)))
     return replace(
-        matrix,
+        mip,
         rows=_with_data(rows, sign[row] * lowered),
-        row_lower=np.where(one_sided & (sign < 0), -side, matrix.row_lower),
-        row_upper=np.where(one_sided & (sign > 0), side, matrix.row_upper),
+        row_lower=np.where(one_sided & (sign < 0), -side, mip.row_lower),
+        row_upper=np.where(one_sided & (sign > 0), side, mip.row_upper),
     )
 
 
-def typical_objective(matrix: Matrix, power: float, nodes: int) -> float:
+def typical_objective(mip: Mip, power: float, nodes: int) -> float:
     """A guess at the optimum's size, to use until there is a solution."""
-    terms = np.abs(matrix.cost) * _typical_values(matrix, _units(matrix, power)[0])
+    terms = np.abs(mip.cost) * _typical_values(mip, _units(mip, power)[0])
     terms = terms[terms > 0]
     return float(np.clip(power, terms.min(), terms.max())) * math.sqrt(nodes) if len(terms) else 1.0
 
 
-def _units(matrix: Matrix, power: float) -> tuple[Floats, Floats]:
+def _units(mip: Mip, power: float) -> tuple[Floats, Floats]:
     """A unit for each column, and the size of each row's terms in a typical solution.
 
     The formulation's columns and integer ones keep the unit 1. A user's continuous column takes
     its unit from the rows that tie it to columns whose unit is settled.
     """
-    rows = matrix.rows
+    rows = mip.rows
     row = row_of(rows)
-    unit = np.ones(len(matrix))
-    settled = ~_is_adjustable(matrix)
-    sides = np.nan_to_num([matrix.row_lower, matrix.row_upper], posinf=0, neginf=0)
+    unit = np.ones(len(mip))
+    settled = ~_is_adjustable(mip)
+    sides = np.nan_to_num([mip.row_lower, mip.row_upper], posinf=0, neginf=0)
     side = np.abs(sides).max(axis=0)
     while True:
-        terms = np.abs(rows.data) * _typical_values(matrix, unit)[rows.indices]
+        terms = np.abs(rows.data) * _typical_values(mip, unit)[rows.indices]
         known = settled[rows.indices] & (terms > 0)
         least, most = np.full(rows.shape[0], np.inf), np.zeros(rows.shape[0])
         np.minimum.at(least, row[known], terms[known])
@@ -157,12 +157,12 @@ def _units(matrix: Matrix, power: float) -> tuple[Floats, Floats]:
         settled[columns] = True
 
 
-def _is_adjustable(matrix: Matrix) -> Mask:
-    return ~matrix.integer & (np.arange(len(matrix)) >= matrix.own)
+def _is_adjustable(mip: Mip) -> Mask:
+    return ~mip.integer & (np.arange(len(mip)) >= mip.own)
 
 
-def _typical_values(matrix: Matrix, unit: Floats) -> Floats:
-    return np.where(_is_adjustable(matrix), unit * _ROW_SIZE, 1.0)
+def _typical_values(mip: Mip, unit: Floats) -> Floats:
+    return np.where(_is_adjustable(mip), unit * _ROW_SIZE, 1.0)
 
 
 def _clipped_limits(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

@@ -9,20 +9,20 @@ from ...network.arrays import Floats, Power
 from ...network.result import OPTIMALITY_GAP
 from ...network.verify import verify
 from ...runtime.errors import InputError, SolverError
-from ..formulations.layout import Layout
+from ..formulations.layout import ModelLayout
 from .completion import UNBOUNDED, complete, cover_cuts, no_good_cuts
 from .dives import dive
 from .edits import weakened
 from .feasibility import snap
-from .matrix import Matrix, unseen
-from .relaxation import rounds
+from .mip import Mip, unseen
+from .relaxation import cutting_rounds
 from .root_cuts import RootCuts
 from .run import SolverRun
-from .scaling import Scaled, scale, typical_objective, with_tight_big_m
+from .scaling import ScaledMip, scale, typical_objective, with_tight_big_m
 from .settings import Settings
 
 
-class Search:
+class MipSearch:
     """The best solution of a model and a true bound, both in the model's own units.
 
     One that `minimises_cost` passes both on to the tracker as they come. If the model has been
@@ -38,14 +38,14 @@ class Search:
 
     def __init__(
         self,
-        matrix: Matrix,
-        layout: Layout,
+        mip: Mip,
+        layout: ModelLayout,
         settings: Settings,
         *,
         minimises_cost: bool = False,
-        stated: Matrix | None = None,
+        stated: Mip | None = None,
     ) -> None:
-        self.matrix = matrix
+        self.mip = mip
         self.stated = stated
         self.best: Floats | None = None
         self.value = math.inf
@@ -60,13 +60,13 @@ class Search:
         self._cutoff = math.inf  # no solution that the root's cuts rule out costs less
         self._added: set[bytes] = set()
         self._edits: list[str] = []  # those that let a solver's answer be no broadcast
-        self._has_integral_objective = matrix.has_integral_objective
+        self._has_integral_objective = mip.has_integral_objective
 
     @property
     def solution(self) -> Floats | None:
         """The better of `best` and the solution in reserve."""
         known = [x for x in (self.best, self._reserve) if x is not None]
-        return min(known, key=self.matrix.value, default=None)
+        return min(known, key=self.mip.value, default=None)
 
     def within(self, gap: float) -> bool:
         """Whether the best solution is proved to be within a gap of the optimum."""
@@ -77,19 +77,19 @@ class Search:
         choices = self._layout.choose(self._stars.choice(power))
         if not self._is_broadcast(choices):
             return None
-        return self._completed(choices, np.zeros(len(self.matrix) - self.matrix.own))
+        return self._completed(choices, np.zeros(len(self.mip) - self.mip.own))
 
     def start_from(self, root: RootCuts) -> None:
         """Take cuts on the stars, and fix the stars that are not allowed to zero."""
-        matrix = self.matrix.with_rows(root.rows, lower=root.rhs)
-        is_fixed = np.pad(~root.allowed, (0, len(matrix) - len(self._stars)))
-        self.matrix = matrix.fixing(is_fixed, np.zeros(len(matrix)))
+        mip = self.mip.with_rows(root.rows, lower=root.rhs)
+        is_fixed = np.pad(~root.allowed, (0, len(mip) - len(self._stars)))
+        self.mip = mip.fixing(is_fixed, np.zeros(len(mip)))
         self._cutoff = root.cutoff
 
     def keep(self, x: Floats | None) -> None:
         """Take an admitted solution if it is the best so far."""
-        if x is not None and self.matrix.value(x) < self.value:
-            self.best, self.value = x, self.matrix.value(x)
+        if x is not None and self.mip.value(x) < self.value:
+            self.best, self.value = x, self.mip.value(x)
             self._changed()
 
     def reserve(self, x: Floats | None) -> None:
@@ -108,12 +108,12 @@ class Search:
             scaled = self._scaled()
             is_closed = self._solve(scaled)
             # Another run helps only with new rows, or with units that suit the solution better.
-            has_new_rows = self.matrix.rows.shape[0] > scaled.matrix.rows.shape[0]
+            has_new_rows = self.mip.rows.shape[0] > scaled.mip.rows.shape[0]
             if self._finished() or has_new_rows or self._scaled().cost_unit != scaled.cost_unit:
                 continue
             if self.stated is not None and (x := self.solution) is not None and is_closed:
                 # The gap may be due to the tolerance, so only what the solution needs of it stays.
-                self.matrix = self.matrix.within(self.stated).admitting(x)
+                self.mip = self.mip.within(self.stated).admitting(x)
                 self.stated = None
                 continue
             if self._edits:
@@ -129,26 +129,26 @@ class Search:
         gap = max(self._settings.gap, OPTIMALITY_GAP)
         return self._deadline.expired or self.bound == math.inf or self.within(gap)
 
-    def _scaled(self) -> Scaled:
-        size = 0.0 if self.best is None else abs(self.value - self.matrix.offset)
-        size = size or typical_objective(self.matrix, self._typical_power, self._stars.size)
-        return scale(with_tight_big_m(self.matrix.without_zeros()), self._typical_power, size)
+    def _scaled(self) -> ScaledMip:
+        size = 0.0 if self.best is None else abs(self.value - self.mip.offset)
+        size = size or typical_objective(self.mip, self._typical_power, self._stars.size)
+        return scale(with_tight_big_m(self.mip.without_zeros()), self._typical_power, size)
 
     def _presolve(self) -> None:
         """Take the bound that needs no solver, and settle models that are empty or unbounded."""
-        matrix = self.matrix
-        if (matrix.lower > matrix.upper).any() or (matrix.row_lower > matrix.row_upper).any():
+        mip = self.mip
+        if (mip.lower > mip.upper).any() or (mip.row_lower > mip.row_upper).any():
             self._raise_bound(math.inf)
-        self._raise_bound(matrix.least_value(matrix.cost) + matrix.offset)
-        if not len(matrix):
+        self._raise_bound(mip.least_value(mip.cost) + mip.offset)
+        if not len(mip):
             self.keep(self.admit(np.zeros(self._stars.size)))
             self._raise_bound(self.value)
-        if (matrix.cost >= 0).all() and (matrix.lower >= 0).all():
+        if (mip.cost >= 0).all() and (mip.lower >= 0).all():
             return
         # The relaxation is asked, since not every solver reports an unbounded model as such.
-        model = self._scaled().matrix
+        model = self._scaled().mip
         if model.least_value(model.cost) == -math.inf and any(
-            solved.bound == -math.inf for solved in rounds(model, None, self._deadline)
+            solved.bound == -math.inf for solved in cutting_rounds(model, None, self._deadline)
         ):
             raise InputError(UNBOUNDED)
 
@@ -158,27 +158,27 @@ class Search:
         self._settings.tracker.count(lp_solver="highs")
         scaled = self._scaled()
         last = None
-        for last in rounds(scaled.matrix, self._layout.cuts, self._deadline):
+        for last in cutting_rounds(scaled.mip, self._layout.cuts, self._deadline):
             self._raise_bound(scaled.true_bound(last.bound), at_root=True)
             if self._finished():
                 break
         if last is None:
             return
-        self._add(last.matrix.rows[self.matrix.rows.shape[0] :], 1)
+        self._add(last.mip.rows[self.mip.rows.shape[0] :], 1)
         gap = math.inf
         if self.best is not None:  # whatever is as good as the best stays
             gap = (self.value - scaled.true_bound(last.bound)) / scaled.cost_unit
-            useless = self.matrix.binary & (last.reduced_cost > gap) & (self.best == 0)
-            self.matrix = self.matrix.fixing(useless & (self.matrix.lower == 0), self.best)
+            useless = self.mip.binary & (last.reduced_cost > gap) & (self.best == 0)
+            self.mip = self.mip.fixing(useless & (self.mip.lower == 0), self.best)
         if not (self._finished() or self._settings.solver.lazy or self._layout.layers):
             self._add(dive(last, self._layout.cuts, gap, self._settings), 1)
 
-    def _solve(self, scaled: Scaled) -> bool:
+    def _solve(self, scaled: ScaledMip) -> bool:
         """Run the solver once, and return whether it holds its own solution to be proved."""
         run = SolverRun(scaled, self.best, self._layout, self._settings)
         for update in run:
             if update.unbounded and (
-                not update.infeasible or math.isinf(scaled.matrix.least_value(scaled.matrix.cost))
+                not update.infeasible or math.isinf(scaled.mip.least_value(scaled.mip.cost))
             ):
                 raise InputError(UNBOUNDED)
             if update.solution is not None:
@@ -190,17 +190,17 @@ class Search:
     def _examine(self, x: Floats) -> None:
         """Keep a solver's solution, or add rows that rule it out."""
         choices = self._layout.choices
-        x = self.matrix.rounded(x)
+        x = self.mip.rounded(x)
         x[:choices] = snap(x[:choices])  # the user may have made them continuous
         if not self._is_broadcast(x[:choices]):
             self._cut_off(x)
             return
         # The solver's flows are only right to its tolerance, so exact ones are tried first.
-        admitted = self._completed(x, x[self.matrix.own :])
+        admitted = self._completed(x, x[self.mip.own :])
         if admitted is not None:
-            self._add(*cover_cuts(self.matrix, x))
+            self._add(*cover_cuts(self.mip, x))
         elif not self._deadline.expired:
-            self._add(*no_good_cuts(self.matrix, x, choices))
+            self._add(*no_good_cuts(self.mip, x, choices))
         self.keep(admitted)
 
     def _cut_off(self, x: Floats) -> None:
@@ -208,7 +208,7 @@ class Search:
         cuts = self._layout.lazy_cuts
         if cuts is not None and self._add(cuts.violated(x, lambda: self._deadline.expired), 1.0):
             return
-        self._edits = self._edits or weakened(self.matrix, self._layout)
+        self._edits = self._edits or weakened(self.mip, self._layout)
         if cuts is None and not self._edits:
             name = self._settings.solver.name
             raise SolverError(f"the answer of {name} does not reach every target.")
@@ -226,9 +226,9 @@ class Search:
     def _completed(self, choices: Floats, user_values: Floats) -> Floats | None:
         """A solution with these choices: of the `stated` model if it has one."""
         x = np.append(self._layout.complete(choices), user_values)
-        exact = [] if self.stated is None else [self.matrix.within(self.stated)]
-        for matrix in (*exact, self.matrix):
-            found = complete(matrix, x, self._layout.choices, self._typical_power, self._deadline)
+        exact = [] if self.stated is None else [self.mip.within(self.stated)]
+        for mip in (*exact, self.mip):
+            found = complete(mip, x, self._layout.choices, self._typical_power, self._deadline)
             if found is not None:
                 return found
         return None
@@ -237,7 +237,7 @@ class Search:
         """Add the rows that are new, and return whether any was."""
         if (new := unseen(rows, self._added)).size:
             sides = np.broadcast_to(lower, rows.shape[0])
-            self.matrix = self.matrix.with_rows(rows[new], lower=sides[new])
+            self.mip = self.mip.with_rows(rows[new], lower=sides[new])
             self._settings.tracker.count(cuts=len(new))
         return new.size > 0
 
@@ -252,7 +252,7 @@ class Search:
             self._settings.tracker.record(root_bound=min(self.bound, self.value))
 
     def _changed(self) -> None:
-        value = math.inf if (x := self.solution) is None else self.matrix.value(x)
+        value = math.inf if (x := self.solution) is None else self.mip.value(x)
         if self.bound > value + OPTIMALITY_GAP * abs(value):
             claim = "no solution" if self.bound == math.inf else f"none below {self.bound!r}"
             raise SolverError(

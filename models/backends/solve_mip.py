@@ -6,12 +6,12 @@ from ...network.instance import Instance
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
 from ..bounds.path_bound import useful_links
-from ..formulations.layout import Layout
+from ..formulations.layout import ModelLayout
 from ..formulations.stars import StarTable
 from .backend import OutOfTime
 from .pairings import check_size, find_backend, find_recipe, find_solver
-from .root_cuts import head_start
-from .search import Search
+from .root_cuts import find_root_cuts
+from .search import MipSearch
 from .settings import Settings
 
 
@@ -44,17 +44,17 @@ def solve_mip(
         backend, find_solver(backend, solver), tracker, deadline, gap, threads, seed
     )
     stars = StarTable.of(instance)
-    root = head_start(stars, start, settings, reduce=True) if recipe.lazy else None
+    root = find_root_cuts(stars, start, settings, reduce=True) if recipe.lazy else None
     if root is not None:
         stars = stars.only(root.allowed)
         root = root.on_allowed()
     elif start is not None:
         stars = StarTable.of(instance, useful_links(instance, tracker.cost))
-    layout = Layout.of(recipe, instance, stars)
+    layout = ModelLayout.of(recipe, instance, stars)
     tracker.begin("model")
     with suppress(OutOfTime):
-        matrix = find_backend(backend)(layout.build(), deadline).compile(deadline)
-        search = Search(matrix, layout, settings, minimises_cost=True)
+        mip = find_backend(backend)(layout.build(), deadline).compile(deadline)
+        search = MipSearch(mip, layout, settings, minimises_cost=True)
         if start is not None:
             search.keep(search.admit(start))
         if root is not None:

@@ -40,7 +40,7 @@ class RowBlock:
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class BlockModel:
     """Minimise the cost of the chosen stars, which are the first block of variables."""
 
     stars: StarTable
@@ -71,7 +71,7 @@ class Recipe:
         Whether the program holds only some of the cut rows, and the rest must be separated.
     """
 
-    build: Callable[[StarTable], Program]
+    build: Callable[[StarTable], BlockModel]
     complete: Callable[[StarTable, Floats], Floats]
     size: Callable[[InstanceSize], tuple[float, float]]
     lazy: bool = False

@@ -9,7 +9,7 @@ from scipy.sparse import csgraph, csr_array
 
 from ...network.arrays import Floats, Ints, Mask
 from ..tolerances import MIP_CUT_VIOLATION
-from .blocks import InstanceSize, Program, Recipe, RowBlock, one_level, rows, shifted, transmit
+from .blocks import BlockModel, InstanceSize, Recipe, RowBlock, one_level, rows, shifted, transmit
 from .stars import FREE, StarTable
 
 _UNIT = 1 << 28  # scipy's maximum flow takes 32-bit integers
@@ -137,8 +137,8 @@ def heard(stars: StarTable) -> RowBlock:
     return rows("heard", doc, targets[:, None], [entering], lower=1)
 
 
-def _build(stars: StarTable) -> Program:
-    return Program(stars, [transmit(stars)], [one_level(stars), heard(stars)])
+def _build(stars: StarTable) -> BlockModel:
+    return BlockModel(stars, [transmit(stars)], [one_level(stars), heard(stars)])
 
 
 def _size(shape: InstanceSize) -> tuple[float, float]:

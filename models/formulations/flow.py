@@ -6,8 +6,8 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats, Ints, Mask
 from .blocks import (
+    BlockModel,
     InstanceSize,
-    Program,
     Recipe,
     VariableBlock,
     net_inflow,
@@ -18,7 +18,7 @@ from .blocks import (
 from .stars import FREE, StarTable, spans
 
 
-def _build(stars: StarTable) -> Program:
+def _build(stars: StarTable) -> BlockModel:
     targets = stars.targets
     carried = _carried(stars)
     links = np.column_stack((stars.tail, stars.head))
@@ -56,7 +56,7 @@ def _build(stars: StarTable) -> Program:
         [-stars.at_least(np.tile(levels, len(targets))[needed]), beyond[needed]],
         upper=0,
     )
-    return Program(stars, [transmit(stars), flow], [one_level(stars), balance, capacity])
+    return BlockModel(stars, [transmit(stars), flow], [one_level(stars), balance, capacity])
 
 
 def _carried(stars: StarTable) -> Mask:

@@ -12,7 +12,7 @@ from ...network.arrays import Floats, Ints
 from ...network.instance import Instance
 from ...network.reduction import hop_limit
 from .blocks import (
-    Program,
+    BlockModel,
     Recipe,
     RowBlock,
     VariableBlock,
@@ -28,7 +28,7 @@ from .stars import StarTable
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class ModelLayout:
     """The columns of a program: the stars, their copies if hops are limited, then the recipe's.
 
     Caps, levels, prices and overheads are all in the `stars`.
@@ -40,7 +40,7 @@ class Layout:
     max_transmitters: int | None = None
 
     @classmethod
-    def of(cls, recipe: Recipe, instance: Instance, stars: StarTable | None = None) -> Layout:
+    def of(cls, recipe: Recipe, instance: Instance, stars: StarTable | None = None) -> ModelLayout:
         """The layout over all the instance's stars, or over the given ones."""
         stars = StarTable.of(instance) if stars is None else stars
         hops = hop_limit(instance)
@@ -70,7 +70,7 @@ class Layout:
         copies = self.layers.copies.node if self.layers else self.stars.node[:0]
         return np.append(self.stars.node, self.stars.size + copies)
 
-    def build(self) -> Program:
+    def build(self) -> BlockModel:
         """The variables and rows."""
         program = self.recipe.build(self.cuts.stars)
         if self.layers is not None:
@@ -99,7 +99,7 @@ class Layout:
         return self.cuts.rows(sets[sets[:, self.cuts.stars.targets].any(axis=1)])
 
 
-def _with_hops(program: Program, layers: Layers) -> Program:
+def _with_hops(program: BlockModel, layers: Layers) -> BlockModel:
     """Put the nodes' own stars before a program on the layers, and tie the copies to them."""
     stars = layers.stars
     doc = "[h, u, l]: node u transmits at level l, and makes hop h"
@@ -121,4 +121,4 @@ def _with_hops(program: Program, layers: Layers) -> Program:
         for block in program.rows
         if block.name not in {row.name for row in outer}
     ]
-    return Program(stars, [transmit(stars), hop, *program.variables[1:]], [*outer, *inner])
+    return BlockModel(stars, [transmit(stars), hop, *program.variables[1:]], [*outer, *inner])

@@ -6,8 +6,8 @@ from scipy.sparse import csr_array
 
 from ...network.arrays import Floats
 from .blocks import (
+    BlockModel,
     InstanceSize,
-    Program,
     Recipe,
     VariableBlock,
     marks,
@@ -19,7 +19,7 @@ from .blocks import (
 from .stars import FREE, StarTable
 
 
-def _build(stars: StarTable) -> Program:
+def _build(stars: StarTable) -> BlockModel:
     count = len(stars)
     supply = len(stars.targets)
     links = np.column_stack((stars.tail, stars.head))
@@ -70,7 +70,7 @@ def _build(stars: StarTable) -> Program:
         lower=1,
     )
     row_blocks = [one_level(stars), ladder, balance, capacity, heard]
-    return Program(stars, [transmit(stars), reach, flow], row_blocks)
+    return BlockModel(stars, [transmit(stars), reach, flow], row_blocks)
 
 
 def _complete(stars: StarTable, choice: Floats) -> Floats:

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 import mincast
 from mincast.models.backends import extended, search, solve_mip
 from mincast.models.backends.cumulative import Cumulative
-from mincast.models.backends.matrix import Matrix
+from mincast.models.backends.mip import Mip
 from tests.models.pairings import BACKENDS, require
 
 
@@ -19,7 +19,7 @@ def test_the_sums_allow_the_same_points_at_the_same_cost():
         upper = 1.0 * (random.random(7) < 0.8)
         lower, rows = upper * (random.random(7) < 0.1), random.integers(-2, 3, (2, 7)) * 1.0
         sides = np.array([-1, -np.inf]), np.array([2.0, 1.0])
-        model = Matrix(random.random(7), lower, upper, upper >= 0, csr_array(rows), *sides, own=6)
+        model = Mip(random.random(7), lower, upper, upper >= 0, csr_array(rows), *sides, own=6)
         view = Cumulative(model, owner)
         for x in np.array(list(product((0.0, 1.0), repeat=7))):
             point = view.forth(x)
@@ -38,7 +38,7 @@ def test_highs_agrees_with_the_branch_and_cut_where_it_must_branch(seed, monkeyp
     free, real, dives = mincast.solve(instance), search.dive, []
     monkeypatch.setattr(search, "dive", lambda *given: dives.append(real(*given)) or dives[-1])
     for module in (extended, solve_mip):
-        monkeypatch.setattr(module, "head_start", lambda *_, **__: None)
+        monkeypatch.setattr(module, "find_root_cuts", lambda *_, **__: None)
     plain = mincast.solve(instance, backend=BACKENDS[seed // 2], warm_start="spt")
     formulation = mincast.formulate(instance, "cut", BACKENDS[seed // 2])
     require(formulation, formulation.power(int(free.power.argmax())) <= free.power.max() / 2)

@@ -88,11 +88,11 @@ def test_the_solver_takes_the_start(pairing):
     """With all that is cheaper ruled out and any gap allowed, only the start comes back first."""
     instance, recipe = mincast.generate("uniform", 9, seed=3), RECIPES[pairing["formulation"]]
     stars, solver = StarTable.of(instance), find_solver(pairing["backend"], pairing["solver"])
-    matrix = find_backend(pairing["backend"])(recipe.build(stars), Deadline()).compile(Deadline())
+    mip = find_backend(pairing["backend"])(recipe.build(stars), Deadline()).compile(Deadline())
     start = recipe.complete(stars, stars.choice(mincast.approximate(instance, "spt").power))
-    assert matrix.allows(start)
-    no_cheaper = matrix.with_rows(csr_array([matrix.cost]), lower=matrix.value(start) * (1 - 1e-7))
-    job = SolverJob(solver.name, scale(no_cheaper, 0.1, 0.5).matrix, start, gap=1e6)
+    assert mip.allows(start)
+    no_cheaper = mip.with_rows(csr_array([mip.cost]), lower=mip.value(start) * (1 - 1e-7))
+    job = SolverJob(solver.name, scale(no_cheaper, 0.1, 0.5).mip, start, gap=1e6)
 
     def first_choice(job):
         update = list(run_job(solver.module, job, Deadline()))
@@ -106,21 +106,21 @@ def test_the_solver_takes_the_start(pairing):
 def test_a_start_reaches_the_solver_and_rules_levels_out(formulation, monkeypatch):
     instance, jobs = mincast.generate("uniform", 12, seed=7), []
     monkeypatch.setattr(run, "run_job", lambda _, job, __: jobs.append(job) or ())
-    monkeypatch.setattr(search, "rounds", lambda *_: ())
+    monkeypatch.setattr(search, "cutting_rounds", lambda *_: ())
     start = mincast.approximate(instance, "mst-p")
     for choice in (start.power, False):
         mincast.solve(instance, formulation=formulation, backend="pyomo", warm_start=choice)
     warm, cold = jobs
-    assert warm.matrix.allows(warm.start)
+    assert warm.mip.allows(warm.start)
     assert cold.start is None
-    assert warm.matrix.integer.sum() < cold.matrix.integer.sum() == 12 * 11
+    assert warm.mip.integer.sum() < cold.mip.integer.sum() == 12 * 11
 
 
 @pytest.mark.parametrize(
     ("update", "complaint"),
     [
-        (lambda job: Update(np.zeros(len(job.matrix))), "does not reach every target"),
-        (lambda job: Update(bound=job.matrix.cost @ job.start * 1.01), "has been verified"),
+        (lambda job: Update(np.zeros(len(job.mip))), "does not reach every target"),
+        (lambda job: Update(bound=job.mip.cost @ job.start * 1.01), "has been verified"),
         (lambda job: Update(infeasible=True), "there is no solution"),
     ],
 )

@@ -33,9 +33,9 @@ def solver(request):
 
 def update_within(solver, seconds):
     program(PROGRAMS[solver])
-    matrix = find_backend("ortools")(SINGLE_FLOW.build(StarTable.of(HARD)), Deadline())
-    scaled, update = scale(matrix.compile(Deadline()), 0.05, 0.5), []
-    run_pyomo.run(SolverJob(solver, scaled.matrix, end=time.monotonic() + seconds), update.append)
+    mip = find_backend("ortools")(SINGLE_FLOW.build(StarTable.of(HARD)), Deadline())
+    scaled, update = scale(mip.compile(Deadline()), 0.05, 0.5), []
+    run_pyomo.run(SolverJob(solver, scaled.mip, end=time.monotonic() + seconds), update.append)
     return scaled, update[-1]
 
 
@@ -47,7 +47,7 @@ def test_each_proves_the_example(solver, formulation):
 
 def test_out_of_time_before_a_solution_there_is_none(solver):
     scaled, update = update_within(solver, 0)
-    assert update.solution is None or not scaled.matrix.violated_rows(update.solution, 1e-4).any()
+    assert update.solution is None or not scaled.mip.violated_rows(update.solution, 1e-4).any()
     assert not update.infeasible
     assert scaled.true_bound(update.bound) <= mincast.approximate(HARD, "bip-p").cost
 

@@ -99,7 +99,7 @@ def test_a_mip_solver_starts_above_the_relaxation_and_without_most_levels(backen
     relaxed, best = formulation.relaxation(), mincast.solve(instance).cost
     monkeypatch.setattr(run, "run_job", lambda _, job, __: jobs.append(job) or ())
     results = [mincast.solve(instance, backend=backend), formulation.solve()]
-    assert all(np.count_nonzero(job.matrix.upper) < 40 * 39 / 4 for job in jobs)
+    assert all(np.count_nonzero(job.mip.upper) < 40 * 39 / 4 for job in jobs)
     require(formulation, formulation.power(0) <= variable(formulation, "peak"))
     for result in (*results, formulation.solve()):
         assert relaxed + (best - relaxed) / 4 < result.statistics.root_bound <= best
@@ -128,8 +128,8 @@ def test_a_solver_that_ends_short_of_a_proof_is_given_a_reason(monkeypatch):
     instance, real = mincast.generate("uniform", 9, seed=3), run.run_job
 
     def too_lenient(module, job, deadline):
-        lenient = replace(job.matrix, cost=job.matrix.cost * 0.999)
-        for update in real(module, replace(job, matrix=lenient), deadline):
+        lenient = replace(job.mip, cost=job.mip.cost * 0.999)
+        for update in real(module, replace(job, mip=lenient), deadline):
             yield Update(None if update.solution is None else update.solution * 0.999, update.bound)
 
     monkeypatch.setattr(run, "run_job", too_lenient)

@@ -15,7 +15,7 @@ from ...network.radio import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
-class Matrix:
+class Mip:
     """Minimise ``cost @ x + offset`` with ``row_lower <= rows @ x <= row_upper``, within bounds.
 
     Attributes
@@ -93,7 +93,7 @@ class Matrix:
 
     def with_rows(
         self, rows: csr_array, lower: float | Floats = -math.inf, upper: float | Floats = math.inf
-    ) -> Matrix:
+    ) -> Mip:
         """The same with more rows, which may leave out the last columns."""
         count = rows.shape[0]
         wide = csr_array((rows.data, rows.indices, rows.indptr), shape=(count, len(self)))
@@ -104,25 +104,25 @@ class Matrix:
             row_upper=np.append(self.row_upper, np.full(count, upper)),
         )
 
-    def only_rows(self, which: Mask | Ints) -> Matrix:
+    def only_rows(self, which: Mask | Ints) -> Mip:
         """The same with some of the rows."""
         lower, upper = self.row_lower[which], self.row_upper[which]
         return replace(self, rows=csr_array(self.rows[which]), row_lower=lower, row_upper=upper)
 
-    def without_zeros(self) -> Matrix:
+    def without_zeros(self) -> Mip:
         """The same without the terms of columns that are fixed at 0."""
         rows = self.rows.copy()
         rows.data[((self.lower == 0) & (self.upper == 0))[rows.indices]] = 0
         rows.eliminate_zeros()
         return replace(self, rows=rows)
 
-    def fixing(self, columns: Mask, x: Floats) -> Matrix:
+    def fixing(self, columns: Mask, x: Floats) -> Mip:
         """The same with some columns held at a point; bounds cross if they exclude it."""
         lower = np.where(columns, np.maximum(self.lower, x), self.lower)
         upper = np.where(columns, np.minimum(self.upper, x), self.upper)
         return replace(self, lower=lower, upper=upper)
 
-    def without_constants(self) -> Matrix:
+    def without_constants(self) -> Mip:
         """The same without the `constants`, whose terms move into the sides and the offset."""
         kept = ~self.constants
         if kept.all():
@@ -140,7 +140,7 @@ class Matrix:
             offset=self.value(values),
         )
 
-    def within(self, tighter: Matrix) -> Matrix:
+    def within(self, tighter: Mip) -> Mip:
         """The same within the bounds and sides of a model that has its first rows."""
         count = tighter.rows.shape[0]
         return replace(
@@ -151,7 +151,7 @@ class Matrix:
             row_upper=np.append(tighter.row_upper, self.row_upper[count:]),
         )
 
-    def admitting(self, x: Floats) -> Matrix:
+    def admitting(self, x: Floats) -> Mip:
         """The same with each bound and side moved just far enough to allow a point."""
         return replace(
             self,
