@@ -70,10 +70,13 @@ class Formulation:
                 f"formulate needs an Instance, not a {type(instance).__name__}; make one with "
                 "mincast.read or Instance.from_points."
             )
-        recipe, self._solver = find_recipe(name), solver
+        recipe = find_recipe(name)
         find_solver(backend, solver)
         check_size(instance, name)
-        self._instance, self._name, self._library = instance, name, backend
+        self._instance = instance
+        self._name = name
+        self._library = backend
+        self._solver = solver
         self._layout = ModelLayout.of(recipe, instance)
         self._stars = self._layout.stars
         self._backend = find_backend(backend)(self._layout.build(), Deadline())
@@ -140,16 +143,17 @@ class Formulation:
                 "instance; mincast.solve certifies an instance with its options."
             )
         instance = self._instance
-        tracker, deadline = Tracker(instance), Deadline(time_limit)
+        tracker = Tracker(instance)
+        deadline = Deadline(time_limit)
         solver = self._solver if solver is None else solver
         settings = Settings(
             self._library,
             find_solver(self._library, solver),
             tracker,
             deadline,
-            real_number(gap, "gap"),
-            whole_number(threads, "threads", least=1),
-            whole_number(seed, "seed"),
+            gap=real_number(gap, "gap"),
+            threads=whole_number(threads, "threads", least=1),
+            seed=whole_number(seed, "seed"),
         )
         if missing := unreachable(instance):
             return as_model_result(tracker.infeasible("exact", missing))
@@ -166,7 +170,7 @@ class Formulation:
 
         def work() -> None:
             tracker.begin("model")
-            with suppress(OutOfTime), self._backend.naming_outsize_rows():
+            with suppress(OutOfTime), self._backend.naming_unscalable_rows():
                 run.work(self._backend, reading, find_start)
 
         def tick() -> None:
@@ -184,10 +188,11 @@ class Formulation:
 
         For ``cut``, every violated row is added first. HiGHS solves it, whatever the solver.
         """
-        deadline, values = Deadline(), []
+        deadline = Deadline()
+        values = []
 
         def work() -> None:
-            with suppress(OutOfTime), self._backend.naming_outsize_rows():
+            with suppress(OutOfTime), self._backend.naming_unscalable_rows():
                 mip = snapped(self._backend.checked(deadline), self._stars)
                 value = relaxation(mip, self._layout, deadline)
                 if value == math.inf:

@@ -55,7 +55,7 @@ class Backend(ABC):
         return mip
 
     @contextmanager
-    def naming_outsize_rows(self) -> Iterator[None]:
+    def naming_unscalable_rows(self) -> Iterator[None]:
         """Turn `CoefficientTooLarge` into an `InputError`. A row added later is the objective."""
         try:
             yield

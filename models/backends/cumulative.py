@@ -29,7 +29,8 @@ class Cumulative:
         step = csr_array((np.ones(len(lower)), (lower, higher)), shape=(size, size))
         self._back = csr_array(sparse.eye_array(size) - step)
         last = np.searchsorted(owner[stars], owner[stars], side="right")
-        self._stars, self._sums = stars, spans(np.arange(len(stars)), last, len(stars))
+        self._stars = stars
+        self._sums = spans(np.arange(len(stars)), last, len(stars))
         self.model = model
         if len(lower):
             rows = csr_array(model.rows @ self._back)

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse import csr_array
 
-from ...network.arrays import Floats, Ints, Mask
+from ...network.arrays import Floats, Mask
 from ..branch_and_cut.requirements.user_rows import UserRows
 from ..formulations.blocks import BlockModel, marks
 from ..formulations.layout import ModelLayout
@@ -16,7 +15,9 @@ from .mip import Mip, all_in_row
 
 def weakened(mip: Mip, layout: ModelLayout) -> list[str]:
     """The edits that take something from the formulation, in words: the first of each block."""
-    program, edits, first = layout.build(), [], 0
+    program = layout.build()
+    edits = []
+    first = 0
     for variables in program.variables:
         own = slice(first, first + len(variables.keys))
         first = own.stop
@@ -39,61 +40,52 @@ def user_rows(mip: Mip, layout: ModelLayout) -> UserRows | None:
 
     The model must not be `weakened`. None if it has other variables, or restricts any but stars.
     """
-    stars, count = layout.stars, len(layout.stars)
+    stars = layout.stars
+    count = len(stars)
     narrowed = (mip.lower > 0) | (mip.upper < 1)
     if len(mip) != mip.own or (mip.lower > mip.upper).any() or narrowed[count:].any():
         return None
-    added = _added_rows(mip, layout.build())
-    rows = csr_array(mip.rows[added])
-    if rows[:, count:].count_nonzero():
+    added = mip.only_rows(_added_rows(mip, layout.build()))
+    if added.rows[:, count:].count_nonzero():
         return None
-    banned, forced = mip.upper[:count] < 1, np.flatnonzero(mip.lower[:count] > 0)
-    bans = csr_array(marks(stars.node, stars.size) * banned)[np.unique(stars.node[banned])]
-    return UserRows(
-        csr_array(sparse.vstack((rows[:, :count], bans, marks(forced, count).T), format="csr")),
-        np.concatenate(
-            (mip.row_lower[added], np.full(bans.shape[0], -np.inf), np.ones(len(forced)))
-        ),
-        np.concatenate(
-            (mip.row_upper[added], np.zeros(bans.shape[0]), np.full(len(forced), np.inf))
-        ),
-    )
+    is_zero = mip.upper[:count] < 1
+    zeros_by_node = csr_array(marks(stars.node, stars.size) * is_zero)
+    added = added.with_rows(zeros_by_node[np.unique(stars.node[is_zero])], upper=0)
+    ones = np.flatnonzero(mip.lower[:count] > 0)
+    added = added.with_rows(csr_array(marks(ones, count).T), lower=1)
+    return UserRows(added.rows[:, :count], added.row_lower, added.row_upper)
 
 
 def unfit_for_integers(mip: Mip, layout: ModelLayout) -> Mask:
     """The columns, and then the rows, that keep a solver of integers alone from taking the model.
 
-    Whole flows do as well as any, but only while nothing more than whole bounds is asked of them.
+    Integral flows do as well as any, but only while nothing but integral bounds is asked of them.
     """
-    program, rows = layout.build(), mip.rows
-    sizes = [len(variables.keys) for variables in program.variables]
-    block = np.repeat([variables.name for variables in program.variables], sizes)
-    is_flow = np.pad(block == "flow", (0, len(mip) - mip.own))
-    may_be_whole = mip.integer | mip.fixed
-    may_be_whole[layout.choices : mip.own] = True
-    bounds, sides = (
-        np.array([mip.lower, mip.upper]),
-        np.array([mip.row_lower, mip.row_upper]),
-    )
-    has_whole_bounds = ((np.abs(bounds) < 2**40) & (bounds == np.rint(bounds))).all(axis=0)
-    is_bound = (np.diff(rows.indptr) == 1) & all_in_row(rows, np.abs(rows.data) == 1)
+    may_be_integer = mip.integer | mip.fixed
+    may_be_integer[layout.choices : mip.own] = True
+    bounds = np.array([mip.lower, mip.upper])
+    has_integral_bounds = ((np.abs(bounds) < 2**40) & (bounds == np.rint(bounds))).all(axis=0)
+    is_fit = (may_be_integer & has_integral_bounds) | mip.constants
+
+    program = layout.build()
+    is_flow = np.concatenate([np.full(len(v.keys), v.name == "flow") for v in program.variables])
+    has_flow = abs(mip.rows[:, : mip.own]) @ is_flow > 0
+    sides = np.array([mip.row_lower, mip.row_upper])
+    is_bound = (np.diff(mip.rows.indptr) == 1) & all_in_row(mip.rows, np.abs(mip.rows.data) == 1)
     is_bound &= (sides == np.rint(sides)).all(axis=0)
-    is_added = np.isin(np.arange(rows.shape[0]), _added_rows(mip, program))
-    splits_flows = is_added & (abs(rows) @ is_flow > 0) & ~is_bound
-    is_fit = (may_be_whole & has_whole_bounds) | mip.constants
-    return np.append(~is_fit, splits_flows)
+    return np.append(~is_fit, _added_rows(mip, program) & has_flow & ~is_bound)
 
 
-def _added_rows(mip: Mip, program: BlockModel) -> Ints:
+def _added_rows(mip: Mip, program: BlockModel) -> Mask:
     built_in = {key for rows in program.rows for key in _keys(rows.matrix, rows.lower, rows.upper)}
     present = _keys(mip.rows, mip.row_lower, mip.row_upper)
-    return np.flatnonzero([key not in built_in for key in present])
+    return np.array([key not in built_in for key in present], dtype=bool)
 
 
 def _keys(rows: csr_array, lower: Floats, upper: Floats) -> Iterator[object]:
     """Each row in a form to compare."""
     rows = rows.sorted_indices()
     rows.eliminate_zeros()
-    columns, spans = rows.indices.astype(np.int64), pairwise(rows.indptr.tolist())
-    for (begin, end), low, high in zip(spans, lower, upper, strict=True):
+    columns = rows.indices.astype(np.int64)
+    for (begin, end), low, high in zip(pairwise(rows.indptr.tolist()), lower, upper, strict=True):
         yield columns[begin:end].tobytes(), rows.data[begin:end].tobytes(), low, high

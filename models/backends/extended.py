@@ -20,7 +20,9 @@ from ...runtime.errors import InputError
 from ...runtime.jit.compilation import compile_seconds
 from ..branch_and_cut.defaults import choose_plugins
 from ..branch_and_cut.driver import branch_and_cut
+from ..branch_and_cut.requirements.user_rows import UserRows
 from ..formulations.layout import ModelLayout
+from ..tolerances import SHORT_SUM_ROUNDING
 from .backend import Backend
 from .edits import unfit_for_integers, user_rows, weakened
 from .feasibility import loosened, snapped
@@ -57,7 +59,9 @@ class ModelResult(Result):
 
     def __repr__(self) -> str:
         common = super().__repr__()
-        if self.objective is None or math.isclose(self.objective, self.cost, rel_tol=1e-12):
+        if self.objective is None or math.isclose(
+            self.objective, self.cost, rel_tol=SHORT_SUM_ROUNDING
+        ):
             return common
         return common.replace(", cost ", f", objective {self.objective:.10g}, cost ", 1)
 
@@ -66,8 +70,11 @@ class ExtendedRun:
     """One call's state, which the working thread fills in and the calling thread reads."""
 
     def __init__(self, layout: ModelLayout, settings: Settings, *, may_go_native: bool) -> None:
-        self._layout, self._settings, self._tracker = layout, settings, settings.tracker
-        self._may_go_native, self._is_native = may_go_native, False
+        self._layout = layout
+        self._settings = settings
+        self._tracker = settings.tracker
+        self._may_go_native = may_go_native
+        self._is_native = False
         self._compiled = compile_seconds()
         self._mip: Mip | None = None
         self._own_objective: MipSearch | None = None
@@ -77,82 +84,100 @@ class ExtendedRun:
         self, backend: Backend, reading: Deadline, find_start: Callable[[], Power | None]
     ) -> None:
         """Optimise the user's objective, if there is one, and then the cost."""
-        layout, settings = self._layout, self._settings
-        self._mip = mip = _with_whole_bounds(snapped(backend.checked(reading), layout.stars))
-        if settings.solver.integers_only and (unfit := unfit_for_integers(mip, layout)).any():
-            name = backend.name(int(unfit.argmax()))
-            raise InputError(
-                f"{settings.solver.name} takes only integer variables with bounds below 2^40, and "
-                f"no rows that may split a flow, which rules out {name}; "
-                "use the solver highs or scip."
-            )
-        stated = mip.without_constants()
-        mip = loosened(mip, layout.stars).without_constants()
-        total = np.append(layout.stars.cost, np.zeros(len(mip) - len(layout.stars)))
-        if _minimises(mip, total):
-            search = self._least_cost = self._search(mip, total, stated)
+        stars = self._layout.stars
+        self._mip = self._read(backend, reading)
+        stated = self._mip.without_constants()
+        mip = loosened(self._mip, stars).without_constants()
+        search = self._cost_search(mip, stated)
+        if mip.sign == 1 and mip.offset == 0 and np.array_equal(mip.cost, search.mip.cost):
+            self._least_cost = search
         else:
-            search = self._own_objective = MipSearch(mip, layout, settings, stated=stated)
+            search = MipSearch(mip, self._layout, self._settings, stated=stated)
+            self._own_objective = search
         search.reserve(search.admit(fallback(self._tracker.instance)))
         self._tracker.begin("warm_start")
         if (start := find_start()) is not None:
             search.keep(search.admit(start))
-        if layout.recipe.lazy and not self._prepare_cut(search, mip, start):
+        if self._layout.recipe.lazy and not self._prepare_cut(search, start):
             return
         search.run()
-        if search is self._least_cost or (best := search.solution) is None:
-            return
-        as_good = mip.value(best) - mip.offset
-        tied = search.mip.with_rows(csr_array(mip.cost[None, :]), upper=as_good)
-        second = self._search(tied, total, search.stated)
-        second.keep(best)
-        self._least_cost = second
-        second.run()
+        if search is self._own_objective and (best := search.solution) is not None:
+            as_good = mip.value(best) - mip.offset
+            tied = search.mip.with_rows(csr_array(mip.cost[None, :]), upper=as_good)
+            second = self._cost_search(tied, search.stated)
+            second.keep(best)
+            self._least_cost = second
+            second.run()
 
-    def _prepare_cut(self, search: MipSearch, mip: Mip, start: Power | None) -> bool:
-        """Let the branch-and-cut do what it can, and return whether anything is left to do."""
-        settings, tracker, stars = self._settings, self._tracker, self._layout.stars
-        if weakened(mip, self._layout):  # its cuts and reductions rest on the whole formulation
-            return True
-        rows = user_rows(mip, self._layout) if search is self._least_cost else None
-        is_unchanged = rows is not None and not len(rows.lower)
-        if rows is not None and self._may_go_native:
-            self._is_native = True
-            plugins = choose_plugins(tracker.instance, *([] if is_unchanged else [rows]))
-            context = plugins.new_context(
-                tracker,
-                settings.deadline,
-                gap=max(settings.gap, OPTIMALITY_GAP),
-                seed=settings.seed,
-                threads=settings.threads,
+    def _read(self, backend: Backend, reading: Deadline) -> Mip:
+        """The model as it stands, with integral bounds on its integers."""
+        mip = snapped(backend.checked(reading), self._layout.stars)
+        lower = np.where(mip.integer, np.ceil(mip.lower), mip.lower)
+        upper = np.where(mip.integer, np.floor(mip.upper), mip.upper)
+        mip = replace(mip, lower=lower, upper=upper)
+        solver = self._settings.solver
+        if solver.integers_only and (unfit := unfit_for_integers(mip, self._layout)).any():
+            raise InputError(
+                f"{solver.name} takes only integer variables with bounds below 2^40, and no rows "
+                f"that may split a flow, which rules out {backend.name(int(unfit.argmax()))}; "
+                "use the solver highs or scip."
             )
-            if rows.fit(tracker.instance):
-                branch_and_cut(context, plugins)
-            if context.is_solved or tracker.lower_bound == math.inf:
-                return False
-            if tracker.power is not None:
-                search.keep(search.admit(start := tracker.power))
-        if not settings.deadline.expired:
-            known = find_root_cuts(stars, start, settings, reduce=is_unchanged)
-            if known is not None:
-                search.start_from(known)
-        return not (self._is_native and settings.deadline.expired)
+        return mip
 
-    def _search(self, mip: Mip, total: Floats, stated: Mip | None) -> MipSearch:
-        by_cost = replace(mip, cost=total, offset=0.0, sign=1)
+    def _prepare_cut(self, search: MipSearch, start: Power | None) -> bool:
+        """Let the branch-and-cut do what it can, and return whether anything is left to do."""
+        layout, deadline = self._layout, self._settings.deadline
+        if weakened(search.mip, layout):  # its cuts and reductions rest on the whole formulation
+            return True
+        rows = user_rows(search.mip, layout) if search is self._least_cost else None
+        if rows is not None and self._may_go_native:
+            if self._solve_natively(rows):
+                return False
+            if self._tracker.power is not None:
+                start = self._tracker.power
+                search.keep(search.admit(start))
+        if not deadline.expired:
+            is_unchanged = rows is not None and not len(rows.lower)
+            root = find_root_cuts(layout.stars, start, self._settings, reduce=is_unchanged)
+            if root is not None:
+                search.start_from(root)
+        return not (self._is_native and deadline.expired)
+
+    def _solve_natively(self, rows: UserRows) -> bool:
+        """Run the branch-and-cut, and return whether it has settled the model."""
+        self._is_native = True
+        settings, tracker = self._settings, self._tracker
+        plugins = choose_plugins(tracker.instance, *([rows] if len(rows.lower) else []))
+        context = plugins.new_context(
+            tracker,
+            settings.deadline,
+            gap=max(settings.gap, OPTIMALITY_GAP),
+            seed=settings.seed,
+            threads=settings.threads,
+        )
+        if rows.fit(tracker.instance):
+            branch_and_cut(context, plugins)
+        return context.is_solved or tracker.lower_bound == math.inf
+
+    def _cost_search(self, mip: Mip, stated: Mip | None) -> MipSearch:
+        """A search of the model with the instance's cost as its objective."""
+        cost = np.pad(self._layout.stars.cost, (0, len(mip) - len(self._layout.stars)))
+        by_cost = replace(mip, cost=cost, offset=0.0, sign=1)
         return MipSearch(by_cost, self._layout, self._settings, minimises_cost=True, stated=stated)
 
     def result(self, interrupted: bool, load: Callable[[Floats], dict[str, float]]) -> ModelResult:
         """What is known now; `load` puts the solution into the model."""
-        own, mip, stars = self._own_objective, self._mip, self._layout.stars
-        last, first = self._least_cost or own, own or self._least_cost
+        mip, stars = self._mip, self._layout.stars
+        searches = [search for search in (self._own_objective, self._least_cost) if search]
         known = self._tracker.result(_NAME, interrupted=interrupted)
-        if last is None or first is None or mip is None:
+        if not searches or mip is None:
             return as_model_result(self._explained(known))
-        x, bound = last.solution, first.bound
+        x = searches[-1].solution
+        bound = searches[0].bound
         if self._is_native:  # the powers then settle every column
-            chosen, bound = stars.choice(known.power, exact=True), known.lower_bound
+            chosen = stars.choice(known.power, exact=True)
             x = self._layout.choose(chosen) if known.cost < math.inf else None
+            bound = known.lower_bound
         if x is None:
             if bound == math.inf:
                 known = replace(self._tracker.infeasible(_NAME, ()), _reason=_RULED_OUT)
@@ -165,7 +190,7 @@ class ExtendedRun:
         point = mip.lower.copy()
         point[~mip.constants] = x
         value = mip.value(point)
-        proved = own is None or value - bound <= OPTIMALITY_GAP * abs(value)
+        proved = self._own_objective is None or value - bound <= OPTIMALITY_GAP * abs(value)
         return replace(
             as_model_result(result, mip.sign * min(bound, value)),
             status=result.status if proved else Status.FEASIBLE,
@@ -190,14 +215,3 @@ def as_model_result(result: Result, objective_bound: float = -math.inf) -> Model
     """The same result, with no objective value."""
     common = {part.name: getattr(result, part.name) for part in fields(Result)}
     return ModelResult(**common, objective_bound=objective_bound + 0.0)
-
-
-def _with_whole_bounds(mip: Mip) -> Mip:
-    lower = np.where(mip.integer, np.ceil(mip.lower), mip.lower)
-    upper = np.where(mip.integer, np.floor(mip.upper), mip.upper)
-    return replace(mip, lower=lower, upper=upper)
-
-
-def _minimises(mip: Mip, total: Floats) -> bool:
-    """Whether the objective is the instance's cost."""
-    return mip.sign == 1 and mip.offset == 0 and np.array_equal(mip.cost, total)
