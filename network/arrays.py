@@ -10,6 +10,7 @@ from ..runtime.errors import InputError
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Nodes: TypeAlias = NDArray[np.int32]
+"""Indices of 32 bits: of nodes, but also of stars or columns."""
 Mask: TypeAlias = NDArray[np.bool_]
 Power: TypeAlias = Floats
 """One transmit power per node, in the order and units of the input."""

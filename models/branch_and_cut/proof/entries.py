@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from ..subproblem import Subproblem
 
-FIRST_NAME = 1
+FIRST_ROW_NAME = 1
 """That of the root's first cut. The name 0 is that of the limit on transmitters."""
 
 

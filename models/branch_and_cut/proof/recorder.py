@@ -10,6 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from ....network.instance import Instance
 from ....network.result import Result, Uncertified
 from ....runtime.deadline import Deadline
 from ....runtime.errors import InputError, warn
@@ -22,7 +23,7 @@ from ..presolve import Presolve
 from ..problem import Problem, beyond_all
 from .certificate import CertifiedBound, write_certificate
 from .checkpoint import CheckpointReader, CheckpointWriter, Header
-from .entries import FIRST_NAME, Entry, Open, Solved, least_bound, reopened
+from .entries import FIRST_ROW_NAME, Entry, Open, Solved, least_bound, reopened
 from .lines import vertex_lines
 from .spool import Spool
 from .tree import RecordedTree
@@ -62,6 +63,7 @@ class Recorder(Observer):
         self._certificate = certificate
         self._checkpoint = checkpoint
         is_certifiable = all(requirement.certifiable for requirement in plugins.requirements)
+        # A checkpoint keeps the duals too, so that a later call can make a certificate of it.
         self._records_proof = is_certifiable and bool(certificate or checkpoint)
         self._spool = Spool(on_disk=True)
         self._searches: list[_Search] = []
@@ -88,11 +90,11 @@ class Recorder(Observer):
     def search_started(self, problem: Problem) -> tuple[float, list[Node]]:
         vertices = vertex_lines(problem)
         tree = RecordedTree(problem.stars, self._spool, must_prove=self._certificate is not None)
-        start = tree.graft(None, self._first_entries(problem, vertices))
+        closed_bound, open_nodes = tree.graft(None, self._first_entries(problem, vertices))
         with self._lock:
             self._searches.append(_Search(problem, vertices, tree))
             self._resumed_upper_bound = None
-        return start
+        return closed_bound, open_nodes
 
     def node_started(self, node: Node) -> NodeObserver:
         return self.tree.node_started(node)
@@ -101,6 +103,7 @@ class Recorder(Observer):
         self.tree.node_finished(node, children, is_interrupted=is_interrupted)
 
     def attested(self, problem: Problem, bound: float) -> float:
+        """With a certificate, the solve publishes no more than the checker will accept."""
         if self._certificate is None:
             return super().attested(problem, bound)
         return CertifiedBound.of(problem, bound).cost
@@ -150,15 +153,16 @@ class Recorder(Observer):
         self._resumed_upper_bound = header.upper_bound
         self._saved_claim = header.claim or self._unstated_claim(plugins)
         proved = min(self._saved_claim.cost, header.upper_bound or 0.0)
-        if header.power is None and proved > 0.75 * beyond_all(tracker.instance):
-            proved = math.inf  # no powers cost more than half of that
+        if header.power is None and _proves_infeasibility(proved, tracker.instance):
+            proved = math.inf
         self._saved_bound = max(proved, header.lower_bound)
         tracker.raise_bound(self._saved_bound if self._certificate is None else proved)
 
     def _unstated_claim(self, plugins: Plugins) -> CertifiedBound:
-        """What the checkpoint's tree proves. That takes the problem's scale, but no dominance."""
+        """What the tree proves, for a checkpoint whose header does not say."""
         if self._resumed_upper_bound is None:
             return CertifiedBound()
+        # Only the problem's scale is needed, so an expired deadline cuts the presolve short.
         at_once = Deadline()
         at_once.stop()
         presolve = Presolve(plugins.new_context(self._tracker, at_once), plugins)
@@ -173,10 +177,11 @@ class Recorder(Observer):
         if self._resumed_upper_bound is not None:
             if gzip.decompress(vertices) == gzip.decompress(self._saved.vertices):
                 return self._saved.entries(problem.stars, reopen=self._certificate is not None)
-            warn(f"{self._checkpoint}: this mincast has other stars; only the broadcast is kept.")
+            warn(f"{self._checkpoint}: this mincast has other stars; the tree starts anew.")
         if problem.is_infeasible:
-            return [Solved(2 * problem.scale.cutoff(problem.upper_bound), b"", 0)]
-        return [Open(0.0, problem.root, FIRST_NAME if self._records_proof else None)]
+            above_cutoff = 2 * problem.scale.cutoff(problem.upper_bound)
+            return [Solved(above_cutoff, data=b"", children=0)]
+        return [Open(0.0, problem.root, FIRST_ROW_NAME if self._records_proof else None)]
 
     def _snapshots(self, *, latest_only: bool = False) -> list[_Snapshot]:
         """The searches' trees; until the checkpoint's has been taken up, that one as it is."""
@@ -227,7 +232,16 @@ class Recorder(Observer):
     def _certify(self, file: IO[bytes], result: Result) -> float:
         """Gives the bound. After a restart, an earlier tree may still prove the most."""
         best = max([_Snapshot(), *self._snapshots()], key=lambda each: each.claim.cost)
-        if result.lower_bound == math.inf and not best.claim.bound:  # no path leads to some target
-            best = _Snapshot(claim=CertifiedBound(Fraction(beyond_all(result.instance)), bound=1))
+        if result.lower_bound == math.inf and not best.claim.bound:
+            # There was no search, since no path leads to some target. The checker sees that for
+            # itself, and then accepts any bound: here one unit, which is dearer than all powers.
+            unit = Fraction(beyond_all(result.instance))
+            best = _Snapshot(claim=CertifiedBound(unit, bound=1))
         write_certificate(file, result, best.claim, best.vertices, reopened(best.entries))
         return best.claim.cost
+
+
+def _proves_infeasibility(bound: float, instance: Instance) -> bool:
+    """Whether a bound is above the cost of all powers, by far more than any rounding."""
+    full_power_cost = beyond_all(instance) / 2
+    return bound > 1.5 * full_power_cost

@@ -15,6 +15,8 @@ from ...separators.zero_half.triples import triples
 from ...stars import Columns, Stars, select_columns
 from .tuning import Tuning
 
+_MIN_LOSS = 0.1  # or a row with no loss would be in every window
+
 
 def zero_half_cuts(
     stars: Stars,
@@ -27,14 +29,17 @@ def zero_half_cuts(
     random: np.random.Generator,
     deadline: Deadline,
 ) -> Rows:
-    """Violated cuts from tight `rows`, where every star is a column.
+    """Violated cuts, each from three tight `rows` or, if `by_flow`, from two and a minimum cut.
 
-    Each is from three of the rows or, if `by_flow`, also from two and a minimum cut.
+    The entries of the rows and of the cuts are stars, all of which are `columns`. The search itself
+    sees only the `support`: the stars with a positive `lp_value`, numbered from 0.
     """
     size = len(stars.is_target)
     used = select_columns(stars, support)
-    table = _coefficients(used, take_rows(rows, np.arange(len(rows.rhs)), used.covering))
-    length = np.diff(table.indptr).astype(np.int64)
+    rows_on_support = take_rows(rows, np.arange(len(rows.rhs)), renumbered=used.covering)
+    table = _coefficients(used, rows_on_support)
+    length = np.diff(table.indptr).astype(np.int64)  # short rows are preferred, for sparse cuts
+    # reaches[j, v] is 1 if star j of the support reaches vertex v.
     reaches = _spans(stars.links.start[used.owner], stars.end[support], stars.links.head, size)
     found = [np.zeros((0, 3), np.int64)]  # triples of rows, where the minimum cuts follow `rows`
     cut_sets = [np.zeros((0, size), bool)]
@@ -43,10 +48,13 @@ def zero_half_cuts(
         if deadline.expired:
             break
         block = table[window]
-        is_in_window = np.ones(len(window)) @ block > 0
-        is_near = (lp_value * is_in_window) @ reaches > tuning.near
-        is_near[stars.source] = False  # all other nodes count as sources, which keeps flows short
-        local = np.flatnonzero((reaches @ is_near) + block.sum(axis=0)).astype(np.int32)
+        is_window_star = block.sum(axis=0) > 0
+        # A vertex is near if the window's stars almost reach it. Flows go only to near vertices,
+        # and all others count as sources. That keeps the flows short, and only hides some cuts.
+        is_near = (lp_value * is_window_star) @ reaches > tuning.near
+        is_near[stars.source] = False
+        reaches_near = reaches @ is_near > 0
+        local = np.flatnonzero(is_window_star | reaches_near).astype(np.int32)
         tight = rows_mod_2(block.toarray(), rows.rhs[window], local, lp_value[local])
         found.append(window[triples(tight, length[window], tuning.triples)])
         if by_flow:
@@ -65,13 +73,15 @@ def zero_half_cuts(
 def _windows(
     table: csr_array, rhs: Ints, lp_value: Floats, size: int, random: np.random.Generator
 ) -> Iterator[Ints]:
-    """Sets of rows that are odd on the same columns, until each row was in the inner half of one.
+    """Sets of rows that are odd on the same columns, each round a random row that is not done.
 
-    Nearness spreads from a random row in two steps, by overlap over loss as in `RowsMod2`.
+    Nearness spreads from that row in two steps, by the LP value of the shared odd columns. It is
+    divided by a row's *loss*, which is what the row takes from a cut's violation: its slack, and
+    the LP value of its odd columns. The nearer half of a window is then done.
     """
     odd = csr_array(((table.data & 1).astype(float), table.indices, table.indptr), table.shape)
     transposed = csr_array(odd.T)
-    loss = np.maximum(table @ lp_value - rhs + odd @ lp_value, 0.1)
+    loss = np.maximum(table @ lp_value - rhs + odd @ lp_value, _MIN_LOSS)
     is_done = np.zeros(len(rhs), bool)
     for centre in random.permutation(len(rhs)):
         if not is_done[centre]:
@@ -84,6 +94,7 @@ def _windows(
 
 
 def _coefficients(columns: Columns, rows: Rows) -> csr_array:
+    """An entry adds 1 to its column and to its vertex's later ones. No sum is above `MAX_RHS`."""
     count = len(columns.owner)
     entries = _spans(rows.start[:-1], rows.start[1:], rows.entry, count)
     counts_for = _spans(np.arange(count), columns.start[columns.owner + 1], np.arange(count), count)
