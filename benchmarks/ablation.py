@@ -1,16 +1,20 @@
 """What each plug-in of the solver gains, on the sets that it is for.
 
 Each instance is solved with and without the plug-in, in turn and on one thread. A ratio is the
-figure without it over the figure with it. Gaps speak where the time limit stops both.
+figure without it over the figure with it. Gaps speak where the time limit stops both; without
+any solution, a gap counts as 100%.
 """
 
 import argparse
 import math
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 import mincast
+from mincast import Instance, Result
 from mincast.models.branch_and_cut.defaults import NAMES, switched
 
 from .exact_sets import cases
@@ -19,55 +23,71 @@ from .markdown import print_table
 _FIRST_SEED = 1000
 
 
+def _without_warm_start(instance: Instance, time_limit: float) -> Result:
+    return mincast.solve(instance, time_limit, warm_start=False)
+
+
+def _to_two_targets(instance: Instance, time_limit: float) -> Result:
+    return mincast.solve(instance.replace(targets=[1, 2]), time_limit)
+
+
+def _with_a_users_row(instance: Instance, time_limit: float) -> Result:
+    """The western half of the nodes may spend 70% of what it does in a good broadcast."""
+    assert instance.points is not None
+    west = np.flatnonzero(instance.points[:, 0] < 0.5).tolist()
+    budget = 0.7 * float(mincast.approximate(instance, "bip-p").power[west].sum())
+    formulation = mincast.formulate(instance, "cut", "ortools")
+    formulation.model.add_linear_constraint(sum(map(formulation.power, west)) <= budget)
+    return formulation.solve(time_limit)
+
+
 class Setting(NamedTuple):
     """The sets for a plug-in, the seconds for each solve, and other plug-ins to keep off."""
 
     sets: tuple[str, ...]
     time_limit: float = 10.0
     also_off: tuple[str, ...] = ()
-    max_transmitters: int | None = None
+    solve: Callable[[Instance, float], Result] = mincast.solve
 
 
 SETTINGS = {
     "dual-ascent-search": Setting(("directed", "steinlib")),
-    "quick-bound": Setting(("uniform-50", "kappa4-100"), 0.0, also_off=("dual-ascent-search",)),
-    "dual-ascent-bound": Setting(("uniform-1000",), 2.0),
+    "quick-bound": Setting(("uniform-50",), 0.0, also_off=("dual-ascent-search",)),
+    "dual-ascent-bound": Setting(("uniform-4000",)),
     "first-order-bound": Setting(("uniform-500",)),
-    "path-bound": Setting(("multicast", "kappa4-200")),
-    "dominance": Setting(("uniform-70", "kappa4-200")),
+    "path-bound": Setting(("uniform-200",), solve=_to_two_targets),
+    "dominance": Setting(("uniform-70",)),
     "dense-simplex": Setting(("uniform-50",)),
-    "highs": Setting(("iotlab", "uniform-200"), 20.0),
-    "zero-half": Setting(("uniform-70",)),
-    "creep-flow": Setting(("steinlib",), also_off=("dual-ascent-search",)),
-    "reduced-cost-fixing": Setting(("uniform-70",)),
-    "rounding": Setting(("uniform-85", "multicast-100")),
-    "lagrangian-rounding": Setting(("uniform-50",), max_transmitters=5),
-    "parent-enumeration": Setting(("square-64", "hexagonal-80")),
-    "set-cover-search": Setting(("athanor",)),
+    "highs": Setting(("iotlab",), 15.0),
+    "zero-half": Setting(("uniform-70",), 5.0),
+    "creep-flow": Setting(("steinlib-c",), solve=_without_warm_start),
+    "reduced-cost-fixing": Setting(("square-64", "intel")),
+    "rounding": Setting(("uniform-70",), solve=_without_warm_start),
+    "lagrangian-rounding": Setting(("uniform-100",), 4.0, solve=_with_a_users_row),
+    "parent-enumeration": Setting(("hexagonal-80",), 5.0),
+    "set-cover-search": Setting(("athanor",), 5.0),
     "enumeration": Setting(("jittered-49", "intel")),
-    "strong-branching": Setting(("uniform-85",)),
-    "most-fractional": Setting(("uniform-50",), also_off=("dense-simplex",)),
-    "background-annealing": Setting(("uniform-500", "hexagonal-80")),
+    "strong-branching": Setting(("uniform-70",), 5.0),
+    "most-fractional": Setting(("intel",), 5.0, also_off=("dense-simplex",)),
+    "background-annealing": Setting(("uniform-500", "hexagonal-80"), 5.0),
 }
 
 
 def _row(name: str, set_name: str, count: int | None) -> list[str]:
     setting = SETTINGS[name]
-    runs: dict[bool, list[mincast.Result]] = {True: [], False: []}
+    runs: dict[bool, list[Result]] = {True: [], False: []}
     for turn, case in enumerate(cases(set_name, _FIRST_SEED, count)):
         for is_on in (True, False) if turn % 2 else (False, True):
             instance = case.build()
-            if setting.max_transmitters:
-                instance = instance.replace(max_transmitters=setting.max_transmitters)
             with switched(off=setting.also_off + (name,) * (not is_on)):
-                runs[is_on].append(mincast.solve(instance, setting.time_limit))
+                runs[is_on].append(setting.solve(instance, setting.time_limit))
         pair = runs[True][-1], runs[False][-1]
         if max(run.lower_bound for run in pair) > min(run.cost for run in pair) * (1 + 1e-9):
             raise SystemExit(f"CONTRADICTION on {case.name}: {pair}")
 
     proved = [sum(run.status == "optimal" for run in runs[is_on]) for is_on in runs]
     seconds = [statistics.geometric_mean(run.runtime for run in runs[is_on]) for is_on in runs]
-    gaps = [statistics.mean(run.gap for run in runs[is_on]) for is_on in runs]
+    gaps = [statistics.mean(min(run.gap, 1) for run in runs[is_on]) for is_on in runs]
     return [
         name,
         f"{set_name} ({len(runs[True])}, {setting.time_limit:g} s)",

@@ -78,9 +78,9 @@ def _steiner_triples(folder: Path) -> Iterator[Case]:
     return (case for case in _set_cover(folder) if case.name.startswith("data."))
 
 
-def _steinlib(folder: Path) -> Iterator[Case]:
+def _steinlib(series: str, count: int, folder: Path) -> Iterator[Case]:
     optima = dict(csv.reader((folder / "optima.csv").read_text().splitlines()))
-    for name in (f"b{number:02}" for number in range(1, 19)):
+    for name in (f"{series}{number:02}" for number in range(1, count + 1)):
         yield Case(name, partial(steiner_tree, folder / f"{name}.stp"), float(optima[name]))
 
 
@@ -114,15 +114,16 @@ _GENERATED: dict[str, tuple[str, int, int, dict[str, Any]]] = {
     "hexagonal-80": ("hexagonal", 80, 5, {}),
     "jittered-49": ("jittered", 49, 5, {}),
     "memory": ("uniform", 200, 1, {}),
-    **{f"uniform-{nodes}": ("uniform", nodes, 3, {}) for nodes in (200, 500, 1000, 2000)},
+    **{f"uniform-{nodes}": ("uniform", nodes, 3, {}) for nodes in (200, 500, 1000, 2000, 4000)},
 }
-_FILES = {
+_FILES: dict[str, Callable[[Path], Iterator[Case]]] = {
     "intel": _intel,
     "athanor": _athanor,
     "athanor-small": _small_athanor,
     "setcover": _set_cover,
     "setcover-triples": _steiner_triples,
-    "steinlib": _steinlib,
+    "steinlib": partial(_steinlib, "b", 18),
+    "steinlib-c": partial(_steinlib, "c", 5),
     "iotlab": _iotlab,
 }
 

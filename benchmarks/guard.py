@@ -24,6 +24,7 @@ _GAPS = {
     "uniform-500": 0.22,
     "uniform-1000": 0.28,
     "uniform-2000": 0.35,
+    "uniform-4000": 0.55,
     "jittered-49": 0.03,
     "athanor": 0.1,
     "iotlab": 0.2,
