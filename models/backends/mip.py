@@ -104,7 +104,7 @@ class Mip:
             row_upper=np.append(self.row_upper, np.full(count, upper)),
         )
 
-    def only_rows(self, which: Mask | Ints) -> Mip:
+    def only_rows(self, which: Mask) -> Mip:
         """The same with some of the rows."""
         lower, upper = self.row_lower[which], self.row_upper[which]
         return replace(self, rows=csr_array(self.rows[which]), row_lower=lower, row_upper=upper)

@@ -26,7 +26,6 @@ class LpSolution(NamedTuple):
     mip: Mip
     bound: float
     x: Floats
-    dual: Floats
     reduced_cost: Floats
 
 
@@ -41,7 +40,7 @@ def cutting_rounds(mip: Mip, lazy: CutSeparator | None, deadline: Deadline) -> I
         if status in (ModelStatus.kInfeasible, ModelStatus.kUnbounded):
             nothing = np.zeros(len(mip))
             bound = math.inf if status == ModelStatus.kInfeasible else -math.inf
-            yield LpSolution(mip, bound, nothing, np.ones(mip.rows.shape[0]), nothing)
+            yield LpSolution(mip, bound, nothing, nothing)
         if status != ModelStatus.kOptimal:
             return
         solved = _with_safe_bound(mip, highs.getSolution())
@@ -50,9 +49,13 @@ def cutting_rounds(mip: Mip, lazy: CutSeparator | None, deadline: Deadline) -> I
             return
         found = lazy.violated(solved.x, lambda: deadline.expired)
         cuts = csr_array(found[unseen(found, known)])
-        if not cuts.shape[0] or deadline.expired:
+        count = cuts.shape[0]
+        if not count or deadline.expired:
             return
-        add_rows(highs, cuts, np.ones(cuts.shape[0]), np.full(cuts.shape[0], np.inf))
+        start = cuts.indptr[:-1].astype(np.int32)
+        columns = cuts.indices.astype(np.int32)
+        upper = np.full(count, np.inf)
+        highs.addRows(count, np.ones(count), upper, cuts.nnz, start, columns, cuts.data)
         mip = mip.with_rows(cuts, lower=1)
 
 
@@ -85,10 +88,4 @@ def _with_safe_bound(mip: Mip, solution: highspy.HighsSolution) -> LpSolution:
     unbounded = np.isinf(np.where(reduced > 0, mip.lower, mip.upper))
     reduced[unbounded & (np.abs(reduced) <= DUAL_FEASIBILITY)] = 0
     bound = math.fsum((dual[dual != 0] * side[dual != 0]).tolist()) + mip.least_value(reduced)
-    return LpSolution(mip, bound, np.array(solution.col_value), dual, reduced)
-
-
-def add_rows(highs: highspy.Highs, rows: csr_array, lower: Floats, upper: Floats) -> None:
-    """Give a HiGHS more rows."""
-    start, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
-    highs.addRows(len(lower), lower, upper, rows.nnz, start, columns, rows.data)
+    return LpSolution(mip, bound, np.array(solution.col_value), reduced)

@@ -11,7 +11,6 @@ from ...network.verify import verify
 from ...runtime.errors import InputError, SolverError
 from ..formulations.layout import ModelLayout
 from .completion import UNBOUNDED, complete, cover_cuts, no_good_cuts
-from .dives import dive
 from .edits import weakened
 from .feasibility import snap
 from .mip import Mip, unseen
@@ -89,7 +88,8 @@ class MipSearch:
     def keep(self, x: Floats | None) -> None:
         """Take an admitted solution if it is the best so far."""
         if x is not None and self.mip.value(x) < self.value:
-            self.best, self.value = x, self.mip.value(x)
+            self.best = x
+            self.value = self.mip.value(x)
             self._changed()
 
     def reserve(self, x: Floats | None) -> None:
@@ -165,13 +165,10 @@ class MipSearch:
         if last is None:
             return
         self._add(last.mip.rows[self.mip.rows.shape[0] :], 1)
-        gap = math.inf
         if self.best is not None:  # whatever is as good as the best stays
             gap = (self.value - scaled.true_bound(last.bound)) / scaled.cost_unit
             useless = self.mip.binary & (last.reduced_cost > gap) & (self.best == 0)
             self.mip = self.mip.fixing(useless & (self.mip.lower == 0), self.best)
-        if not (self._finished() or self._settings.solver.lazy or self._layout.layers):
-            self._add(dive(last, self._layout.cuts, gap, self._settings), 1)
 
     def _solve(self, scaled: ScaledMip) -> bool:
         """Run the solver once, and return whether it holds its own solution to be proved."""

@@ -38,25 +38,6 @@ class CutSeparator(NamedTuple):
         """Rows that a point violates: at least one if there is any, unless time runs out."""
         return self.rows(_violated_sets(self.stars, x[self.columns], expired))
 
-    def from_components(self, x: Floats, shares: Iterable[float]) -> csr_array:
-        """Rows that a point may miss, found quickly.
-
-        They are those of the strong components with a target that no link enters, among the links
-        which are open by more than one of the `shares`.
-        """
-        stars, used = self.stars, np.append(0.0, np.cumsum(x[self.columns]))
-        open_by = used[stars.first[stars.tail + 1]] - used[stars.link_star]
-        open_by[stars.link_star == FREE] = 1
-        sets: dict[bytes, Mask] = {}
-        for share in shares:
-            tail, head = (end[open_by > share].astype(np.int32) for end in (stars.tail, stars.head))
-            graph = csr_array((np.ones(len(tail)), (tail, head)), shape=(stars.size, stars.size))
-            part = csgraph.connected_components(graph, connection="strong")[1]
-            entered = np.append(part[head][part[head] != part[tail]], part[stars.source])
-            for island in np.setdiff1d(part[stars.targets], entered):
-                sets[(part == island).tobytes()] = part == island
-        return self.rows(sets.values())
-
 
 def _cut_rows(stars: StarTable, sets: Iterable[Mask]) -> csr_array:
     """For each set, a row of the stars that reach into it from outside.

@@ -1,4 +1,4 @@
-"""The change of variables and the dives, which matter only where the root leaves a gap."""
+"""The change of variables, which matters only where the root leaves a gap."""
 
 from itertools import product
 
@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 
 import mincast
-from mincast.models.backends import extended, search, solve_mip
+from mincast.models.backends import extended, solve_mip
 from mincast.models.backends.cumulative import Cumulative
 from mincast.models.backends.mip import Mip
 from tests.models.pairings import BACKENDS, require
@@ -35,8 +35,7 @@ def test_highs_agrees_with_the_branch_and_cut_where_it_must_branch(seed, monkeyp
     instance = mincast.generate("uniform", 26, seed=seed)
     if seed % 2:
         instance = instance.replace(targets=instance.labels[1::2], overhead=0.002)
-    free, real, dives = mincast.solve(instance), search.dive, []
-    monkeypatch.setattr(search, "dive", lambda *given: dives.append(real(*given)) or dives[-1])
+    free = mincast.solve(instance)
     for module in (extended, solve_mip):
         monkeypatch.setattr(module, "find_root_cuts", lambda *_, **__: None)
     plain = mincast.solve(instance, backend=BACKENDS[seed // 2], warm_start="spt")
@@ -45,4 +44,4 @@ def test_highs_agrees_with_the_branch_and_cut_where_it_must_branch(seed, monkeyp
     for result, best in ((plain, free), (formulation.solve(solver="highs"), formulation.solve())):
         assert result.status == best.status == "optimal"
         assert result.cost == pytest.approx(best.cost, rel=1e-9)
-    assert dives
+        assert result.statistics.cuts > 0
