@@ -27,7 +27,8 @@ class Cluster:
         command = [sys.executable, "-m", "dask", "worker", self.address, "--nthreads", "1"]
         command += ["--no-nanny", "--no-dashboard", "--host", "127.0.0.1"]
         command += ["--dashboard-address", "127.0.0.1:0"]
-        environment = os.environ | {"PYTHONPATH": str(folder)}
+        path = [str(folder), *filter(None, [os.environ.get("PYTHONPATH")])]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(path)}
         process = subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
         self._stack.enter_context(process)
         self._stack.callback(process.kill)
