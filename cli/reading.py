@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from ..network.option_table import OPTIONS, PER_NODE, POWERS, Option
-from ..network.units import SETTING_UNITS, radio_numbers
+from ..network.units import SETTING_UNITS, names_a_unit, radio_numbers
 from ..runtime.errors import InputError
 from .terminal import note
 
@@ -37,8 +37,8 @@ def _option_flag(name: str, row: Option) -> Any:
     """Numbers that may come with a unit, or for each node, arrive as text."""
     panel = "Radio" if row.role == "radio" else "Instance"
     if name in PER_NODE:
-        metavar = "P|ID=P,..." if name in POWERS else "X|ID=X,..."
-        return _flag(list[str], metavar, row.help, panel=panel)
+        value = "P" if name in POWERS else SETTING_UNITS.get(name, "X").upper()
+        return _flag(list[str], f"{value}|ID={value},...", row.help, panel=panel)
     if name in SETTING_UNITS:
         return _flag(str, SETTING_UNITS[name].upper(), row.help, panel=panel)
     if name == "levels":
@@ -122,7 +122,7 @@ def _levels(lists: list[str] | None) -> list[float | str] | str | None:
     items = flag_items(lists)
     if items is None or all(isinstance(_number(item), float) for item in items):
         return None if items is None else list(map(_number, items))
-    if not items[-1].lower().endswith(("dbm", "mw")):
+    if not names_a_unit(items[-1]):
         typed = ",".join(items)
         raise InputError(f"--levels is {typed!r}, but must be numbers, as 1,4,9 or 0,5,14dBm.")
     return ",".join(items)

@@ -13,8 +13,8 @@ def cost_unit(instance: Instance) -> str | None:
 def length_unit(instance: Instance) -> str | None:
     """That of the distances between positions, if it is known."""
     seen = view(instance)
-    if seen.origin.length_unit is None and seen.geometry is not None and seen.geometry.sphere:
-        return "m" if seen.geometry.sphere > 1e6 else "km"  # by the Earth's radius
+    if seen.origin.length_unit is None and seen.positions is not None and seen.positions.sphere:
+        return "m" if seen.positions.sphere > 1e6 else "km"  # by the Earth's radius
     return seen.origin.length_unit or ("m" if seen.options.has_path_loss else None)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import asdict, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..network.links import Links
 from ..network.option_table import PER_NODE, POWERS
 from ..network.options import Options
 from ..network.radio import Radio
-from ..network.units import MILLIWATT, written_powers
+from ..network.units import LEAST_DISTANCE, MILLIWATT, names_a_unit, written_powers
 from ..network.view import Origin
 from .parsing.content import Content, LinkList, Matrix, Positions
 from .parsing.decoding import as_typed
@@ -28,13 +29,16 @@ from .summary import radio_settings
 EVERY_OTHER = "*"
 """In a mapping by label, this stands for the nodes that are not named."""
 
+_Costs = Positions | Matrix | LinkList
 _PATH_LOSS = ("frequency", "reference_loss")
+_OF_RADIOS = ("sensitivity", "gain", "heights")
 _HIGHEST_LEVEL = 40  # dBm
 _WHY_UNUSED = {
     "tx_power": "the file has no rssi",
     "directed": "the file has no links whose direction is in doubt",
     "zeros": "the file lists no costs that could be missing",
     "drop_unplaced": "no positions are read that could be missing",
+    "heights": "the file has no altitudes",
     "encoding": "the input is not text",
     "sheet": "the file has no sheets or arrays",
     **dict.fromkeys(("columns", "units", "totals", "decimal"), "the file is not a table"),
@@ -50,12 +54,18 @@ def build(
     options: dict[str, Any] = stated | _as_in_file(problem, labels)
     kappa = options.pop("kappa", None) or content.kappa
     by_distance = is_placed or content.lengths
+    usual, taken_in = dict[str, float | None](), None
     if with_path_loss := by_distance and any(name in options for name in _PATH_LOSS):
         kappa = kappa or 2.0
         content = _in_metres(document, content)
-        options["sensitivity"] = options.get("sensitivity", stated_dbm(document, "sensitivity"))
-        content = content if is_placed else _with_path_loss(document, content, options, kappa)
+        usual["sensitivity"] = stated_dbm(document, "sensitivity")
+        if "sensitivity" not in content.per_node:
+            options = usual | options
+        if not is_placed:
+            content, taken_in = _with_path_loss(document, content, options, kappa)
     kappa = kappa or (2.0 if is_placed else None)
+    if not isinstance(content.costs, Positions) or content.costs.altitudes is None:
+        options.pop("heights", None)  # lengths took them in, or there are none
     _note_unused(document, options, with_path_loss, by_distance)
     unit = MILLIWATT if with_path_loss else _unit_of_costs(content, kappa)
     has_powers = any(kind_of(own) == "power" for _, own in content.per_node.values())
@@ -64,8 +74,8 @@ def build(
     for name in POWERS:
         options[name] = _in_unit(options.get(name), name, unit)
     for name in PER_NODE:
-        stated[name] = _per_node(content, name, None, unit) or stated.get(name)
-        options[name] = _per_node(content, name, options.get(name), unit)
+        stated[name] = _per_node(content, name, None, unit, usual.get(name)) or stated.get(name)
+        options[name] = _per_node(content, name, options.get(name), unit, usual.get(name))
     length_unit = content.unit if is_placed and kind_of(content.unit) == "length" else None
     radio = {name: problem.get(name) for name in _PATH_LOSS}
     origin = Origin(
@@ -75,11 +85,12 @@ def build(
         content.others,
         _given({"format": format, **asdict(document.options), **radio}),
         _given(stated),
+        taken_in,
     )
     instance = assemble(labels, origin, kappa, options)
     if view(instance).options.has_unit and content.lengths and not with_path_loss:
         raise Fault("a power is given in dBm or mW, but costs are distances; give --frequency.")
-    if "levels" in problem and not _has_unit(problem["levels"]):
+    if "levels" in problem and not names_a_unit(problem["levels"]):
         _note_bare_levels(document, instance)
     return instance
 
@@ -95,7 +106,7 @@ def _costs(content: Content, kappa: float | None) -> Geometry | Links:
     if isinstance(given, Matrix):
         return given_costs.from_matrix(given.costs, labels.all, kappa)[1]
     points = frozen(np.ascontiguousarray(given.points))
-    return Geometry(points, kappa or 2.0, Radio(), given.sphere)
+    return Geometry(points, kappa or 2.0, Radio(), given.sphere, altitudes=given.altitudes)
 
 
 def _as_in_file(problem: Mapping[str, Any], labels: Labels) -> dict[str, Any]:
@@ -139,41 +150,45 @@ def _in_metres(document: Document, content: Content) -> Content:
     return replace(content, costs=given, unit="m")
 
 
-def _scaled(given: Positions | Matrix | LinkList, factor: float) -> Positions | Matrix | LinkList:
+def _scaled(given: _Costs, factor: float, least: float = 0.0) -> _Costs:
     with np.errstate(over="ignore"):
         if isinstance(given, Positions):
             if given.sphere is None:
                 return Positions(given.points * factor)
             return Positions(given.points, given.sphere * factor)
         if isinstance(given, Matrix):
-            return Matrix(given.costs * factor)
-        return given._replace(cost=given.cost * factor)
+            return Matrix(given.costs.clip(least) * factor)
+        return given._replace(cost=given.cost.clip(least) * factor)
 
 
 def _with_path_loss(
     document: Document, content: Content, options: dict[str, Any], kappa: float
-) -> Content:
-    """An instance applies path loss to positions only, so listed lengths are scaled here."""
-    radio = {name: options.pop(name, None) for name in (*_PATH_LOSS, "sensitivity")}
+) -> tuple[Content, float]:
+    """Scale listed lengths for a sensitivity, which is returned. The instance adds nodes' own."""
+    radio = {name: options.pop(name, None) for name in _PATH_LOSS}
+    if isinstance(options.get("sensitivity"), Real) and "sensitivity" not in content.per_node:
+        radio["sensitivity"] = options.pop("sensitivity")
     checked = Options().changed(content.labels, radio)
     document.notes.append(", ".join(radio_settings(checked)))
-    return replace(content, costs=_scaled(content.costs, checked.gain ** (1 / kappa)))
+    costs = _scaled(content.costs, checked.factor ** (1 / kappa), LEAST_DISTANCE)
+    return replace(content, costs=costs), checked.common_sensitivity
 
 
 def _note_unused(
     document: Document, options: dict[str, Any], with_path_loss: bool, by_distance: bool
 ) -> None:
     """Warn of each option that the input has no use for."""
-    for name in _PATH_LOSS if with_path_loss or not by_distance else ():
+    for name in _PATH_LOSS if with_path_loss else _OF_RADIOS + _PATH_LOSS * (not by_distance):
         document.unapplied.pop(name, None)
-    sensitivity = None if with_path_loss else options.pop("sensitivity", None)
-    if sensitivity is not None and "sensitivity" not in document.applied:
-        why = "without --frequency or --reference-loss" if by_distance else "on listed costs"
-        document.warn(f"--sensitivity has no effect {why}")
+    if not with_path_loss and document.options.sensitivity is not None:
+        del options["sensitivity"]
+        if "sensitivity" not in document.applied:
+            why = "without --frequency or --reference-loss" if by_distance else "on listed costs"
+            document.warn(f"--sensitivity has no effect {why}")
     for name, why in _WHY_UNUSED.items():
         value = getattr(document.options, name)
         flag = "undirected" if value is False else name.replace("_", "-")
-        is_given = value is not None and (name, value) != ("drop_unplaced", False)
+        is_given = value is not None and (value is not False or name == "directed")
         if is_given and name not in document.applied:
             document.warn(f"--{flag} has no effect, since {why}")
 
@@ -183,18 +198,13 @@ def _unit_of_costs(content: Content, kappa: float | None) -> str | None:
     return content.unit if is_plain else None
 
 
-def _has_unit(value: object) -> bool:
-    items = value if isinstance(value, list | tuple | set) else [value]
-    return any(isinstance(x, str) and x.rstrip().lower().endswith(("dbm", "mw")) for x in items)
-
-
 def _in_unit(value: Any, name: str, unit: str | None) -> Any:
     """Powers that are written in dBm or mW, for costs in another unit of power."""
     if unit in (None, MILLIWATT) or kind_of(str(unit)) != "power":
         return value
     if isinstance(value, Mapping):
         return {label: _in_unit(item, name, unit) for label, item in value.items()}
-    if not _has_unit(value):
+    if not names_a_unit(value):
         return value
     if name != "levels" and not isinstance(value, str):
         return [_in_unit(item, name, unit) for item in value]
@@ -203,19 +213,20 @@ def _in_unit(value: Any, name: str, unit: str | None) -> Any:
     return powers if name == "levels" or len(powers) > 1 else powers[0]
 
 
-def _per_node(content: Content, name: str, given: Any, unit: str | None) -> Any:
-    """A mapping changes some of a column's values; anything else replaces them all."""
+def _per_node(content: Content, name: str, given: Any, unit: str | None, usual: Any) -> Any:
+    """A mapping changes some of a column's or `usual` values; anything else replaces them all."""
     labels, values = content.labels, None
     if name in content.per_node:
         column = _column_in_unit(*content.per_node[name], name, unit).tolist()
-        values = [None if value != value else value for value in column]
+        values = [usual if value != value else value for value in column]
     if not isinstance(given, Mapping):
         return values if given is None else given
     given = dict(given)
     if EVERY_OTHER in given and EVERY_OTHER not in labels.all:
         values = [given.pop(EVERY_OTHER)] * len(labels.all)
-    if values is None:
+    if values is None and usual is None:
         return given
+    values = values or [usual] * len(labels.all)
     for label, value in given.items():
         values[labels.index(label, f"node in {name}")] = value
     return values

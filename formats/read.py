@@ -31,8 +31,10 @@ def read(
     max_transmitters: int | None = None,
     frequency: float | str | None = None,
     reference_loss: float | str | None = None,
-    sensitivity: float | str | None = None,
+    sensitivity: PerNode | None = None,
+    gain: PerNode | None = None,
     margin: float | str | None = None,
+    heights: bool | None = None,
     tx_power: float | str | None = None,
     format: str | None = None,
     columns: str | Sequence[str] | Mapping[str, str] | None = None,
@@ -58,10 +60,10 @@ def read(
         for every other node.
     kappa
         The path-loss exponent: 2 by default for positions. Costs are raised to it only if given.
-    frequency, reference_loss, margin
+    frequency, reference_loss, gain, margin, heights
         As for `Instance`. Lengths in another unit are converted to metres.
     sensitivity
-        The weakest signal that a receiver hears, in dBm; -90 by default.
+        As for `Instance`. For measured signals, it is one number.
     tx_power
         The power at which signal strengths were measured, in dBm; the file's own, or else 0.
     format

@@ -31,7 +31,7 @@ OPTION_TYPES: _Types = _IN_FORMAT_1 | {
     "drop_unplaced": bool,
 }
 
-_PATH_LOSS = ("frequency", "reference_loss", "sensitivity")
+_TAKEN_IN = ("frequency", "reference_loss", "sensitivity", "heights")  # by listed costs, as read
 
 
 def recorded_options(instance: Instance) -> dict[str, Any]:
@@ -45,9 +45,9 @@ def recorded_options(instance: Instance) -> dict[str, Any]:
         "levels": None,  # keeps its place among the keys
     }
     values = options.as_json() | {name: _per_node(instance, name) for name in PER_NODE}
-    recorded |= {name: values.get(name) for name in OPTIONS if name not in _PATH_LOSS}
-    if instance.points is not None:  # listed costs took these in as they were read
-        recorded |= {name: values.get(name) for name in _PATH_LOSS}
+    recorded |= {name: values.get(name) for name in OPTIONS if name not in _TAKEN_IN}
+    own = options.given() if instance.points is None else _TAKEN_IN
+    recorded |= {name: values.get(name) for name in _TAKEN_IN if name in own}
     for name, value in origin.arguments.items():
         if name not in recorded:
             recorded[name] = _as_json(name, value)
@@ -96,7 +96,8 @@ def _per_node(instance: Instance, name: str) -> float | dict[str, float | None] 
     values = dict(zip(names, values_by_node(instance, name).tolist(), strict=True))
     if EVERY_OTHER not in values:
         values = {label: x for label, x in values.items() if x != default}
-        values = {EVERY_OTHER: default, **values} if is_stated else values
+        if is_stated or name == "sensitivity":  # a file's comment can state one for the others
+            values = {EVERY_OTHER: default, **values}
     return {label: None if x == math.inf else x for label, x in values.items()}
 
 

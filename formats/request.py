@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Any, Self
 
 from ..network.given_costs import optional_kappa
@@ -54,6 +55,8 @@ class Request:
         given = radio_numbers(given)
         given["columns"] = listed("columns", given.get("columns"), "id,x,y")
         given["units"] = listed("units", given.get("units"), "z=ft")
+        if not isinstance(given.get("sensitivity"), Real):
+            own.remove("sensitivity")  # the instance applies those of single nodes
         options = Options(**{name: value for name, value in given.items() if name in own})
         problem = {name: value for name, value in given.items() if name in _PROBLEM}
         if "kappa" in problem:

@@ -64,15 +64,17 @@ def result_facts(result: Result) -> dict[str, Any]:
 
 def fingerprint(instance: Instance, lower_bound: float) -> str:
     """A digest that ties a bound to everything that it depends on, the order of nodes included."""
-    seen, given = view(instance), view(instance).origin.costs
+    seen, given = view(instance), view(instance).positions or view(instance).origin.costs
     options = seen.options
-    numbers = [lower_bound, options.gain, *(getattr(options, name) for name in _LIMITS)]
+    numbers = [lower_bound, options.factor, *(getattr(options, name) for name in _LIMITS)]
     arrays = [seen.is_target, *(values_by_node(instance, name) for name in _BY_NODE)]
     if isinstance(given, Geometry):
         numbers += [given.kappa, given.sphere]
-        arrays.append(given.points)
+        arrays += given.coordinates
     else:
         arrays += given
+    if options.sensitivity is not None and seen.geometry is None:
+        arrays.append(values_by_node(instance, "sensitivity"))  # the factor may not hold it
     floats = [None if number is None else float(number) for number in numbers]
     facts = [list(map(str, instance.labels)), int(instance.source), options.levels, floats]
     facts += sorted(item for item in options.as_json().items() if item[0] not in _ALWAYS)

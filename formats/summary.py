@@ -20,11 +20,11 @@ def facts(content: Content, instance: Instance) -> Iterator[str]:
     seen, unit = view(instance), instance.unit
     yield content.title
     yield counted(len(instance), "node")
-    if seen.geometry is None:
+    if seen.positions is None:
         yield counted(len(seen.links.cost), "directed link")
-    elif seen.geometry.sphere is None:
+    elif seen.positions.sphere is None:
         length = seen.origin.length_unit
-        yield f"{seen.geometry.points.shape[1]}-D" + (f" in {length}" if length else "")
+        yield f"{seen.positions.points.shape[1]}-D" + (f" in {length}" if length else "")
     else:
         yield "latitude and longitude"
     if instance.kappa is not None:

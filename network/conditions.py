@@ -38,7 +38,7 @@ def too_large(instance: Instance, limit: int) -> str | None:
 
 def too_many_pairs(instance: Instance) -> str | None:
     """Refuse positions whose links are too many to list, or links too many to copy per hop."""
-    if view(instance).geometry is not None and len(instance) > MAX_ALL_PAIRS_NODES:
+    if view(instance).positions is not None and len(instance) > MAX_ALL_PAIRS_NODES:
         try:
             _ = view(instance).links
         except InputError as error:
@@ -88,13 +88,14 @@ def planar_ratio(instance: Instance, ratio: float) -> float | None:
     """A ratio that rests on the spanning tree weighing at most 6 times the optimum.
 
     A cap on power leaves the tree as it is and cannot lower the optimum, so the ratio survives
-    it. Levels, a third dimension, the sphere and multicast each break the argument.
+    it. Levels, a third dimension, the sphere, multicast, unequal radios and links that cost more
+    than their length implies each break the argument.
     """
     geometry = view(instance).geometry
     if geometry is None or geometry.sphere is not None or geometry.points.shape[1] > 2:
         return None
     holds = geometry.kappa >= 2 and instance.is_broadcast and instance.levels is None
-    return ratio if holds else None
+    return ratio if holds and not geometry.has_too_short_link else None
 
 
 def logarithmic_ratio(instance: Instance) -> float | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..runtime.errors import InputError
 from .arrays import Floats, Ints, Nodes, frozen
+from .end_factors import EndFactors
 from .links import Links, links_from_list, links_from_rows
 from .radio import Radio
 
@@ -22,22 +23,55 @@ _MARGIN = 1 + 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """Positions, and a cost that never falls as the straight-line distance in `space` grows.
+    """Positions, and the costs of the links between them.
 
     With a `sphere` radius, `points` are latitude and longitude in degrees and distances are
-    great circles, in the units of that radius. A link needs `gain` times its length to the
-    power `kappa`.
+    great circles, in the units of that radius. A link needs `factor` times its length to the
+    power `kappa`, times the factors of its `ends`.
+
+    Attributes
+    ----------
+    least_distance
+        A shorter link, even one from a node to itself, counts as this long.
+    altitudes
+        Above a `sphere`. Their difference is at a right angle to the great circle.
     """
 
     points: Floats
     kappa: float
     radio: Radio
     sphere: float | None = None
-    gain: float = 1.0
+    factor: float = 1.0
+    least_distance: float = 0.0
+    altitudes: Floats | None = None
+    ends: EndFactors | None = None
+
+    @property
+    def nearer_is_cheaper(self) -> bool:
+        """Whether a link's cost is one function of its length in `space`, which never falls."""
+        return self.altitudes is None and self.ends is None
+
+    @property
+    def coordinates(self) -> list[Floats]:
+        """The points, and the altitudes if there are any."""
+        return [self.points] if self.altitudes is None else [self.points, self.altitudes]
+
+    @cached_property
+    def has_too_short_link(self) -> bool:
+        """Whether `least_distance` raises the cost of some link, where `nearer_is_cheaper`."""
+        if not self.least_distance or len(self.points) < 2:
+            return False
+        from scipy.spatial import KDTree
+
+        spots, nearest = np.unique(self.space, axis=0), 0.0
+        if len(spots) == len(self.space):
+            nearest = np.asarray(KDTree(spots).query(spots, k=2)[0])[:, 1].min()
+        by_length = self.radio.power_for(self._loss(np.array([nearest, self.least_distance]) ** 2))
+        return bool(by_length[0] < by_length[1])
 
     @cached_property
     def space(self) -> Floats:
-        """Cartesian coordinates, in which nearer means cheaper."""
+        """Cartesian coordinates, without the altitudes."""
         if self.sphere is None:
             return self.points
         latitude, longitude = np.radians(self.points).T
@@ -47,26 +81,41 @@ class Geometry:
 
     def cost(self, tail: Ints | Nodes | int, head: Ints | Nodes) -> Floats:
         """The cost of each link, inf where the radio cannot make it. The indices broadcast."""
+        squared = self._squared_length(tail, head)
+        if self.least_distance:
+            squared = np.maximum(squared, self.least_distance**2)
+        power = self._loss(squared)
+        if self.ends is not None:
+            power = np.maximum(power * self.ends.of(tail, head), _TINY)
+        return self.radio.power_for(power)
+
+    def _squared_length(self, tail: Ints | Nodes | int, head: Ints | Nodes) -> Floats:
         squared = self._squared_norm(np.subtract, tail, head)
         if self.sphere is None:
-            return self.radio.power_for(self._loss(squared))
+            return squared
         arc = self._arc(squared, self.sphere)
         if (is_far := squared > 3 * self.sphere**2).any():
             # Near the antipode the chord hardly changes, so the chord to that point is used.
             rest = self._arc(self._squared_norm(np.add, tail, head), self.sphere)
             arc = np.where(is_far, math.pi * self.sphere - rest, arc)
-        return self.radio.power_for(self._loss(arc**2))
+        if self.altitudes is None:
+            return arc**2
+        return arc**2 + (self.altitudes[tail] - self.altitudes[head]) ** 2
 
     def attenuation(self, squared: Floats) -> Floats:
-        """The power that squared distances in `space` need; a little less near the antipode."""
+        """The power that squared distances in `space` need; a little less near the antipode.
+
+        It leaves out `least_distance`, under which the bounds from packing would be false.
+        """
         if self.sphere is None:
             return self._loss(squared)
         return self._loss(self._arc(squared * (1 - 1e-14), self.sphere) ** 2)
 
     def radius(self, power: Floats) -> Floats:
         """A distance in `space` beyond which each power certainly reaches nothing."""
+        factor = self.factor if self.ends is None else self.factor * self.ends.least
         with np.errstate(over="ignore"):
-            return np.asarray((power / self.gain * _MARGIN) ** (1 / self.kappa) * _MARGIN)
+            return np.asarray((power / factor * _MARGIN) ** (1 / self.kappa) * _MARGIN)
 
     def _squared_norm(self, join: np.ufunc, tail: Ints | Nodes | int, head: Ints | Nodes) -> Floats:
         squared: Floats = np.zeros(1)
@@ -80,10 +129,10 @@ class Geometry:
         return 2 * radius * np.arcsin(np.minimum(np.sqrt(squared_chord) / (2 * radius), 1.0))
 
     def _loss(self, squared: Floats) -> Floats:
-        if self.kappa == 2 and self.gain == 1:
+        if self.kappa == 2 and self.factor == 1:
             return squared
         # Only coincident points have a free link, even where the power underflows.
-        power = self.gain * squared ** (self.kappa / 2)
+        power = self.factor * squared ** (self.kappa / 2)
         return np.where(squared > 0, np.maximum(power, _TINY), 0.0)
 
     def links(self) -> Links:
@@ -99,9 +148,10 @@ class Geometry:
                 tail, head = np.concatenate((one, other)), np.concatenate((other, one))
                 return links_from_list(size, tail, head, self.cost(tail, head))
         if size > MAX_ALL_PAIRS_NODES:
+            advice = "the algorithm mst, or " * self.nearer_is_cheaper
             raise InputError(
                 f"{size:,} positions are above the limit of {MAX_ALL_PAIRS_NODES:,} for methods "
-                "that need all pairs; use the algorithm mst, or a max_power that leaves at most "
+                f"that need all pairs; use {advice}a max_power that leaves at most "
                 f"{_MAX_PAIRS_IN_RANGE:,} links."
             )
         everyone = np.arange(size)

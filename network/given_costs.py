@@ -43,24 +43,33 @@ def from_points(
     labels: Iterable[Hashable] | None,
     kappa: float,
     sphere: float | None,
+    heights: bool = False,
 ) -> tuple[Labels, Geometry]:
-    """Check positions. With a `sphere` radius they are latitude and longitude."""
+    """Check positions. With a `sphere` radius they are degrees, and with `heights` altitudes."""
     rows = None
     if is_pandas(points):
         points, labels, rows = frame_of_points(points, labels, sphere is not None)
     array = as_floats(points, "points")
     array = array[:, None] if array.ndim == 1 else array
-    if array.ndim != 2 or array.shape[1] not in ((1, 2, 3) if sphere is None else (2,)):
-        wanted = "(n, 1), (n, 2) or (n, 3)" if sphere is None else "(n, 2): latitude, longitude"
+    widths, wanted = [1, 2, 3], "(n, 1), (n, 2) or (n, 3)"
+    if sphere is not None:
+        widths = [3 if heights else 2]
+        wanted = "(n, 2): latitude, longitude; or, with heights=True, (n, 3): those and altitude"
+    if array.ndim != 2 or array.shape[1] not in widths:
         raise InputError(f"points have shape {array.shape}, but must have shape {wanted}.")
     names = Labels(labels, len(array), rows)
-    valid = np.isfinite(array) if sphere is None else np.abs(array) <= (90, 360)
+    valid = np.isfinite(array)
+    if sphere is not None:
+        valid[:, :2] = np.abs(array[:, :2]) <= (90, 360)
     if not valid.all():
         node, axis = np.argwhere(~valid)[0]
-        name = ("xyz" if sphere is None else ("latitude", "longitude"))[axis]
+        name = ("xyz" if sphere is None else ("latitude", "longitude", "altitude"))[axis]
         fault = "is not a finite number" if sphere is None else "is not on the globe"
         raise InputError(f'node "{names.all[node]}": {name} is {array[node, axis]}, which {fault}.')
-    return names, Geometry(frozen(array), kappa, Radio(), sphere)
+    if sphere is None or not heights:
+        return names, Geometry(frozen(array), kappa, Radio(), sphere)
+    degrees, altitudes = frozen(array[:, :2].copy()), frozen(array[:, 2].copy())
+    return names, Geometry(degrees, kappa, Radio(), sphere, altitudes=altitudes)
 
 
 def from_matrix(
@@ -103,6 +112,10 @@ def check_range(costs: Geometry | Links, options: Options) -> None:
         if isinstance(costs, Geometry):
             extent = np.array([np.ptp(axis) for axis in costs.space.T])
             dearest = costs.attenuation((extent**2).sum(keepdims=True))[0]
+            if costs.altitudes is not None:
+                dearest += costs.factor * np.ptp(costs.altitudes) ** costs.kappa
+            if costs.ends is not None:
+                dearest *= costs.ends.greatest
             what = f"distances to the power {costs.kappa:g}"
             if extent.any() and dearest == 0:
                 raise InputError(f"{what} are all too small for floats; use a smaller unit.")

@@ -65,8 +65,8 @@ def graph_of(names: Labels, view: View) -> nx.DiGraph[Any]:
     if record := _record(names, view):
         graph.graph[_RECORD] = json.dumps(record)
     graph.add_nodes_from(labels)
-    if view.geometry is not None:
-        for label, point in zip(labels, view.geometry.points.tolist(), strict=True):
+    if view.positions is not None:
+        for label, point in zip(labels, view.positions.points.tolist(), strict=True):
             graph.nodes[label]["pos"] = tuple(point)
     edges = zip(tails(links).tolist(), links.head.tolist(), links.cost.tolist(), strict=True)
     graph.add_weighted_edges_from((labels[u], labels[v], cost) for u, v, cost in edges)

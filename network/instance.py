@@ -56,9 +56,15 @@ class Instance:
         At most this many nodes have a power above 0.
     frequency, reference_loss
         One of them, in Hz or as the loss in dB at 1 m, turns positions in metres into costs in
-        mW: ``10 ** ((sensitivity + margin + reference_loss) / 10) * distance ** kappa``.
-    sensitivity, margin
-        The weakest signal that a receiver hears, by default -90 dBm, and the dB to spare.
+        mW. The link from u to v needs ``distance ** kappa``, at 0.1 m or more, times
+        ``10 ** ((sensitivity[v] + margin + reference_loss - gain[u] - gain[v]) / 10)``.
+    sensitivity, gain
+        The weakest signal that a receiver hears, by default -90 dBm, and its antenna's gain, by
+        default 0 dBi. Each is for all or per node.
+    margin
+        The dB that each link has to spare.
+    heights
+        Whether altitudes count in the distances between latitudes and longitudes.
 
     Attributes
     ----------
@@ -90,11 +96,12 @@ class Instance:
         """Nodes at positions of shape (n, 1), (n, 2) or (n, 3); cost is ``distance ** kappa``.
 
         With `geographic`, rows are latitude and longitude in degrees, and distances are metres
-        along great circles.
+        along great circles. With ``heights=True``, a third column is the altitude in metres.
         """
         kappa = real_number(kappa, "kappa", positive=True)
         sphere = EARTH_RADIUS if geographic else None
-        names, geometry = given_costs.from_points(points, labels, kappa, sphere)
+        heights = bool(options.get("heights"))
+        names, geometry = given_costs.from_points(points, labels, kappa, sphere, heights)
         common = {"source": source, "targets": targets, "max_power": max_power, "levels": levels}
         return assemble(names, Origin(geometry), kappa, common | options)
 
@@ -247,13 +254,15 @@ class Instance:
 
     @property
     def points(self) -> Floats | None:
-        """The positions as they were given, if any."""
-        return None if self._view.geometry is None else self._view.geometry.points
+        """The positions as they were given, if any; latitudes and longitudes without altitudes."""
+        return None if self._view.positions is None else self._view.positions.points
 
     @cached_property
     def is_symmetric(self) -> bool:
         """Whether every link has a reverse that needs the same power."""
-        if self.points is not None and self._view.options.caps is None:
+        options = self._view.options
+        has_own_sensitivity = isinstance(options.sensitivity, np.ndarray)
+        if self.points is not None and options.caps is None and not has_own_sensitivity:
             return True
         out, back = self._view.links, self._view.links_in
         same_ends = np.array_equal(out.start, back.start) and np.array_equal(out.head, back.head)
@@ -312,7 +321,8 @@ def _changed(labels: Labels, old: View, kappa: float | None, options: dict[str, 
 def _unpickle(labels: Labels, loaded: View, kappa: float | None) -> Instance:
     costs = loaded.origin.costs
     if isinstance(costs, Geometry):
-        frozen(costs.points)
+        for array in costs.coordinates:
+            frozen(array)
     else:
         freeze_links(costs)
     for value in (loaded.wanted, *vars(loaded.options).values()):
@@ -322,6 +332,6 @@ def _unpickle(labels: Labels, loaded: View, kappa: float | None) -> Instance:
 
 
 def values_by_node(instance: Instance, name: str) -> Floats:
-    """Each node's cap, price or overhead."""
+    """Each node's value of an option that can differ from node to node."""
     value = getattr(instance._view.options, name)
     return np.full(len(instance), PER_NODE[name] if value is None else value)

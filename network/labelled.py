@@ -82,14 +82,14 @@ def frame_of_points(
 ) -> tuple[Any, Iterable[Hashable] | None, Sequence[Hashable] | None]:
     """The coordinates of a pandas object in node order, the labels, and its own row labels."""
     names = [str(name).strip().lower() for name in getattr(frame, "columns", ())]
-    if geographic and [name[:2] for name in names] in (["lo", "la"], ["ln", "la"]):
-        frame = frame.iloc[:, ::-1]
+    if geographic and [name[:2] for name in names[:2]] in (["lo", "la"], ["ln", "la"]):
+        frame = frame.iloc[:, [1, 0, *range(2, len(names))]]
     elif not geographic and (odd := [name for name in names if not _AXIS.fullmatch(name)]):
         warn(
             f"from_points takes every column as a coordinate in a plane or in space, also "
             f"{some_of(odd)}; Instance.from_frame reads columns by their names."
         )
-    elif geographic and names == ["x", "y"]:
+    elif geographic and names[:2] == ["x", "y"]:
         warn("from_points takes x as the latitude; Instance.from_frame reads columns by name.")
     rows = own_labels(frame.index)
     if rows and len(rows) > 3 and _ends_with_sums(frame):

@@ -49,11 +49,14 @@ def node_columns(
 
 def coordinates(instance: Instance) -> dict[str, list[float]]:
     """Each coordinate's name and values; nothing for an instance without positions."""
-    geometry = view(instance).geometry
+    geometry = view(instance).positions
     if geometry is None:
         return {}
     axes = ("x", "y", "z") if geometry.sphere is None else ("latitude", "longitude")
-    return dict(zip(axes, geometry.points.T.tolist(), strict=False))
+    columns = dict(zip(axes, geometry.points.T.tolist(), strict=False))
+    if geometry.altitudes is not None:
+        columns["altitude"] = geometry.altitudes.tolist()
+    return columns
 
 
 def other_columns(instance: Instance) -> dict[str, Sequence[Any]]:

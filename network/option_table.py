@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 POWER = "power"
 """Stands for the unit of the instance's powers, whichever that is."""
 
+DECIBELS = ("dB", "dBm", "dBi")
+
 
 class Option(NamedTuple):
     """One row of the table.
@@ -28,7 +30,7 @@ class Option(NamedTuple):
     type
         That of one value: `bool`, `int`, `float`, `str` or `list`.
     unit
-        `POWER`, ``"Hz"``, ``"dB"`` or ``"dBm"``; for a whole number, the thing that it limits.
+        `POWER`, ``"Hz"`` or one of `DECIBELS`; for a whole number, the thing that it limits.
     help
         That of its flag.
     default
@@ -83,10 +85,16 @@ class OptionValues:
     max_transmitters: int | None = _limit("transmitter", "The most nodes with a power above 0.")
     frequency: float | None = _radio("Hz", "As 868e6 or 868MHz. Turns distances into powers in mW.")
     reference_loss: float | None = _radio("dB", "The path loss at 1 m, in place of a frequency.")
-    sensitivity: float | None = _radio(
-        "dBm", "The weakest signal that a receiver hears. Default: -90."
+    sensitivity: float | Floats | None = _radio(
+        "dBm", "The weakest signal that is heard. Default: -90.", default=-90.0, per_node=True
+    )
+    gain: float | Floats | None = _radio(
+        "dBi", "The antenna's gain, in both directions. Default: 0.", default=0.0, per_node=True
     )
     margin: float | None = _radio("dB", "What each link has to spare. Default: 0.")
+    heights: bool | None = _row(
+        "radio", bool, None, "Count altitudes beside latitudes and longitudes.", default=False
+    )
 
     def given(self, *roles: str) -> dict[str, Any]:
         """The options that are set, in the table's order; if `roles` are named, only theirs."""

@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 from ..runtime.arguments import real_number, whole_number
 from ..runtime.errors import InputError, warn
 from .arrays import Floats, Power, as_floats, frozen
+from .end_factors import EndFactors
 from .labelled import by_node
 from .labels import Labels
-from .option_table import OPTIONS, PER_NODE, POWERS, OptionValues
+from .option_table import DECIBELS, OPTIONS, PER_NODE, POWERS, OptionValues
 from .radio import Radio
 from .units import (
     DEFAULT_SENSITIVITY,
@@ -41,8 +42,10 @@ class MoreOptions(TypedDict, total=False):
     max_transmitters: int | None
     frequency: float | str | None
     reference_loss: float | str | None
-    sensitivity: float | str | None
+    sensitivity: PerNode | None
+    gain: PerNode | None
     margin: float | str | None
+    heights: bool | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +92,32 @@ class Options(OptionValues):
         return self.frequency is not None or self.reference_loss is not None
 
     @property
-    def gain(self) -> float:
-        """The factor on ``distance ** kappa``, or on listed costs."""
+    def factor(self) -> float:
+        """The factor on ``distance ** kappa``, or on listed costs, that all links share."""
         decibels = self.margin or 0.0
         if self.has_path_loss:
-            decibels += DEFAULT_SENSITIVITY if self.sensitivity is None else self.sensitivity
+            decibels += self.common_sensitivity
             decibels += free_space_loss(self.frequency) if self.frequency else 0.0
             decibels += self.reference_loss or 0.0
+        if isinstance(self.gain, float):
+            decibels -= 2 * self.gain
         return from_decibels(decibels)
+
+    @property
+    def common_sensitivity(self) -> float:
+        """The sensitivity of all nodes, or the default if they differ."""
+        return self.sensitivity if isinstance(self.sensitivity, float) else DEFAULT_SENSITIVITY
+
+    @property
+    def end_factors(self) -> EndFactors | None:
+        """What the nodes' own radios add to `factor`; None if all have the same."""
+        sensitivity, gain = self.sensitivity, self.gain
+        if not isinstance(sensitivity, np.ndarray) and not isinstance(gain, np.ndarray):
+            return None
+        return EndFactors.from_decibels(
+            sensitivity - DEFAULT_SENSITIVITY if isinstance(sensitivity, np.ndarray) else 0.0,
+            gain if isinstance(gain, np.ndarray) else 0.0,
+        )
 
     def as_json(self) -> dict[str, Any]:
         """The options that are set, with lists in place of arrays."""
@@ -154,23 +175,28 @@ def _checked_scalar(name: str, value: Any) -> float | str:
         return value
     if row.type is int:
         return whole_number(value, name, least=1 if row.default is None else row.default)
-    if row.unit in ("dB", "dBm"):
-        return _decibels(name, value)
+    if row.unit in DECIBELS:
+        return _decibels(name, value, name)
     number = real_number(value, name, positive=row.unit == "Hz")
     if name == "frequency" and number < _LEAST_FREQUENCY:
         raise InputError(f"frequency is {number:g}, but is in Hz: 868 MHz is 868e6.")
     return number
 
 
-def _decibels(name: str, value: Any) -> float:
+def _decibels(name: str, value: Any, what: str) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) <= 300:
         unit = OPTIONS[name].unit
-        raise InputError(f"{name} is {value!r}, but must be a number of {unit} within ±300.")
+        raise InputError(f"{what} is {value!r}, but must be a number of {unit} within ±300.")
     if name == "sensitivity" and float(value) > 0:
         warn(f"sensitivity is {value} dBm, but receivers have one below 0, such as -95.")
     if name == "reference_loss" and float(value) < 0:
         warn(f"reference_loss is {value} dB, which is a gain; a loss is above 0, such as 40.")
     return float(value)
+
+
+def _unless_default(name: str, number: float) -> float | None:
+    """A sensitivity is kept even then: it overrides a file's, and stored studies have it."""
+    return None if number == PER_NODE[name] and name != "sensitivity" else number
 
 
 class _Reader:
@@ -212,8 +238,7 @@ class _Reader:
         except InputError as error:
             raise InputError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
         if values is None and (isinstance(given, str) or not np.ndim(np.asarray(given, object))):
-            number = self._number(given, name, name)
-            return None if number == default else number
+            return _unless_default(name, self._number(given, name, name))
         if values is None:
             if len(given) != len(labels):
                 raise InputError(f"{name} has {len(given):,} values for {len(labels):,} nodes.")
@@ -222,9 +247,13 @@ class _Reader:
         for node, value in values.items():
             if value is not None:
                 array[node] = self._number(value, name, f'{name} of node "{labels[node]}"')
+        if OPTIONS[name].role == "radio" and (array == array[0]).all():
+            return _unless_default(name, float(array[0]))  # equal radios keep the geometry's uses
         return None if (array == default).all() else frozen(array)
 
     def _number(self, value: Any, name: str, what: str) -> float:
+        if OPTIONS[name].unit in DECIBELS:
+            return _decibels(name, radio_numbers({name: value})[name], what)
         if isinstance(value, str) and name in POWERS:
             value, *others = self._powers(value, what)
             if others:

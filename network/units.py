@@ -3,22 +3,27 @@
 import math
 import re
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 from ..runtime.errors import InputError
-from .option_table import OPTIONS
+from .option_table import OPTIONS, PER_NODE
 
 MILLIWATT = "mW"
 
-DEFAULT_SENSITIVITY = -90.0
+DEFAULT_SENSITIVITY = PER_NODE["sensitivity"]
 """In dBm: about what an IEEE 802.15.4 radio needs."""
 
+LEAST_DISTANCE = 0.1
+"""In metres. Under path loss a shorter distance counts as this one, so that no link is free."""
+
+_MAX_DBM = 300
 _SPEED_OF_LIGHT = 299_792_458.0
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _POWER = re.compile(rf"({_NUMBER}|[-+]?inf)\s*(dbm|mw)?", re.I)
 _SETTING = re.compile(rf"({_NUMBER})\s*([a-z]*)")
-_MULTIPLES = {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-_EXAMPLES = {"Hz": "868e6 or 868MHz", "dB": "6 or 6dB", "dBm": "-10 or -10dBm"}
+_OTHER_UNITS = {"Hz": {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}, "dBi": {"db": 1.0}}
+_EXAMPLES = {"Hz": "868e6 or 868MHz", "dB": "6 or 6dB", "dBm": "-10 or -10dBm", "dBi": "6 or 6dBi"}
 
 SETTING_UNITS = {name: row.unit for name, row in OPTIONS.items() if row.unit in _EXAMPLES}
 """The unit of each setting of the radio. One of them is an argument of `read` alone."""
@@ -58,12 +63,27 @@ def written_powers(text: str, name: str) -> tuple[list[float], bool]:
     return powers[::-1], has_unit
 
 
+def names_a_unit(powers: object) -> bool:
+    """Whether a power, or one of several, is text that ends in dBm or mW."""
+    items = powers if isinstance(powers, list | tuple | set) else [powers]
+    return any(isinstance(x, str) and x.rstrip().lower().endswith(("dbm", "mw")) for x in items)
+
+
+def check_dbm(name: str, value: object) -> None:
+    """Refuse a setting that is given, but is no number of dBm that a radio could have."""
+    size = abs(float(value)) if isinstance(value, Real) else math.inf
+    if value is not None and not size <= _MAX_DBM:
+        raise InputError(
+            f"{name} is {value!r}, but must be in dBm, from -{_MAX_DBM} to {_MAX_DBM}."
+        )
+
+
 def radio_numbers(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with each setting of the radio that is text, such as 868 MHz, as a number."""
     numbers = dict(options)
     for name, unit in SETTING_UNITS.items():
         if isinstance(text := options.get(name), str):
-            factors = {"": 1.0, unit.lower(): 1.0} | (_MULTIPLES if unit == "Hz" else {})
+            factors = {"": 1.0, unit.lower(): 1.0} | _OTHER_UNITS.get(unit, {})
             found = _SETTING.fullmatch(text.strip().lower().replace("\N{MINUS SIGN}", "-"))
             if not found or found[2] not in factors:
                 raise InputError(f"{name} is {text!r}, but must be such as {_EXAMPLES[unit]}.")

@@ -139,10 +139,14 @@ def full_power(instance: Instance) -> Power:
 def unreachable(instance: Instance) -> tuple[Hashable, ...]:
     """The labels of the targets that no powers can reach, however many nodes transmit."""
     seen = view(instance)
-    if seen.geometry is not None and seen.options.caps is None:
+    if seen.positions is not None and seen.options.caps is None:
         if math.isinf(seen.radio.highest):
             return ()
-        if instance.max_hops is None and _joined_by_near_neighbours(seen.geometry):
+        if (
+            seen.geometry
+            and instance.max_hops is None
+            and _joined_by_near_neighbours(seen.geometry)
+        ):
             return ()
     verdict = verify(instance, full_power(instance))
     return verdict.unreached + verdict.too_far

@@ -11,10 +11,10 @@ from ..runtime.errors import InputError
 from .arrays import Mask, frozen
 from .geometry import Geometry
 from .given_costs import check_range
-from .links import Links, reversed_links, tails, with_costs
+from .links import Links, links_from_list, reversed_links, tails, with_costs
 from .options import Options
 from .radio import ROUNDING, Radio
-from .units import MILLIWATT
+from .units import LEAST_DISTANCE, MILLIWATT, from_decibels
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,8 @@ class Origin:
         The keywords of `read` that made these costs out of a file.
     stated
         The options that the file itself gives, whether or not the user overrode them.
+    sensitivity
+        If listed costs come from lengths by path loss: the dBm for which they were worked out.
     """
 
     costs: Geometry | Links
@@ -41,6 +43,7 @@ class Origin:
     columns: Mapping[str, Sequence[object]] = field(default_factory=dict)
     arguments: Mapping[str, Any] = field(default_factory=dict)
     stated: Mapping[str, Any] = field(default_factory=dict)
+    sensitivity: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +66,19 @@ class View:
 
     def check(self) -> None:
         """Refuse options that do not suit the kind of costs, or that take them out of range."""
-        options, is_listed = self.options, self.geometry is None
+        options, is_listed = self.options, self.positions is None
         if options.has_path_loss and is_listed:
             raise InputError("frequency and reference_loss need positions, but costs are listed.")
         wanted = "frequency or reference_loss"
-        if options.sensitivity is not None and not options.has_path_loss:
-            raise InputError(f"sensitivity needs positions, and {wanted}.")
+        has_radios = options.has_path_loss or self.origin.sensitivity is not None
+        for name in ("sensitivity", "gain"):
+            if getattr(options, name) is not None and not has_radios:
+                raise InputError(f"{name} needs positions or distances, and {wanted}.")
+        if options.heights and not self._can_have_heights:
+            raise InputError(
+                "heights needs positions with altitudes; give it to read, or to from_points with "
+                "rows of latitude, longitude and altitude."
+            )
         if options.margin is not None and self.unit is None:
             raise InputError(f"margin needs costs in mW, or positions and {wanted}.")
         if options.has_unit and self.unit is None:
@@ -82,7 +92,13 @@ class View:
                 f"{wanted} needs metres, but positions are in {self.origin.length_unit}; "
                 "give it to read, which converts them."
             )
-        check_range(self.geometry or self.links, options)
+        check_range(self.positions or self.links, options)
+
+    @property
+    def _can_have_heights(self) -> bool:
+        """Away from a sphere, any z counts already."""
+        given = self.positions
+        return given is not None and (given.sphere is None or given.altitudes is not None)
 
     @property
     def unit(self) -> str | None:
@@ -101,32 +117,56 @@ class View:
         return frozen(self.wanted & (np.arange(len(self.wanted)) != self.source))
 
     @cached_property
-    def geometry(self) -> Geometry | None:
+    def positions(self) -> Geometry | None:
         """The positions from which the costs follow, if they do."""
-        given = self.origin.costs
+        given, options = self.origin.costs, self.options
         if not isinstance(given, Geometry):
             return None
-        return replace(given, radio=self.radio, gain=self.options.gain)
+        return replace(
+            given,
+            radio=self.radio,
+            factor=options.factor,
+            least_distance=LEAST_DISTANCE if options.has_path_loss else 0.0,
+            altitudes=given.altitudes if options.heights else None,
+            ends=options.end_factors,
+        )
+
+    @cached_property
+    def geometry(self) -> Geometry | None:
+        """The `positions`, if nearer is cheaper among them. Shortcuts past `links` need that."""
+        positions = self.positions
+        return positions if positions is not None and positions.nearer_is_cheaper else None
 
     @property
     def links_are_listed(self) -> bool:
         """Whether `links` is at hand, so that reading it costs nothing."""
-        return self.geometry is None or "links" in vars(self)
+        return self.positions is None or "links" in vars(self)
 
     @cached_property
     def links(self) -> Links:
         """Outgoing links, with levels and caps applied. For positions, built on first use."""
-        links = self.origin.costs if self.geometry is None else self.geometry.links()
-        assert isinstance(links, Links)
+        links = self._listed_links() if self.positions is None else self.positions.links()
         cost, caps = links.cost, self.options.caps
-        if self.geometry is None:
-            cost = self.radio.power_for(
-                cost if self.options.gain == 1 else cost * self.options.gain
-            )
+        if self.positions is None:
+            factor = self.options.factor
+            cost = self.radio.power_for(cost if factor == 1 else cost * factor)
         if caps is not None:
             cap = caps[tails(links)]
             cost = np.where(cost <= cap * (1 + ROUNDING), np.minimum(cost, cap), np.inf)
         return links if cost is links.cost else with_costs(links, cost)
+
+    def _listed_links(self) -> Links:
+        """The origin's links, changed by the nodes' own sensitivities and gains."""
+        links, options = self.origin.costs, self.options
+        assert isinstance(links, Links)
+        if options.sensitivity is None and options.end_factors is None:
+            return links
+        tail, cost = tails(links), links.cost
+        if options.sensitivity is not None and self.origin.sensitivity is not None:
+            cost = cost * from_decibels(options.common_sensitivity - self.origin.sensitivity)
+        if (ends := options.end_factors) is not None:
+            cost = cost * ends.of(tail, links.head)
+        return links_from_list(len(self.wanted), tail, links.head, cost)
 
     @cached_property
     def links_in(self) -> Links:

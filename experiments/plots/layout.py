@@ -32,12 +32,13 @@ class Layout:
 
 def layout(result: Result) -> Layout:
     """Lay out a result. Ranges in three dimensions are outlined as seen from above."""
-    geometry = view(result.instance).geometry
+    geometry = view(result.instance).positions
     if geometry is None and not len(informers(result)):
         return _ring(result.instance)
     if geometry is None:
         return Layout(_tree_places(result), ("hops from the source", ""), None, [])
-    senders = np.flatnonzero(result.power > 0)
+    # Among unequal radios, a power reaches a different distance for each receiver.
+    senders = np.flatnonzero((result.power > 0) & (geometry.ends is None))
     radii = geometry.radius(result.power[senders])
     if geometry.sphere is not None:
         return _on_globe(geometry, senders.tolist(), radii / geometry.sphere)

@@ -20,7 +20,7 @@ def add_scale_bar(instance: Instance, ax: Axes, places: Floats) -> None:
 
     Positions in unknown units get a bare number.
     """
-    geometry, (left, right), (south, north) = view(instance).geometry, ax.get_xlim(), ax.get_ylim()
+    geometry, (left, right), (south, north) = view(instance).positions, ax.get_xlim(), ax.get_ylim()
     assert geometry is not None
     per_step, where = 1.0, ""
     if geometry.sphere is not None:

@@ -167,8 +167,8 @@ def _runs(study: Study, digest: str, nodes: int, seed: int) -> tuple[Run, ...]:
 
 def _digest(instance: Instance) -> str:
     """A hash of all that defines the problem, and of nothing else: not its labels or its file."""
-    geometry = view(instance).geometry
-    arrays = tuple(view(instance).links) if geometry is None else (geometry.points,)
+    geometry = view(instance).positions
+    arrays = list(view(instance).links) if geometry is None else geometry.coordinates
     content = hashlib.sha256()
     for array in (*arrays, instance.targets):
         numbers = np.asarray(array, dtype="<f8")
@@ -176,6 +176,8 @@ def _digest(instance: Instance) -> str:
         content.update(numbers.tobytes())
     law = None if geometry is None else (geometry.kappa, geometry.sphere)
     options = view(instance).options.as_json()
+    if geometry is not None and geometry.has_too_short_link:
+        options["least_distance"] = geometry.least_distance  # runs stored without it are wrong
     radio = options.pop("max_power", None), options.pop("levels", None)
     # An option that is not set leaves no trace, so that stored runs keep their keys.
     return _hash(content.hexdigest(), law, instance.source, *radio, *[options] * bool(options))

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...formats.read import read
 from ...formats.recorded_options import OPTION_TYPES
-from ...network.option_table import OPTIONS, PER_NODE
+from ...network.option_table import DECIBELS, OPTIONS, PER_NODE
 from ...runtime.arguments import real_number
 from ...runtime.errors import InputError
 
@@ -39,7 +39,8 @@ def listed(value: object) -> list[Any]:
 
 def option(key: str, value: object) -> object:
     """Check the type of an option; `generate` and `read` check its value."""
-    if key == "kappa" or (key in PER_NODE and type(value) in (int, float)):
+    is_amount = key in PER_NODE and OPTIONS[key].unit not in DECIBELS
+    if key == "kappa" or (is_amount and type(value) in (int, float)):
         return real_number(value, key, finite=False)
     if key == "levels" and not any(isinstance(level, str) for level in listed(value)):
         return [real_number(level, "a power level") for level in listed(value)]

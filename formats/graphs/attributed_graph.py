@@ -7,6 +7,7 @@ import numpy as np
 
 from ...network.arrays import Floats, Ints
 from ...network.geometry import Geometry
+from ...network.option_table import PER_NODE
 from ...network.radio import Radio
 from ..parsing.content import Content, LinkList, Positions, labelled, require_present
 from ..parsing.document import Document
@@ -95,7 +96,8 @@ def _chosen(document: Document, nodes: Body, edges: Body) -> tuple[Roles, Roles]
     columns = document.option("columns") or ()
     if not all("=" in item for item in columns):
         raise Fault("for a graph, --columns takes pairs, as in --columns cost=NAME.")
-    on_edges = [item for item in columns if role_named(item) in LINK_ROLES]
+    of_nodes = {f"{role}={name}" for role in PER_NODE for name in {*nodes.names} - {*edges.names}}
+    on_edges = [item for item in columns if role_named(item) in LINK_ROLES and item not in of_nodes]
     on_nodes = [item for item in columns if item not in on_edges]
     return chosen_roles(on_nodes, nodes.names), chosen_roles(on_edges, edges.names)
 
@@ -121,7 +123,7 @@ def _lengths(edges: Body, positions: Positions, tail: Ints, head: Ints) -> LinkL
         "costs from the lengths of the edges" + f" (not {listing(unused, 4)})" * bool(unused)
     )
     with np.errstate(over="ignore"):
-        lengths = Geometry(positions.points, 1.0, Radio(), positions.sphere).cost(tail, head)
+        lengths = Geometry(kappa=1.0, radio=Radio(), **positions._asdict()).cost(tail, head)
     # Parallel edges are equally long, so there is nothing to warn of.
     _, first = np.unique(np.column_stack((tail, head)), axis=0, return_index=True)
     measured = Measured("cost", lengths[first], "none")

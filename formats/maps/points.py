@@ -8,7 +8,7 @@ from ..parsing.content import Content
 from ..parsing.document import Document
 from ..parsing.faults import Fault, Place, counted
 from ..parsing.headings import AXES, DEGREES, heading
-from ..parsing.roles import chosen_roles, claims
+from ..parsing.roles import chosen_roles, claims, roles_by_name
 from ..tables import positions
 from ..tables.records import as_table
 
@@ -48,7 +48,9 @@ def content(
     ]
     body = as_table(document, records, lambda index: points[index].place)
     roles = chosen_roles(columns, body.names)
-    if not roles.keys() & {*AXES, *DEGREES}:
-        roles |= {str(heading(axis).role): k for k, axis in enumerate(axes) if axis != "altitude"}
+    if not roles.keys() & {"x", "y", *DEGREES}:
+        roles = {str(heading(a).role): k for k, a in enumerate(axes) if a != "altitude"} | roles
+    if document.options.heights:  # GPX calls them ele
+        roles = roles_by_name(["z" if name == "ele" else name for name in body.names], ["z"], roles)
     # Names on a map are often missing or repeated, so one is the id only if it is fit to be.
     return positions.read(body, roles, title, claims(body.names).get("id", [None])[0])

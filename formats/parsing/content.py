@@ -17,10 +17,11 @@ _FLOAT_ID = re.compile(r"[0-9]++[.,](?:0++|[0-9]++[eE]\+[0-9]++)")
 
 
 class Positions(NamedTuple):
-    """Coordinates; or, with the radius of a `sphere`, latitude and longitude in degrees."""
+    """Coordinates; or, with the radius of a `sphere`, degrees and perhaps altitudes in metres."""
 
     points: Floats
     sphere: float | None = None
+    altitudes: Floats | None = None
 
 
 class Matrix(NamedTuple):

@@ -70,7 +70,8 @@ _NAMES = {
 }
 ROLES = tuple(_NAMES)
 
-_UNIT = re.compile("|".join(unit.spellings for unit in UNITS.values() if unit.kind != "plain"))
+_SUFFIXES = (unit for name, unit in UNITS.items() if unit.kind != "plain" and name != "dBi")
+_UNIT = re.compile("|".join(unit.spellings for unit in _SUFFIXES))  # gain_dbi is not a link's
 _DATUM = "wgs84|epsg4326"
 _PATTERNS = [
     (role, rank, re.compile(name), rf"(?:{around}){{0,2}}(?:{name})(?:{around}){{0,2}}")

@@ -1,16 +1,13 @@
 """What a user can say about a file that the file does not say itself."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 
+from ...network.units import check_dbm
 from ...runtime.errors import InputError
 from .roles import role_named
 from .units import UNITS, unit_named
-
-_MAX_DBM = 300
 
 
 @dataclass(frozen=True)
@@ -24,6 +21,7 @@ class Options:
     drop_unplaced: bool | None = None
     directed: bool | None = None
     sensitivity: float | None = None
+    heights: bool | None = None
     tx_power: float | None = None
     sheet: str | None = None
     encoding: str | None = None
@@ -35,12 +33,8 @@ class Options:
         _one_of("decimal", self.decimal, ("point", "comma"))
         _one_of("directed", self.directed, (True, False))
         _one_of("drop_unplaced", self.drop_unplaced, (True, False))
-        for name, value in (("sensitivity", self.sensitivity), ("tx_power", self.tx_power)):
-            size = abs(float(value)) if isinstance(value, Real) else math.inf
-            if value is not None and not size <= _MAX_DBM:
-                raise InputError(
-                    f"{name} is {value!r}, but must be in dBm, from -{_MAX_DBM} to {_MAX_DBM}."
-                )
+        check_dbm("sensitivity", self.sensitivity)
+        check_dbm("tx_power", self.tx_power)
         _ = self.unit_of
 
     @cached_property

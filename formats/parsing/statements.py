@@ -30,7 +30,7 @@ _KEYS = {
     "levels": "(?:power)?levels",
     "margin": "(?:fade)?margin",
 }
-_LEFT_TO_THE_USER = set(with_role("powers", "requirement", "radio")) - {"sensitivity"}
+_LEFT_TO_THE_USER = set(with_role("powers", "requirement", "radio")) - {"sensitivity", "heights"}
 _KEYS |= {name: name.replace("_", "") for name in _LEFT_TO_THE_USER - _KEYS.keys()}
 SYSTEM_MENTION = re.compile(  # where a title or a heading names a coordinate system
     r"(?i)(?<![a-z])(?:(?:epsg|esri|srid|wgs|etrs|nad|crs)\W*\d|gcs_|(?:web|pseudo).?mercator|"
@@ -52,6 +52,8 @@ def state(document: Document, name: str, value: str, place: Place = None) -> boo
     if key is None or not (value or key == "targets"):
         return False
     if word == "datum" and not value[0].isalpha():  # in German, a date
+        return False
+    if word == "gain" and value[0].isalpha():  # a caption, which names the unit
         return False
     if key == "source" and "://" in value:  # where the data came from
         return True

@@ -52,6 +52,7 @@ UNITS = {
     "dBm": Unit("power", 1.0, "dbm|dbmw", decibels=True),
     "dBW": Unit("power", 1e3, "dbw", decibels=True),
     "dB": Unit("ratio", 1.0, "db|decibels?", decibels=True),
+    "dBi": Unit("ratio", 1.0, "dbi", decibels=True),
     "linear": Unit("ratio", 1.0, "lin|linear|ratio"),
     "J": Unit("energy", 1.0, "j|joules?"),
     "mJ": Unit("energy", 1e-3, "mj|millijoules?"),

@@ -27,7 +27,9 @@ def table_roles(body: Body, kind: str | None) -> Roles:
     # A list in order is complete; pairs such as cost=etx leave the rest to the header.
     by_name = not columns or any("=" in item for item in columns)
     found = claims(names).keys() if by_name else set()
-    kinds = _kinds(set(chosen)) or ([kind] if kind else _kinds_named(set(found)))
+    likely = [kind] if kind else _kinds_named(set(found))
+    # A gain or a sensitivity is a node's, unless something else says that these are links.
+    kinds = _kinds(set(chosen) if "links" in likely else chosen.keys() - PER_NODE) or likely
     if len(kinds) != 1 or (kind and kinds != [kind]):
         raise _unknown_kind(body, len(kinds))
     if kinds == ["links"]:
@@ -48,7 +50,7 @@ def node_roles(body: Body, chosen: Roles, also: tuple[str, ...] = (), drawn: boo
     sizes = list(filter(may_be_a_size, sizes))
     if sizes and "x" in found:
         found = {role: columns for role, columns in found.items() if role not in DEGREES}
-    if chosen.keys() & {*AXES, *DEGREES}:
+    if chosen.keys() & {"x", "y", *DEGREES} or ("z" in chosen and "x" in found):
         geographic = bool(chosen.keys() & DEGREES)
     elif found.keys() >= {"x", "y", *DEGREES} and not drawn:
         x, lat = (body.names[found[role][0]] for role in ("x", "lat"))
@@ -59,7 +61,8 @@ def node_roles(body: Body, chosen: Roles, also: tuple[str, ...] = (), drawn: boo
         geographic = found.keys() >= set(DEGREES)
     else:
         geographic = bool(found.keys() & DEGREES) and not found.keys() >= {"x", "y"}
-    roles = roles_by_name(body.names, (*also, *(DEGREES if geographic else AXES)), chosen)
+    on_globe = (*DEGREES, "z") if body.document.options.heights else DEGREES
+    roles = roles_by_name(body.names, (*also, *(on_globe if geographic else AXES)), chosen)
     if geographic and sizes and not chosen.keys() & DEGREES:
         body.document.warn(f"{listing(sizes)} taken to be in degrees (--columns)")
     return with_part_roles(body, roles)
@@ -82,7 +85,7 @@ def with_one_measure(roles: Roles, chosen: Roles, names: list[str]) -> Roles:
             f'--columns "{r}={names[roles[r]] or roles[r] + 1}"' for r in measures
         )
         raise Fault(f"the costs could come from more than one column; give {choices}.")
-    if option := next((role for role in PER_NODE if role in roles), None):
+    if option := next((role for role in PER_NODE if role in roles.keys() - LINK_ROLES), None):
         raise Fault(f"a link has no {option}; give --{option.replace('_', '-')} ID=VALUE,...")
     kept = {"from", "to", measures[0]}
     kept |= {"sensitivity"} if measures[0] in ("rssi", "gain", "loss") else set()

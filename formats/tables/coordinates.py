@@ -8,7 +8,7 @@ import numpy as np
 from ...network.arrays import Floats, Mask
 from ...network.coordinate_system import CoordinateSystem, system_named
 from ...network.geometry import EARTH_RADIUS
-from ..parsing.content import Positions, checked_positions, plain_ids
+from ..parsing.content import Positions, checked_positions, plain_ids, require
 from ..parsing.faults import Fault, counted, in_words, listing, quoted
 from ..parsing.headings import AXES, DEGREES, heading
 from ..parsing.roles import Roles
@@ -29,8 +29,8 @@ _NORTH, _EAST = ("degN", "degS"), ("degE", "degW")
 def axes_of(roles: Roles) -> tuple[str, ...]:
     """The roles of the coordinates, which must belong together."""
     given = tuple(axis for axis in (*AXES, *DEGREES) if axis in roles)
-    if given in (AXES[:1], AXES[:2], AXES, DEGREES):
-        return given
+    if given in (AXES[:1], AXES[:2], AXES, DEGREES, ("z", *DEGREES)):
+        return DEGREES if "lat" in given else given
     found = f"columns for {' and '.join(given)} only" if given else "no coordinates"
     raise Fault(
         f"there are {found}; positions take x, x and y, x, y and z, or lat and lon (--columns)."
@@ -41,6 +41,7 @@ def located(cells: Cells, roles: Roles) -> tuple[Cells, Positions, str]:
     """The rows that have a position, those positions, and the unit of distances if it is known."""
     axes, body = axes_of(cells.roles), cells.body
     cells = _without_gaps(cells, axes)
+    body.document.applied |= {"heights"} if "z" in cells.roles else set()
     columns, named = zip(*map(cells.quantity, axes), strict=True)
     points, units = np.column_stack(columns), list(named)
     system = _system(cells, points) if len(axes) > 1 and "none" not in units else None
@@ -50,14 +51,24 @@ def located(cells: Cells, roles: Roles) -> tuple[Cells, Positions, str]:
         degrees = _in_degrees(cells, roles, points, units, system)
         cells, degrees = _without_zeros(cells, degrees, apart=5)
         radius = system.radius if system else EARTH_RADIUS
-        return cells, checked_positions(degrees, cells.place, radius), "m"
+        checked_positions(degrees, cells.place, radius)
+        return cells, Positions(degrees, radius, _altitudes(cells, 1.0)), "m"
     checked_positions(points, cells.place)
     if system and not system.is_geographic:
         cells, points = _without_zeros(cells, points, apart=1e5)
-        return cells, *_in_system(body, points, units, system)
+        return cells, *_in_system(cells, points, units, system)
     if not any(units) and len(axes) > 1:
         _note_likely_degrees(body, roles, points[:, :2])
     return cells, Positions(points), _into_one_length(body, points, units)
+
+
+def _altitudes(cells: Cells, metres: float) -> Floats | None:
+    """In metres, if they are to count. `metres` is the size of their unit if they name none."""
+    if "z" not in cells.roles or not cells.body.document.options.heights:
+        return None
+    values, unit = cells.quantity("z")
+    require(np.isfinite(values), values, "the altitude", "is not a number", cells.place)
+    return values * (UNITS[unit].size if kind_of(unit) == "length" else metres)
 
 
 def _without_gaps(cells: Cells, axes: tuple[str, ...]) -> Cells:
@@ -151,24 +162,24 @@ def _are_angles(
 
 
 def _in_system(
-    body: Body, points: Floats, units: list[str], system: CoordinateSystem
+    cells: Cells, points: Floats, units: list[str], system: CoordinateSystem
 ) -> tuple[Positions, str]:
     """Lengths in a projection, or in a local or geocentric system. A column's own unit holds."""
-    document, sizes = body.document, [*system.unit_sizes, system.unit_sizes[0]]
+    document, sizes = cells.body.document, [*system.unit_sizes, system.unit_sizes[0]]
     for axis, own in enumerate(units):
         units[axis] = own or _length_unit(sizes[axis]) or "m"
         if not (own or _length_unit(sizes[axis])):  # such as links or chains
             points[:, axis] *= sizes[axis]
-    unit = _into_one_length(body, points, units)
+    unit = _into_one_length(cells.body, points, units)
     is_other = kind_of(unit) == "length" and unit != _length_unit(sizes[0])
     projected = points[:, :2] * (UNITS[unit].size / sizes[0] if is_other else 1)
     if (degrees := system.degrees_if_distorted(projected, document.warn)) is None:
         document.notes.append(f"a plane in {system.name}")
         return Positions(points), unit
     document.notes.append(f"{system.name} converted to degrees")
-    if points[:, 2:].any():
+    if points[:, 2:].any() and not document.options.heights:
         document.warn("z is not used")
-    return Positions(degrees, system.radius), "m"
+    return Positions(degrees, system.radius, _altitudes(cells, sizes[2])), "m"
 
 
 def _length_unit(metres: float) -> str:
@@ -200,7 +211,7 @@ def _in_degrees(
         beyond_the_poles = units[0] == "deg" and np.abs(points[:, 0]).max() > 90
         is_map = "geometry" in document.stated or bool(system and system.is_geographic)
         order = _latitude_first(cells.body, roles, units, is_map or beyond_the_poles)
-        if len(units) == 3:
+        if len(units) == 3 and not document.options.heights:
             document.notes.append("z is not used")
         points, units = points[:, order], [units[k] for k in order]
     if units[0] in _EAST or units[1] in _NORTH or {*map(kind_of, units)} & {"length"}:
@@ -211,6 +222,8 @@ def _in_degrees(
             points[:, k] = with_parts(cells, roles, axis, points[:, k])
         if kind_of(unit) == "angle":
             points[:, k] = converted(points[:, k], unit, "deg")
+    if "lat" in roles and "z" in roles and document.options.heights is None:
+        document.warn("z is not used (--heights)")
     document.notes.append("distances in metres")
     return points
 

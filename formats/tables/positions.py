@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...network.labels import Labels
-from ...network.option_table import PER_NODE
+from ...network.option_table import DECIBELS, OPTIONS, PER_NODE
 from ..parsing.content import Content, labelled, numbered, plain_ids, require
 from ..parsing.faults import quoted
 from ..parsing.headings import AXES, heading
+from ..parsing.link_costs import in_dbm
 from ..parsing.roles import Roles
 from ..parsing.units import UNITS
 from . import totals
@@ -21,7 +22,7 @@ from .data_rows import Body, Cells
 
 _ID_NAME = re.compile(r".*(?:(?i:[\W_]id)|[a-z]I[Dd])|(?i:id[\W_].*|fid|objectid|deveui|serial)")
 _HEIGHT = re.compile(
-    r"(?i)(?<![a-z])(?:z|height|altitude|alt|elevation|elev|höhe|hoehe|hauteur|altura|depth)(?![a-z])"
+    r"(?i)(?<![a-z])(?:z|height|altitude|alt|elevation|elev|ele|höhe|hoehe|hauteur|altura|depth)(?![a-z])"
 )
 _MOST_BYTES_KEPT = 50_000_000  # as texts, the other columns take ten times their size
 
@@ -73,13 +74,17 @@ def with_node_columns(content: Content, cells: Cells, roles: Roles) -> Content:
         if names[column] and column not in roles.values()
     }
     for name in names:
-        role = heading(name).role
+        role = heading(re.sub("(?i)antenna|dbi", "", name)).role
         if role in PER_NODE and role not in roles:
             advice = f'give --columns "{role}={name}" to apply it'
             document.unapplied[role] = f"{quoted(name)} is not used; {advice}"
+        if _HEIGHT.search(name) and getattr(content.costs, "sphere", None):
+            document.leave_out("heights", f"{quoted(name)} is not used as a height")
     per_node = {role: cells.quantity(role) for role in PER_NODE if role in roles}
     for role, (values, unit) in per_node.items():
-        if unit not in UNITS or not UNITS[unit].decibels:
+        if OPTIONS[role].unit in DECIBELS:
+            per_node[role] = in_dbm(values, unit, role, cells.place), ""
+        elif unit not in UNITS or not UNITS[unit].decibels:
             require(~(values < 0), values, role, "is negative", cells.place)
     return replace(content, per_node=per_node, others=others)
 

@@ -33,7 +33,8 @@ def read_body(body: Body, kind: str | None = None) -> Content:
     roles = roles_of(body, kind)
     if roles is None:
         return matrix.read(body)
-    return links.read(body, roles) if roles.keys() & LINK_ROLES else positions.read(body, roles)
+    has_links = kind == "links" or roles.keys() & set(LINK_ROLES) - {"gain", "sensitivity"}
+    return links.read(body, roles) if has_links else positions.read(body, roles)
 
 
 def roles_of(body: Body, kind: str | None) -> Roles | None:

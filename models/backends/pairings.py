@@ -78,7 +78,7 @@ def check_size(instance: Instance, formulation: str) -> None:
 
 def _instance_size(instance: Instance) -> InstanceSize:
     size = len(instance)
-    geometry = view(instance).geometry
+    geometry = view(instance).positions
     if geometry is None:
         start, _, cost = view(instance).links
     else:  # a sample of the nodes spares the table of all pairs
