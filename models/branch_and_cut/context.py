@@ -1,11 +1,11 @@
 """What every part of one solve shares: the incumbent, the limits, and the spare time."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Protocol
 
 from ...network.arrays import Power
 from ...network.instance import Instance, view
@@ -15,12 +15,14 @@ from ...runtime.deadline import Deadline
 ENGINE = "branch-and-cut"
 
 
-class Background(Protocol):
+class Background(ABC):
     """Work that goes on beside the search. All threads share it."""
 
+    @abstractmethod
     def grant(self, seconds: float) -> None:
         """Add to its time budget. It works, in the calling thread, once that is large enough."""
 
+    @abstractmethod
     def run_until(self, deadline: Deadline) -> None:
         """Work in a thread that has nothing else to do."""
 

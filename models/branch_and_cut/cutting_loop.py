@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from .context import Context
 from .focus_node import FocusNode
-from .lp.interface import LpStatus
 from .lp_point import LpPoint
 from .plugins import Plugins, Requirement, Separator
 from .rows import Rows, join_rows
@@ -25,8 +24,7 @@ class Ending(Enum):
 
     NO_CUT = auto()
     TAILED_OFF = auto()
-    CUT_OFF = auto()
-    FAILED = auto()
+    UNSOLVED = auto()  # the LP passed the cutoff, ran out of time or room, or failed
 
 
 class TailingOff(NamedTuple):
@@ -72,12 +70,12 @@ class CuttingLoop:
 
         if not node.uses_costly_cuts:
             ending = self.run(node, AT_THE_ROOT, after_round)
-            if ending in (Ending.CUT_OFF, Ending.FAILED) or node.is_pruned:
+            if ending is Ending.UNSOLVED or node.is_pruned:
                 return ending
             node.uses_costly_cuts = True
             node.cheap_bound = node.duals.bound
         ending = self.run(node, AT_THE_ROOT, after_round)
-        gain = node.lp_bound - node.cheap_bound
+        gain = node.bound - node.cheap_bound
         has_paid = gain >= _COSTLY_GAIN * (node.cutoff - node.cheap_bound)
         node.uses_costly_cuts = has_paid or any(each.is_forced for each in self._costly)
         return ending
@@ -95,9 +93,9 @@ class CuttingLoop:
         has_stalled = any(each.is_forced for each in self._after_a_stall)
         while True:
             with lp.timed():
-                status, objective = lp.solve(node.cutoff)
-            if status is not LpStatus.OPTIMAL or self._context.deadline.expired:
-                return Ending.CUT_OFF if status is LpStatus.CUT_OFF else Ending.FAILED
+                objective = lp.solve(node.cutoff)
+            if objective is None or self._context.deadline.expired:
+                return Ending.UNSOLVED
             self._context.grant(BACKGROUND_SHARE * (_SECONDS_PER_ENTRY * lp.inverse_size))
             after_round()
 
@@ -109,7 +107,7 @@ class CuttingLoop:
                 lp.purge_rows()
             previous = objective
             if lp.is_full:
-                return Ending.FAILED
+                return Ending.UNSOLVED
 
             point = LpPoint.of(node)
             cuts = lp.separate_pool(_POOL_CUTS)

@@ -16,8 +16,8 @@ class FocusNode:
 
     Attributes
     ----------
-    bound, lp_bound
-        No solution of the node that is within the cutoff costs less. The second is the LP's alone.
+    bound
+        No solution of the node that is within the cutoff costs less.
     duals
         The LP's duals as of the last `prove_bound`.
     targets
@@ -47,7 +47,7 @@ class FocusNode:
         self.cheap_bound = subproblem.cheap_bound
         self.random = subproblem.random(self.context.seed)
         self.targets = np.flatnonzero(self.stars.is_target).astype(np.int32)
-        self.bound = self.lp_bound = 0.0
+        self.bound = 0.0
         self.cuts = self.fixings = 0
         with lp.timed():
             lp.load(subproblem, self.cutoff)
@@ -70,7 +70,6 @@ class FocusNode:
         """Raise the bound to what the LP's duals prove."""
         with self.lp.timed():
             self.duals = self.lp.duals(unperturbed=unperturbed)
-            self.lp_bound = max(self.lp_bound, self.duals.bound)
             self.raise_bound(self.duals.bound, self.duals)
 
     def raise_bound(self, bound: float, reason: DualSolution | None = None) -> None:
@@ -91,7 +90,6 @@ class FocusNode:
 
     def remainder(self) -> Subproblem:
         """What is left of the node, with its cuts and its basis. The LP must be solved."""
-        remainder = self.lp.remainder()
-        return remainder._replace(
+        return self.lp.remainder()._replace(
             uses_costly_cuts=self.uses_costly_cuts, cheap_bound=self.cheap_bound
         )

@@ -68,7 +68,7 @@ class NodeSolver:
                 tailing_off = IN_THE_TREE if integral_turns < _IMPATIENT_TURNS else NEVER
                 ending = self._cutting_loop.run(node, tailing_off)
             self._cutting_loop.propagate(node)
-            if node.is_pruned or ending in (Ending.CUT_OFF, Ending.FAILED):
+            if node.is_pruned or ending is Ending.UNSOLVED:
                 break
 
             self._look_for_solutions(LpPoint.of(node), is_first_turn=turn == 0)

@@ -17,7 +17,7 @@ from ...network.instance import Instance, view
 from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
 from ..levels import Levels
-from .context import Context
+from .context import Background, Context
 from .focus_node import FocusNode
 from .lp.interface import Lp
 from .lp_point import LpPoint
@@ -153,17 +153,11 @@ class PrimalHeuristic(Plugin, ABC):
         """Offer powers to the context, which keeps them only if they are feasible."""
 
 
-class BackgroundHeuristic(Plugin, ABC):
-    """Looks for solutions beside the search, as `context.Background` describes."""
+class BackgroundHeuristic(Plugin, Background):
+    """Looks for solutions beside the search."""
 
     kind = "heuristic"
     certifiable = True
-
-    @abstractmethod
-    def grant(self, seconds: float) -> None: ...
-
-    @abstractmethod
-    def run_until(self, deadline: Deadline) -> None: ...
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from ..problem import Problem
 from ..rows import MAX_RHS, Rows, single_row, take_rows
 from ..subproblem import Subproblem
 from .dual_simplex import (
-    CUT_OFF,
     OPTIMAL,
     UNFINISHED,
     SimplexProblem,
@@ -24,7 +23,7 @@ from .dual_simplex import (
     objective,
     reoptimise,
 )
-from .interface import BindingRows, DualSolution, Lp, LpStatus
+from .interface import BindingRows, DualSolution, Lp
 from .pool import Pool
 from .safe_bound import safe_bound
 from .tableau import (
@@ -46,7 +45,6 @@ _INHERITED_POOL = 300  # the pool's cuts that a node hands to its children
 _VIOLATED_SLACK = -0.02  # a cut of the pool that is violated by less stays there
 _MET_SLACK = -1e-6
 _PIVOTS_BETWEEN_CHECKS = 50
-_STATUSES = {OPTIMAL: LpStatus.OPTIMAL, CUT_OFF: LpStatus.CUT_OFF, UNFINISHED: LpStatus.FAILED}
 
 
 class DenseLp(Lp):
@@ -92,9 +90,9 @@ class DenseLp(Lp):
         self.fix_to_zero(~allowed)
         self._pool.load(subproblem.pool, covering)
 
-    def solve(self, cutoff: float) -> tuple[LpStatus, float]:
+    def solve(self, cutoff: float) -> float | None:
         outcome, value = _solve(self.program, self.tableau, cutoff, self.context.deadline.flag)
-        return _STATUSES[outcome], value
+        return value if outcome == OPTIMAL else None
 
     def solution(self) -> tuple[Nodes, Floats]:
         basic = self.tableau.basic[: self._row_count]

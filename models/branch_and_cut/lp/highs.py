@@ -15,7 +15,7 @@ from ...tolerances import PRICING, ZERO_VALUE
 from ..rows import Rows, join_rows, no_rows, take_rows
 from ..stars import Columns
 from ..subproblem import Subproblem
-from .interface import BindingRows, DualSolution, Lp, LpStatus
+from .interface import BindingRows, DualSolution, Lp
 from .safe_bound import safe_bound
 
 # "threads" stays unset: HiGHS refuses any other count than the first that a thread used.
@@ -78,18 +78,18 @@ class HighsLp(Lp):
             basis.row_status = [at_bound if is_tight else basic for is_tight in subproblem.tight]
             self._highs.setBasis(basis)
 
-    def solve(self, cutoff: float) -> tuple[LpStatus, float]:
+    def solve(self, cutoff: float) -> float | None:
         while not self.context.deadline.expired and self._run():
             duals = self.duals()
             if duals.bound > cutoff:
-                return LpStatus.CUT_OFF, duals.bound
+                return None
             self._reduced_cost = duals.reduced_cost
             entering = _best_columns(self.columns, self._allowed, self._loaded, duals.reduced_cost)
             if not len(entering):
                 self._read_basis()
-                return LpStatus.OPTIMAL, duals.bound
+                return duals.bound
             self._add_columns(entering)
-        return LpStatus.FAILED, 0.0
+        return None
 
     def solution(self) -> tuple[Nodes, Floats]:
         is_used = self._value > ZERO_VALUE

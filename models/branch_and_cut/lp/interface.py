@@ -5,7 +5,6 @@ that is left. No solver is trusted: a bound counts only as `safe_bound` derives 
 """
 
 from abc import ABC, abstractmethod
-from enum import Enum, auto
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -18,14 +17,6 @@ from ..problem import Problem
 from ..rows import Rows, no_rows
 from ..stars import Columns
 from ..subproblem import Subproblem
-
-
-class LpStatus(Enum):
-    """How a solve ended. After any but `OPTIMAL`, only the duals mean anything."""
-
-    OPTIMAL = auto()
-    CUT_OFF = auto()
-    FAILED = auto()
 
 
 class DualSolution(NamedTuple):
@@ -90,8 +81,11 @@ class Lp(Plugin, ABC):
         """Set up a subproblem at its stored basis."""
 
     @abstractmethod
-    def solve(self, cutoff: float) -> tuple[LpStatus, float]:
-        """Solve from the present basis, but not far beyond the cutoff. Also gives the objective."""
+    def solve(self, cutoff: float) -> float | None:
+        """Solve from the present basis, and give the objective.
+
+        None if it passed the cutoff, ran out of time or failed. Only the duals then mean anything.
+        """
 
     @abstractmethod
     def solution(self) -> tuple[Nodes, Floats]:

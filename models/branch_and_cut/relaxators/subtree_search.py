@@ -2,42 +2,36 @@
 
 import math
 from abc import abstractmethod
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ....network.arrays import Floats, Nodes
+from ....network.arrays import Nodes
 from ..context import Context
 from ..focus_node import FocusNode
 from ..plugin_base import Property
 from ..plugins import Relaxator
 from ..primal.rounding import offer_improved
 from ..stars import FREE
-from .outcomes import EXHAUSTED, FOUND
+
+# How a search ends.
+EXHAUSTED = 0  # there is no broadcast within the cutoff
+FOUND = 1
+UNFINISHED = 2  # its budget or its time ran out
 
 _MAX_SIZE = 3000  # in stars and in vertices: the searches keep dense tables
 _EASY = 1 / 3  # a search that took less of its budget could have closed a wider gap
 _WIDENING = 1.005  # of the widest gap to try, for each node that is left to the LP
 
 
-class SearchState(Protocol):
-    """A depth-first search after its end."""
-
-    @property
-    def chosen(self) -> Nodes:
-        """If it found a broadcast, each vertex's star or `FREE`."""
-
-    def stars_left(self) -> Nodes:
-        """The stars that it has not ruled out."""
-
-
 class Attempt(NamedTuple):
-    """A search for a broadcast within a `cutoff`, and the part of its budget that it took."""
+    """A search for a broadcast within a cutoff."""
 
-    state: SearchState
     cutoff: float
     outcome: int
-    effort: float
+    effort: float  # the part of its budget that it took
+    chosen: Nodes  # if it found a broadcast, each vertex's star or `FREE`
+    stars_left: Nodes  # those that it has not ruled out
 
 
 class SubtreeSearch(Relaxator):
@@ -88,14 +82,14 @@ class SubtreeSearch(Relaxator):
                 self._widest_gap = max(self._widest_gap, gap / self.narrowing)
             return True
         if last.cutoff == cutoff:
-            node.fix_to_zero(~np.isin(node.lp.columns.star, last.state.stars_left()))
+            node.fix_to_zero(~np.isin(node.lp.columns.star, last.stars_left))
         if last.outcome == FOUND:
-            offer_improved(node, last.state.chosen[last.state.chosen != FREE])
+            offer_improved(node, last.chosen[last.chosen != FREE])
         else:
             self._widest_gap = self.narrowing * gap
         return True
 
 
-def largest_dual(dual: Floats) -> float:
+def largest_dual(node: FocusNode) -> float:
     """What to leave out when bounds are compared: round a remote source, it is nearly all."""
-    return float(dual.max(initial=0))
+    return float(node.lp.binding_rows().dual.max(initial=0))

@@ -22,8 +22,6 @@ from ....runtime.jit.compilation import inner_kernel, kernel
 from ...tolerances import ZERO_VALUE
 from ..stars import Columns, Stars
 
-NO_FLOW = ZERO_VALUE
-
 _BITS = 63  # stars in a word; the sign bit stays clear
 _WINDOW = 64  # choosing among the next few targets only keeps some of their random order
 _PLENTY = 2.0  # more flow than any target wants; stands in for an infinite capacity

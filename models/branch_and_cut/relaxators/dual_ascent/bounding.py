@@ -12,9 +12,10 @@ from .....network.links import Links, freeze_links
 from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import bare_kernel, kernel
 from ....bounds.dual_ascent import AscentStars, Duals, ascend, merged_stars, update_slacks
+from ....tolerances import SUM_ROUNDING
 from .residual import Residual
 
-_SAFETY = 1 - 1e-11  # covers the rounding of sums, and the verifier's tolerance
+_SAFETY = 1 - SUM_ROUNDING
 
 
 class Ascent(NamedTuple):

@@ -11,7 +11,7 @@ from .....runtime.deadline import StopFlag
 from .....runtime.jit.compilation import bare_kernel, inner_kernel
 from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import Stars
-from ..outcomes import EXHAUSTED, FOUND, UNFINISHED
+from ..subtree_search import EXHAUSTED, FOUND, UNFINISHED
 from .coverage import send
 from .state import FIXED, SearchStack
 

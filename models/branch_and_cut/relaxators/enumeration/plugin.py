@@ -3,8 +3,7 @@
 from ...context import Context
 from ...focus_node import FocusNode
 from ...lp_point import LpPoint
-from ..outcomes import EXHAUSTED, FOUND
-from ..subtree_search import Attempt, SubtreeSearch, largest_dual
+from ..subtree_search import EXHAUSTED, FOUND, Attempt, SubtreeSearch, largest_dual
 from .coverage import Coverage
 from .depth_first import enumerate_broadcasts
 from .multipliers import parent_multipliers, row_multipliers
@@ -58,8 +57,7 @@ class ParentEnumeration(SubtreeSearch):
             return False
         if self._overlap is not None and self._overlap < self.min_overlap:
             return False
-        left_out = largest_dual(node.lp.binding_rows().dual)
-        if node.cutoff - node.bound < self.min_gap * (node.cutoff - left_out):
+        if node.cutoff - node.bound < self.min_gap * (node.cutoff - largest_dual(node)):
             return False
         if self._overlap is None:
             point = LpPoint.of(node)
@@ -103,4 +101,4 @@ def _enumerate(node: FocusNode, state: SearchStack, cutoff: float, steps: int) -
     outcome, taken = enumerate_broadcasts(
         node.stars, state, cutoff, budget, node.context.deadline.flag
     )
-    return Attempt(state, cutoff, outcome, taken / budget)
+    return Attempt(cutoff, outcome, taken / budget, state.chosen, state.stars_left())

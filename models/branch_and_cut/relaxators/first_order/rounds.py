@@ -18,7 +18,7 @@ from ...connectivity_rows import connectivity_rows
 from ...lp.safe_bound import safe_bound
 from ...rows import Rows, join_rows, no_rows, take_rows
 from ...scale import Scale
-from ...separators.min_cuts import min_cut_sets
+from ...separators.connectivity import min_cut_sets
 from ...stars import build_stars, select_columns
 from .steps import take_steps
 from .tuning import TUNING, Tuning

@@ -15,7 +15,7 @@ from .....runtime.jit.compilation import bare_kernel, inner_kernel
 from .....runtime.jit.vectors import Singles
 from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import FREE, Stars
-from ..outcomes import EXHAUSTED, FOUND, UNFINISHED
+from ..subtree_search import EXHAUSTED, FOUND, UNFINISHED
 from .subgradient import Cover, Work, ascend, lagrangian_bound
 
 _SPARE_ROWS = 200  # room in the table for connectivity cuts, and so the greatest depth

@@ -2,8 +2,7 @@
 
 from ...context import Context
 from ...focus_node import FocusNode
-from ..outcomes import EXHAUSTED
-from ..subtree_search import Attempt, SubtreeSearch, largest_dual
+from ..subtree_search import EXHAUSTED, Attempt, SubtreeSearch, largest_dual
 from .depth_first import Path, first_bound, new_path, search
 from .subgradient import new_work
 
@@ -28,7 +27,7 @@ class SetCoverSearch(SubtreeSearch):
         if self._is_like_set_cover is None:
             path = _start(node)
             bound = first_bound(path, new_work(*path.table.shape), node.bound)
-            left_out = largest_dual(node.lp.binding_rows().dual)
+            left_out = largest_dual(node)
             self._is_like_set_cover = bound - left_out >= _LIKENESS * (node.bound - left_out)
         return self._is_like_set_cover
 
@@ -41,7 +40,7 @@ class SetCoverSearch(SubtreeSearch):
         outcome, nodes = search(node.stars, path, work, cutoff, budget, stop)
         if outcome == EXHAUSTED:
             self._successful_nodes += nodes
-        return [Attempt(path, cutoff, outcome, nodes / budget)]
+        return [Attempt(cutoff, outcome, nodes / budget, path.chosen, path.stars_left())]
 
 
 def _start(node: FocusNode) -> Path:

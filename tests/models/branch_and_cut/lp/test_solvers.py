@@ -14,7 +14,6 @@ from mincast.models.branch_and_cut.branching.lookahead import look_ahead, rise
 from mincast.models.branch_and_cut.defaults import NAMES, switched
 from mincast.models.branch_and_cut.lp.dense import DenseLp
 from mincast.models.branch_and_cut.lp.highs import HighsLp
-from mincast.models.branch_and_cut.lp.interface import LpStatus
 from mincast.models.branch_and_cut.lp.safe_bound import safe_bound
 from mincast.models.branch_and_cut.rows import single_row, take_rows
 from mincast.models.branch_and_cut.stars import select_columns
@@ -44,7 +43,7 @@ def test_it_agrees_with_scipy_as_rows_come_and_columns_go(solver):
             table, rhs = [*table, *table_of(stars, rows)], [*rhs, *rows.rhs]
             matrix, cost = np.array(table)[:, root.allowed], stars.cost[root.allowed]
             expected = linprog(cost, -matrix, -np.array(rhs)).fun
-            assert lp.solve(1e9)[0] is LpStatus.OPTIMAL
+            assert lp.solve(1e9) == pytest.approx(expected, rel=2e-6)
             assert expected * (1 - 2e-6) <= lp.duals().bound <= expected * (1 + 1e-12)
             root = lp.remainder()
             if solver is HighsLp:  # it hands on only the tight rows
@@ -58,7 +57,7 @@ def solved_on_random_rows(seed):
     node = root_node(small_instance(seed, "directed", 14, scale=1e4))
     rows = random_rows(node.stars, np.random.default_rng(seed), 40)
     node.lp.add_rows(rows)
-    return node.lp, rows, node.lp.solve(1e12)[1]
+    return node.lp, rows, node.lp.solve(1e12)
 
 
 def test_looking_ahead_to_the_end_gives_the_rise_that_scipy_finds():

@@ -18,11 +18,7 @@ from mincast.models.branch_and_cut.relaxators.enumeration.multipliers import (
 )
 from mincast.models.branch_and_cut.relaxators.enumeration.plugin import ParentEnumeration
 from mincast.models.branch_and_cut.relaxators.enumeration.state import new_stack
-from mincast.models.branch_and_cut.relaxators.outcomes import (
-    EXHAUSTED,
-    FOUND,
-    UNFINISHED,
-)
+from mincast.models.branch_and_cut.relaxators.subtree_search import EXHAUSTED, FOUND, UNFINISHED
 from mincast.runtime.deadline import Deadline
 from tests.models.branch_and_cut.tools import all_stars, optimum_among, root_node
 from tests.oracles import KINDS, optimum, ring, small_instance

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import mincast
-from mincast.models.branch_and_cut.relaxators.outcomes import EXHAUSTED, FOUND, UNFINISHED
 from mincast.models.branch_and_cut.relaxators.set_cover.depth_first import (
     new_path,
     search,
 )
 from mincast.models.branch_and_cut.relaxators.set_cover.subgradient import new_work
+from mincast.models.branch_and_cut.relaxators.subtree_search import EXHAUSTED, FOUND, UNFINISHED
 from mincast.runtime.deadline import Deadline
 from tests.models.branch_and_cut.tools import all_stars, optimum_among
 from tests.oracles import KINDS, optimum, small_instance

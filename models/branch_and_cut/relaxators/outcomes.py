@@ -1,5 +1,0 @@
-"""How a compiled depth-first search ends."""
-
-EXHAUSTED = 0  # there is no broadcast within the cutoff
-FOUND = 1
-UNFINISHED = 2  # its budget or its time ran out
