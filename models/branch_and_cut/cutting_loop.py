@@ -98,6 +98,7 @@ class CuttingLoop:
                 return Ending.UNSOLVED
             self._context.grant(BACKGROUND_SHARE * (_SECONDS_PER_ENTRY * lp.inverse_size))
             after_round()
+            node.observer.progressed(node.remainder)
 
             if _is_tailing_off(tailing_off, history, objective, node.cutoff):
                 if len(history) >= tailing_off.max_rounds or not self._is_far_from_met(node):

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable
-from functools import partial
 
 from ...network.arrays import Nodes
 from ..tolerances import NEAR_CUTOFF
@@ -41,15 +40,10 @@ class NodeSolver:
         There are none if the bound has passed the cutoff, if time is up, or if no LP solver could
         finish the node. Its bound is true in every case.
         """
-
-        def report(node: FocusNode) -> None:
-            observer.progressed(node.remainder)
-            raise_bound(node.bound)
-
         for lp in self._lps:
             if lp.fits(subproblem):
                 node = FocusNode(self._problem, subproblem, lp, self._cutoff, observer)
-                children = self._cut_and_branch(node, partial(report, node))
+                children = self._cut_and_branch(node, raise_bound)
                 raise_bound(node.bound)
                 self._context.tracker.count(cuts=node.cuts, lp_solver=lp.label)
                 if children or node.is_pruned or self._context.deadline.expired:
@@ -57,13 +51,13 @@ class NodeSolver:
         return ()
 
     def _cut_and_branch(
-        self, node: FocusNode, report: Callable[[], None]
+        self, node: FocusNode, raise_bound: Callable[[float], None]
     ) -> tuple[Subproblem, ...]:
         """The node's loop. It starts a new turn whenever a plug-in has changed the node."""
         integral_turns = 0
         for turn in itertools.count():
             if node.is_root and turn == 0:
-                ending = self._cutting_loop.run_root(node, report)
+                ending = self._cutting_loop.run_root(node, lambda: raise_bound(node.bound))
             else:
                 tailing_off = IN_THE_TREE if integral_turns < _IMPATIENT_TURNS else NEVER
                 ending = self._cutting_loop.run(node, tailing_off)
@@ -77,7 +71,7 @@ class NodeSolver:
             if node.is_pruned:
                 break
 
-            has_changed = self._relax(node, report)
+            has_changed = self._relax(node, raise_bound)
             if node.is_pruned:
                 break
             if has_changed:
@@ -104,7 +98,7 @@ class NodeSolver:
             with point.node.lp.timed():
                 self._context.offer(self._problem.powers(point.stars_above(0.5)))
 
-    def _relax(self, node: FocusNode, report: Callable[[], None]) -> bool:
+    def _relax(self, node: FocusNode, raise_bound: Callable[[float], None]) -> bool:
         """Call the first relaxator that applies. Tells if it fixed columns or found a solution."""
         bound = node.bound
         fixings = node.fixings
@@ -114,7 +108,7 @@ class NodeSolver:
                 if relaxator.relax(node):
                     break
         if node.bound > bound:
-            report()
+            raise_bound(node.bound)
         return node.fixings > fixings or node.cutoff < cutoff
 
     def _choose_disjunction(self, node: FocusNode) -> Nodes | None:

@@ -24,7 +24,7 @@ from .dual_simplex import (
     reoptimise,
 )
 from .interface import BindingRows, DualSolution, Lp
-from .pool import Pool
+from .pool import Pool, Ranking
 from .safe_bound import safe_bound
 from .tableau import (
     ROWS,
@@ -148,27 +148,28 @@ class DenseLp(Lp):
             drop_slack_rows(self.tableau, self._matrix, len(self.columns.cost), kept)
 
     def separate_pool(self, max_cuts: int) -> Rows:
-        violated = int(self._sort_pool().searchsorted(_VIOLATED_SLACK))
-        return self._pool.take(0, min(violated, max_cuts), self._every_column)
+        ranking = self._rank_pool()
+        violated = int(ranking.slack.searchsorted(_VIOLATED_SLACK))
+        return self._pool.take(ranking, 0, min(violated, max_cuts), self._every_column)
 
     def add_nearly_tight_cuts(self, count: int) -> None:
         """Move those of the pool's cuts into the LP that are met with the least slack."""
-        first_met = int(self._sort_pool().searchsorted(_MET_SLACK))
-        self.add_rows(self._pool.take(first_met, count, self._every_column))
+        ranking = self._rank_pool()
+        first_met = int(ranking.slack.searchsorted(_MET_SLACK))
+        self.add_rows(self._pool.take(ranking, first_met, count, self._every_column))
 
     def remainder(self) -> Subproblem:
         star = self.columns.star
         tight = np.zeros(self._row_count, np.bool_)
         tight[self._tight_rows] = True
         basic = self.tableau.basic[: self._row_count]
-        self._sort_pool()
         return Subproblem(
             allowed=star[self.allowed()],
             rows=take_rows(self.rows(), np.arange(self._row_count), star),
             constraint_count=self._constraint_count,
             tight=tight,
             basic=star[basic[basic >= 0]],
-            pool=self._pool.rows(_INHERITED_POOL, star),
+            pool=self._pool.rows(self._rank_pool().slot[:_INHERITED_POOL], star),
         )
 
     @property
@@ -183,8 +184,7 @@ class DenseLp(Lp):
     def _spare_tableau(self) -> Tableau:
         return new_tableau(self._max_rows, len(self.tableau.reduced_cost))
 
-    def _sort_pool(self) -> Floats:
-        """Sort the pool by slack at the present solution, and give the slacks."""
+    def _rank_pool(self) -> Ranking:
         return self._pool.rank(self.columns.owner, *self.solution())
 
     def _dual_solution(self, tableau: Tableau, by_tight_row: Floats) -> DualSolution:

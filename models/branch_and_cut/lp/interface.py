@@ -129,4 +129,7 @@ class Lp(Plugin, ABC):
 
     @abstractmethod
     def remainder(self) -> Subproblem:
-        """The subproblem with its fixings, its cuts and its basis as they stand."""
+        """The subproblem with its fixings, its cuts and its basis as they stand.
+
+        It may change nothing, since observers ask for it by the clock.
+        """

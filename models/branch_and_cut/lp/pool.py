@@ -24,6 +24,13 @@ class _Slots(NamedTuple):
     name: Ints
 
 
+class Ranking(NamedTuple):
+    """Each row of a pool, by rising slack."""
+
+    slot: Ints
+    slack: Floats
+
+
 class Pool:
     """Rows stay in their slots. `_order` lists the `_count` slots in use, then the free ones."""
 
@@ -47,25 +54,23 @@ class Pool:
         free = self._order[self._count :]
         self._count += _copy_slack_rows(self._slots, free, tableau, matrix, keep)
 
-    def rank(self, owner: Nodes, support: Nodes, lp_value: Floats) -> Floats:
-        """Sort the rows by their slacks at an LP solution, least first, and give the slacks."""
-        held = self._order[: self._count]
-        key = _sort_keys(self._slots, held, owner, support, lp_value)
+    def rank(self, owner: Nodes, support: Nodes, lp_value: Floats) -> Ranking:
+        """The rows by their slacks at an LP solution, least first."""
+        key = _sort_keys(self._slots, self._order[: self._count], owner, support, lp_value)
         key.sort()  # far quicker than a stable sort of floats, and as repeatable
-        held[:] = key & _SLOT_MASK
-        return (key >> _SLOT_MASK.bit_length()) * _SLACK_UNIT
+        return Ranking(key & _SLOT_MASK, (key >> _SLOT_MASK.bit_length()) * _SLACK_UNIT)
 
-    def rows(self, count: int, renumbered: Nodes) -> Rows:
-        """A copy of the first rows by rank."""
-        return _get(self._slots, self._order[: min(count, self._count)], renumbered)
+    def rows(self, slots: Ints, renumbered: Nodes) -> Rows:
+        """A copy of some rows."""
+        return _get(self._slots, slots, renumbered)
 
-    def take(self, first: int, count: int, renumbered: Nodes) -> Rows:
-        """Remove and return up to `count` rows, from the rank `first` on."""
-        held = self._order[first : self._count]
-        taken = held[:count].copy()
-        held[:] = np.concatenate((held[count:], taken))
+    def take(self, ranking: Ranking, first: int, count: int, renumbered: Nodes) -> Rows:
+        """Remove and return up to `count` rows from the rank `first` on. The rest stay ranked."""
+        before, rest = ranking.slot[:first], ranking.slot[first:]
+        taken = rest[:count]
+        self._order[: self._count] = np.concatenate((before, rest[count:], taken))
         self._count -= len(taken)
-        return _get(self._slots, taken, renumbered)
+        return self.rows(taken, renumbered)
 
 
 @bare_kernel

@@ -19,7 +19,9 @@ from .entries import Entry, Open, Solved, Unproved
 from .lines import Derivation, DualStep, node_lines
 from .packing import pack
 
-_REMAINDER_SECONDS = 0.05  # between two copies of what is left of the node
+REMAINDER_SECONDS = 0.05
+"""The least time between two copies of what is left of a node."""
+
 _NO_NAME = -1
 
 
@@ -36,7 +38,7 @@ class NodeLog(NodeObserver):
         self.remainder = start.subproblem
         self._start = start
         self._stars = stars
-        self._remainder_due = 0.0
+        self._remainder_due = time.monotonic() + REMAINDER_SECONDS
         self._is_provable = start.next_name is not None
         self._first_name = start.next_name or 0
         self._derivations: list[Derivation] = []
@@ -66,7 +68,7 @@ class NodeLog(NodeObserver):
     def progressed(self, remainder: Callable[[], Subproblem]) -> None:
         if time.monotonic() > self._remainder_due:
             self.remainder = remainder()._replace(is_root=self._start.subproblem.is_root)
-            self._remainder_due = time.monotonic() + _REMAINDER_SECONDS
+            self._remainder_due = time.monotonic() + REMAINDER_SECONDS
 
     def entries(self, children: Sequence[Subproblem]) -> list[Entry]:
         """The node's subtree, with some children that were taken before this call."""
@@ -98,11 +100,12 @@ class NodeLog(NodeObserver):
             self._derivations.append(Derivation(name, summed, inside))
 
     def _step(self, reason: DualSolution | None) -> DualStep | None:
-        if reason is None or not np.isfinite(reason.value).all():
+        if reason is None:
             self._is_provable = False
         if reason is None or not self._is_provable:
             return None
-        name, dual = reason.rows.name, reason.value
+        name = reason.rows.name
+        dual = np.where(np.isfinite(reason.value), reason.value, 0.0)  # no bound rests on those
         if not reason.disjunction:
             return DualStep(name[dual > 0], dual[dual > 0], ())
         is_used = dual[:-1] > 0

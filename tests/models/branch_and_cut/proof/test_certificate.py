@@ -9,6 +9,7 @@ import pytest
 
 import mincast
 from mincast.models.branch_and_cut.defaults import switched
+from mincast.models.branch_and_cut.lp.dense import DenseLp
 from mincast.models.branch_and_cut.lp.highs import HighsLp
 from mincast.models.branch_and_cut.proof import recorder
 from tests.models.branch_and_cut.tools import HEURISTICS, SmallDenseLp, list_plugins
@@ -70,6 +71,21 @@ def test_every_path_of_the_search_is_certified(off, forced, threads, tmp_path):
 
 def test_a_node_that_goes_from_one_lp_solver_to_the_other_is_certified(tmp_path, monkeypatch):
     list_plugins(monkeypatch, lp_solvers=(SmallDenseLp, HighsLp))
+    with switched(off=HEURISTICS):
+        certify_hard_instances(tmp_path / "p", threads=1)
+
+
+@pytest.mark.parametrize("garbage", [np.nan, np.inf])
+def test_a_simplex_that_breaks_down_costs_no_certificate(garbage, tmp_path, monkeypatch):
+    class UnstableLp(DenseLp):
+        def solve(self, cutoff):
+            objective = super().solve(cutoff)
+            if objective == 0:
+                return objective
+            self.tableau.dual[0] = garbage
+            return None
+
+    list_plugins(monkeypatch, lp_solvers=(UnstableLp, HighsLp))
     with switched(off=HEURISTICS):
         certify_hard_instances(tmp_path / "p", threads=1)
 

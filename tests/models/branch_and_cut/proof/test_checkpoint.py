@@ -1,5 +1,6 @@
 """A search that is stopped or killed goes on from its checkpoint, to the same optimum."""
 
+import math
 import os
 import shutil
 import signal
@@ -13,9 +14,12 @@ import pytest
 
 import mincast
 from mincast.models.branch_and_cut.defaults import switched
+from mincast.models.branch_and_cut.lp.dense import DenseLp
+from mincast.models.branch_and_cut.lp.highs import HighsLp
+from mincast.models.branch_and_cut.proof import node_log
 from mincast.models.branch_and_cut.search import TreeSearch
 from tests.models.branch_and_cut.proof.test_certificate import SAMPLES, assert_certified
-from tests.models.branch_and_cut.tools import SUBTREE_SEARCHES
+from tests.models.branch_and_cut.tools import SUBTREE_SEARCHES, list_plugins
 
 CASES = int(os.environ.get("MINCAST_TEST_CASES", "120"))
 
@@ -44,6 +48,7 @@ def stop_after(monkeypatch, calls):
         publish(self)
 
     monkeypatch.setattr(TreeSearch, "publish", counted)
+    monkeypatch.setattr(node_log, "REMAINDER_SECONDS", 0)
 
 
 @pytest.mark.parametrize(
@@ -94,6 +99,47 @@ def test_a_checkpoint_changes_nothing_in_the_search(instance, tmp_path):
     resumed = mincast.solve(instance, 0, checkpoint=tmp_path / "state")
     assert (resumed.status, resumed.cost) == ("optimal", plain.cost)
     assert resumed.statistics.engine == plain.statistics.engine
+
+
+def test_how_often_a_node_is_copied_changes_nothing_in_the_search(tmp_path, monkeypatch):
+    class CrampedLp(DenseLp):
+        max_cut_rows = 150  # so that its pool overflows
+
+    list_plugins(monkeypatch, lp_solvers=(CrampedLp, HighsLp))
+    monkeypatch.setattr(node_log, "REMAINDER_SECONDS", 0)
+    instance = mincast.generate("uniform", 50, seed=1)
+    plain = mincast.solve(instance)
+    saved = mincast.solve(instance, checkpoint=tmp_path / "state")
+    tables = [each.statistics.to_frame().drop(columns="seconds") for each in (plain, saved)]
+    assert tables[0].equals(tables[1])
+
+
+def test_a_node_that_outlasts_every_sitting_keeps_its_cuts(tmp_path, monkeypatch):
+    class BriefLp(HighsLp):
+        rounds_left = 0
+
+        def load(self, subproblem, cutoff):
+            self.rounds_left = math.inf if subproblem.is_root else 2
+            super().load(subproblem, cutoff)
+
+        def solve(self, cutoff):
+            if not self.rounds_left:
+                self.context.deadline.stop()
+            self.rounds_left -= 1
+            return super().solve(cutoff)
+
+    instance = mincast.generate("uniform", 30, seed=1)
+    best = mincast.solve(instance).cost
+    list_plugins(monkeypatch, lp_solvers=(BriefLp,))
+    monkeypatch.setattr(node_log, "REMAINDER_SECONDS", 0)
+    files = {"checkpoint": tmp_path / "state", "certificate": tmp_path / "p"}
+    with switched(off=["zero-half", "strong-branching"]):
+        assert mincast.solve(instance, **files).status == "feasible"
+        for _ in range(200):
+            result = mincast.solve(instance, **files)
+            if result.status == "optimal":
+                break
+    assert_certified(instance, result, tmp_path / "p", best)
 
 
 def test_a_call_for_a_certificate_reopens_what_the_checker_cannot_follow(tmp_path):
