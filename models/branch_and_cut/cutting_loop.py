@@ -49,7 +49,8 @@ class CuttingLoop:
     def __init__(self, context: Context, plugins: Plugins) -> None:
         self._context = context
         self._requirements = plugins.requirements
-        self._separators = [separator(context) for separator in plugins.separators]
+        self._separators: list[Requirement | Separator] = [*plugins.requirements]
+        self._separators += [separator(context) for separator in plugins.separators]
         self._costly = [separator(context) for separator in plugins.costly_separators]
         self._after_a_stall = [separator(context) for separator in plugins.stall_separators]
         self._propagators = [propagator(context) for propagator in plugins.propagators]
@@ -90,6 +91,7 @@ class CuttingLoop:
         lp = node.lp
         history: list[float] = []  # the objective in each round that called the separators
         previous = -math.inf
+        separators = [*self._separators, *(self._costly if node.uses_costly_cuts else [])]
         has_stalled = any(each.is_forced for each in self._after_a_stall)
         while True:
             with lp.timed():
@@ -113,7 +115,7 @@ class CuttingLoop:
             point = LpPoint.of(node)
             cuts = lp.separate_pool(_POOL_CUTS)
             if len(cuts.rhs) < _POOL_CUTS:
-                cuts = join_rows(cuts, *self._new_cuts(point))
+                cuts = join_rows(cuts, *self._separate(point, separators))
                 history.append(objective)
             if has_stalled:
                 cuts = join_rows(*self._separate(point, self._after_a_stall), cuts)
@@ -124,10 +126,6 @@ class CuttingLoop:
     def _is_far_from_met(self, node: FocusNode) -> bool:
         point = LpPoint.of(node)
         return any(requirement.is_far_from_met(point) for requirement in self._requirements)
-
-    def _new_cuts(self, point: LpPoint) -> list[Rows]:
-        costly = self._costly if point.node.uses_costly_cuts else []
-        return self._separate(point, [*self._requirements, *self._separators, *costly])
 
     def _separate(self, point: LpPoint, sources: Sequence[Requirement | Separator]) -> list[Rows]:
         found = []

@@ -144,7 +144,8 @@ class DenseLp(Lp):
         room = self._max_rows - self._row_count
         if self._row_count > min(_UNPURGED_ROWS, room):
             kept = self._constraint_count
-            self._pool.take_in(self.tableau, self._matrix, kept)
+            slack_row = ~self.tableau.basic[: self._row_count].astype(np.int64)  # or negative
+            self._pool.add(self.rows(), slack_row[slack_row >= kept], self._every_column)
             drop_slack_rows(self.tableau, self._matrix, len(self.columns.cost), kept)
 
     def separate_pool(self, max_cuts: int) -> Rows:

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from ....network.arrays import Floats, Ints, Nodes
 from ....runtime.jit.compilation import bare_kernel, kernel, vector_kernel
 from ..rows import MAX_RHS, Rows
-from .tableau import ROWS, RowStore, Tableau
 
 # A sort key is an integer with a row's slot in its low bits, and the row's slack above them.
 _SLOT_MASK = (1 << 20) - 1
@@ -45,14 +44,14 @@ class Pool:
 
     def load(self, rows: Rows, covering: Nodes) -> None:
         """Hold these rows instead. Their entries are stars, which `covering` maps to columns."""
-        self._count = min(len(rows.rhs), self._most)
-        _put(self._slots, self._order[: self._count], rows, covering)
+        self._count = 0
+        self.add(rows, np.arange(min(len(rows.rhs), self._most)), covering)
 
-    def take_in(self, tableau: Tableau, matrix: RowStore, keep: int) -> None:
-        """Copy the LP's rows that are not tight, other than the first `keep`."""
-        self._count = min(self._count, self._most)
-        free = self._order[self._count :]
-        self._count += _copy_slack_rows(self._slots, free, tableau, matrix, keep)
+    def add(self, rows: Rows, which: Ints, renumbered: Nodes) -> None:
+        """Take in some of an LP's rows. If the pool is overfull, its last rows make room."""
+        first_free = min(self._count, self._most)
+        _put(self._slots, self._order[first_free:], rows, which, renumbered)
+        self._count = first_free + len(which)
 
     def rank(self, owner: Nodes, support: Nodes, lp_value: Floats) -> Ranking:
         """The rows by their slacks at an LP solution, least first."""
@@ -74,34 +73,18 @@ class Pool:
 
 
 @bare_kernel
-def _put(slots: _Slots, free: Ints, rows: Rows, covering: Nodes) -> None:
-    for row, slot in enumerate(free):
+def _put(slots: _Slots, free: Ints, rows: Rows, which: Ints, renumbered: Nodes) -> None:
+    for copy, row in enumerate(which):
+        slot = free[copy]
         entry = slots.entry[slot]
         used = np.uint64(0)
         for index in range(np.uint64(rows.start[row]), np.uint64(rows.start[row + 1])):
-            column = covering[np.uint32(rows.entry[index])]
+            column = renumbered[np.uint32(rows.entry[index])]
             if column >= 0:
                 entry[used] = column
                 used += np.uint64(1)
         slots.length[slot] = used
         slots.rhs[slot], slots.name[slot] = rows.rhs[row], rows.name[row]
-
-
-@bare_kernel
-def _copy_slack_rows(
-    slots: _Slots, free: Ints, tableau: Tableau, matrix: RowStore, keep: int
-) -> int:
-    count = 0
-    for position in range(tableau.size[ROWS]):
-        row = ~tableau.basic[position]  # negative where a column is basic
-        if row >= keep:
-            slot = free[count]
-            count += 1
-            slots.length[slot] = matrix.length[row]
-            slots.rhs[slot], slots.name[slot] = matrix.rhs[row], matrix.name[row]
-            for index in range(matrix.length[row]):
-                slots.entry[slot, index] = matrix.entry[row, index]
-    return count
 
 
 @kernel
