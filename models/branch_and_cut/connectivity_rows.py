@@ -28,7 +28,8 @@ def connectivity_rows(stars: Stars, columns: Columns, inside: Mask) -> Rows:
 @inner_kernel
 def _find_entries(stars: Stars, columns: Columns, inside: Mask, least: Nodes) -> None:
     """Give each node the least column with which it enters a set from outside, or -1."""
-    nodes, links = len(inside), stars.links
+    nodes = len(inside)
+    links = stars.links
     no_star = len(stars.owner)
     members = 0
     for node in range(nodes):

@@ -68,7 +68,8 @@ class LpPoint:
 
         A least power must be above 0, and is inf for a node that does not count.
         """
-        problem, star = self.node.problem, self.columns.star
+        problem = self.node.problem
+        star = self.columns.star
         counts = problem.power[star] >= least_power[:, problem.node[star]]
         follows_same_vertex = self.columns.owner[1:] == self.columns.owner[:-1]
         is_entry = counts.copy()

@@ -14,7 +14,7 @@ from .plugins import Plugins
 from .problem import Problem
 from .subproblem import Subproblem
 
-_IMPATIENT_TURNS = 100  # after so many at a point that is integral, cutting no longer tails off
+_MAX_INTEGRAL_TURNS = 100  # after so many at an integral point, cutting no longer tails off
 
 
 class NodeSolver:
@@ -59,7 +59,7 @@ class NodeSolver:
             if node.is_root and turn == 0:
                 ending = self._cutting_loop.run_root(node, lambda: raise_bound(node.bound))
             else:
-                tailing_off = IN_THE_TREE if integral_turns < _IMPATIENT_TURNS else NEVER
+                tailing_off = IN_THE_TREE if integral_turns < _MAX_INTEGRAL_TURNS else NEVER
                 ending = self._cutting_loop.run(node, tailing_off)
             self._cutting_loop.propagate(node)
             if node.is_pruned or ending is Ending.UNSOLVED:

@@ -86,11 +86,11 @@ def join_rows(*parts: Rows) -> Rows:
 @kernel
 def take_rows(rows: Rows, which: Ints, renumbered: Nodes) -> Rows:
     """Copy some rows, renumbering their entries and dropping those that become -1."""
-    most_entries = 0
+    max_entries = 0
     for row in which:
-        most_entries += rows.start[row + 1] - rows.start[row]
+        max_entries += rows.start[row + 1] - rows.start[row]
     start = np.zeros(len(which) + 1, np.int64)
-    entry = np.empty(most_entries, np.int32)
+    entry = np.empty(max_entries, np.int32)
     rhs, name = np.empty(len(which), np.int64), np.empty(len(which), np.int64)
     used = 0
     for copy, row in enumerate(which):

@@ -11,7 +11,7 @@ from ...network.arrays import Floats
 from ..tolerances import PRUNING_GAP, SCALING_ERROR, SHORT_SUM_ROUNDING, STEP_ROUNDING, UNIT_ERROR
 
 _SPAN = 2.0**20  # the first incumbent's scaled cost, far above any solver's absolute tolerances
-_MOST_UNITS = 1e8  # a finer unit than this fraction of the incumbent gains nothing
+_MAX_UNITS = 1e8  # a finer unit than this fraction of the incumbent gains nothing
 _SHIFT = 800  # costs below 2^-800 are close enough to underflow to lose digits
 
 
@@ -34,7 +34,7 @@ class Scale:
         shift = _SHIFT if upper_bound < 2.0**-_SHIFT else 0
         costs = _shifted(costs, shift)
         upper_bound = math.ldexp(upper_bound, shift)
-        divisor = _common_divisor(np.unique(costs), upper_bound / _MOST_UNITS)
+        divisor = _common_divisor(np.unique(costs), upper_bound / _MAX_UNITS)
         if divisor is None:
             return cls(upper_bound / _SPAN, 0.0, SCALING_ERROR, shift)
         step = 2.0 ** round(math.log2(_SPAN * divisor / upper_bound))

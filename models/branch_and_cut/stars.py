@@ -63,7 +63,8 @@ def build_stars(
 
     Links whose levels differ by mere `rounding` share a star, which costs the least of them.
     """
-    size, tail = len(instance), tails(links)
+    size = len(instance)
+    tail = tails(links)
     levels = Levels.grouped(links.start, level, rounding=rounding)
     is_free = level <= 0
     free_end = links.start[:-1] + np.bincount(tail[is_free], minlength=size)

@@ -118,7 +118,7 @@ def _fill_parent(
 
 
 @bare_kernel
-def _choose_variables(tableau: Tableau, most: int, where: Nodes) -> int:
+def _choose_variables(tableau: Tableau, max_columns: int, where: Nodes) -> int:
     """Fill in each column's `where`, and give the number of variables."""
     count = len(where)
     reduced_cost = tableau.reduced_cost
@@ -131,7 +131,7 @@ def _choose_variables(tableau: Tableau, most: int, where: Nodes) -> int:
         within = -tableau.size[TIGHT]  # so many columns are basic, and do not count
         for column in range(count):
             within += reduced_cost[column] <= middle
-        low, limit = (middle, limit) if within < most else (low, middle)
+        low, limit = (middle, limit) if within < max_columns else (low, middle)
     variables = tableau.size[TIGHT]
     for position in range(tableau.size[ROWS]):
         if tableau.basic[position] >= 0:
@@ -167,7 +167,10 @@ def _fill_tableau(
     program: SimplexProblem, tableau: Tableau, parent: ParentLp, covering: Nodes
 ) -> None:
     """Set `by_variable` to the inverse times each variable's column. `covering` is scratch."""
-    table, inverse, where, matrix = parent.by_variable, parent.inverse, parent.where, program.matrix
+    table = parent.by_variable
+    inverse = parent.inverse
+    where = parent.where
+    matrix = program.matrix
     positions = len(parent.value)
     # An entry counts first for the least variable at or above its column, of the same node.
     above = -1
@@ -249,7 +252,9 @@ def _subtract(
 def _fill_position(parent: ParentLp, position: int, scratch: Singles) -> None:
     """Work out a position's rows of `by_position` and `gram`. Most are never needed."""
     parent.is_filled[position] = True
-    row, gram, inverse = parent.by_position[position], parent.gram[position], parent.inverse
+    row = parent.by_position[position]
+    gram = parent.gram[position]
+    inverse = parent.inverse
     for variable in range(len(parent.by_variable)):
         row[variable] = parent.by_variable[variable, position]
     for variable in range(len(parent.by_variable), len(row)):
@@ -262,9 +267,9 @@ def _fill_position(parent: ParentLp, position: int, scratch: Singles) -> None:
 
 @vector_kernel
 def rise(
-    columns: Columns, parent: ParentLp, child: ChildLp, disjunction: Nodes, used: bool, most: int
+    columns: Columns, parent: ParentLp, child: ChildLp, disjunction: Nodes, used: bool, pivots: int
 ) -> float:
-    """The fraction of the gap that `most` pivots close in one child of a branching.
+    """The fraction of the gap that so many `pivots` close in one child of a branching.
 
     The `disjunction` is the columns from each of its entries up. If it is `used`, the child gets
     the row that they sum to at least 1, in the nonbasic variables. Else they are fixed to zero.
@@ -299,17 +304,17 @@ def rise(
             elif is_basic:
                 child.upper[~where] = 0
     child.weight[parent.new_row] = gram[parent.new_row] = weight
-    return _pivot_on(parent, child, most)
+    return _pivot_on(parent, child, pivots)
 
 
 @vector_kernel
-def _pivot_on(parent: ParentLp, child: ChildLp, most: int) -> float:
+def _pivot_on(parent: ParentLp, child: ChildLp, pivots: int) -> float:
     """The dual simplex method. Gives the objective's gain, or 1 if the child seems cut off."""
     row, column, scratch = child.row, child.column, child.scratch
     value, weight, reduced_cost = child.value, child.weight, child.reduced_cost
     rows, etas, gram_terms = child.rows, child.etas, child.gram_terms
     gain = 0.0
-    for done in range(most):
+    for done in range(pivots):
         position = _leaving(value, weight, child.upper)
         if position < 0:
             break

@@ -56,7 +56,8 @@ class StrongBranching(BranchingRule):
 
 def _probe(node: FocusNode, lp: DenseLp, disjunctions: list[Nodes]) -> bool:
     """Fix to zero the disjunctions whose use passes the cutoff. Tells if any column was fixed."""
-    columns, fixings = lp.columns, node.fixings
+    columns = lp.columns
+    fixings = node.fixings
     for disjunction in sorted(disjunctions, key=len, reverse=True):
         in_disjunction = np.zeros(len(columns.cost), np.bool_)
         for least in disjunction.tolist():

@@ -19,7 +19,7 @@ from .dual_simplex import (
     SimplexProblem,
     basis_duals,
     install,
-    new_program,
+    new_simplex_problem,
     objective,
     reoptimise,
 )
@@ -33,7 +33,7 @@ from .tableau import (
     add_row,
     copy_tableau,
     drop_slack_rows,
-    new_matrix,
+    new_row_store,
     new_tableau,
     stored_rows,
 )
@@ -62,7 +62,7 @@ class DenseLp(Lp):
         affordable = _MAX_TABLE_BYTES // (columns + 4 * MAX_RHS * vertices)
         cut_rows = min(4 * vertices + 400, self.max_cut_rows, affordable)
         self._max_rows = problem.root.constraint_count + cut_rows
-        self._matrix = new_matrix(self._max_rows, vertices, columns)
+        self._matrix = new_row_store(self._max_rows, vertices, columns)
         self._pool = Pool(_POOL_SIZE, self._max_rows, vertices)
         self.tableau = new_tableau(self._max_rows, columns)
 
@@ -83,7 +83,7 @@ class DenseLp(Lp):
         self._constraint_count = subproblem.constraint_count
         self._every_column = np.arange(len(allowed), dtype=np.int32)
         self._matrix = self._matrix._replace(side=self.stars.side.on(self.columns.star))
-        self.program = new_program(self.columns, self._matrix)
+        self.program = new_simplex_problem(self.columns, self._matrix)
         self.tableau.size[:] = 0
         self.add_rows(take_rows(subproblem.rows, np.arange(len(subproblem.tight)), covering))
         _install(self.program, self.tableau, covering[subproblem.basic], subproblem.tight)

@@ -51,7 +51,7 @@ class SimplexProblem(NamedTuple):
 
 
 @kernel
-def new_program(columns: Columns, matrix: RowStore) -> SimplexProblem:
+def new_simplex_problem(columns: Columns, matrix: RowStore) -> SimplexProblem:
     """A star's perturbation is the same in every subproblem, so that bases carry over."""
     count = len(columns.cost)
     cost = np.empty(count)
@@ -68,7 +68,9 @@ def new_program(columns: Columns, matrix: RowStore) -> SimplexProblem:
 @vector_kernel
 def scatter(program: SimplexProblem, tableau: Tableau, multiplier: Floats, sign: float) -> None:
     """Set `rate` to the steps of the sum of the tight rows times ``sign * multiplier``."""
-    rate, entry, matrix = program.rate, program.matrix.entry, program.matrix
+    rate = program.rate
+    matrix = program.matrix
+    entry = matrix.entry
     for column in range(len(rate)):
         rate[column] = 0
     for index in range(tableau.size[TIGHT]):
@@ -181,7 +183,8 @@ def _leaving(tableau: Tableau) -> int:
     """The position with the greatest squared infeasibility over its weight, or -1."""
     best, steepest = -1, 0.0
     for position in range(tableau.size[ROWS]):
-        value, column = tableau.value[position], tableau.basic[position]
+        value = tableau.value[position]
+        column = tableau.basic[position]
         if column >= 0 and tableau.reduced_cost[column] == np.inf:
             value = -abs(value)  # fixed to zero, so infeasible on either side
         if value < -PRIMAL_FEASIBILITY and value * value > steepest * tableau.weight[position]:
@@ -198,7 +201,9 @@ def _entering(
     The first pass finds the `longest` step that keeps dual feasibility within the tolerance. The
     second takes the largest pivot element among the variables whose ratio is no more than that.
     """
-    rate, reduced_cost, row = program.rate, tableau.reduced_cost, tableau.inverse[position]
+    rate = program.rate
+    reduced_cost = tableau.reduced_cost
+    row = tableau.inverse[position]
     scatter(program, tableau, row, sign)
     longest = cutoff_step
     count = 0

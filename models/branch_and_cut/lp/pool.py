@@ -33,10 +33,10 @@ class Ranking(NamedTuple):
 class Pool:
     """Rows stay in their slots. `_order` lists the `_count` slots in use, then the free ones."""
 
-    def __init__(self, most: int, most_rows: int, nodes: int) -> None:
-        """Room for `most` cuts, and for all the rows of an LP besides."""
-        self._most = min(most, 2 * most_rows)
-        slots = self._most + most_rows
+    def __init__(self, max_cuts: int, max_rows: int, nodes: int) -> None:
+        """Room for `max_cuts` cuts, and for all the rows of an LP besides."""
+        self._max_cuts = min(max_cuts, 2 * max_rows)
+        slots = self._max_cuts + max_rows
         entry = np.empty((slots, MAX_RHS * nodes), np.uint32)
         self._slots = _Slots(entry, *np.zeros((3, slots), np.int64))
         self._order = np.arange(slots)
@@ -45,11 +45,11 @@ class Pool:
     def load(self, rows: Rows, covering: Nodes) -> None:
         """Hold these rows instead. Their entries are stars, which `covering` maps to columns."""
         self._count = 0
-        self.add(rows, np.arange(min(len(rows.rhs), self._most)), covering)
+        self.add(rows, np.arange(min(len(rows.rhs), self._max_cuts)), covering)
 
     def add(self, rows: Rows, which: Ints, renumbered: Nodes) -> None:
         """Take in some of an LP's rows. If the pool is overfull, its last rows make room."""
-        first_free = min(self._count, self._most)
+        first_free = min(self._count, self._max_cuts)
         _put(self._slots, self._order[first_free:], rows, which, renumbered)
         self._count = first_free + len(which)
 
@@ -96,7 +96,8 @@ def _get(slots: _Slots, which: Ints, renumbered: Nodes) -> Rows:
         rhs[row], name[row] = slots.rhs[slot], slots.name[slot]
     entry = np.empty(start[-1], np.int32)
     for row, slot in enumerate(which):
-        source, copy = slots.entry[slot], entry[start[row] : start[row + 1]]
+        source = slots.entry[slot]
+        copy = entry[start[row] : start[row + 1]]
         for index in range(len(copy)):
             copy[index] = renumbered[source[index]]
     return Rows(start, entry, rhs, name)

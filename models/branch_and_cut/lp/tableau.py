@@ -48,45 +48,48 @@ class Tableau(NamedTuple):
     scratch: Floats  # by tight row
 
 
-def new_matrix(most_rows: int, nodes: int, most_columns: int) -> RowStore:
+def new_row_store(max_rows: int, nodes: int, max_columns: int) -> RowStore:
     """Room for the rows of any subproblem."""
-    width = (most_columns // 64 + 1 | 1) * 64  # an odd number of cache lines spreads over the cache
+    width = (max_columns // 64 + 1 | 1) * 64  # an odd number of cache lines spreads over the cache
     return RowStore(
-        entry=np.empty((most_rows, MAX_RHS * nodes), np.uint32),
-        length=np.zeros(most_rows, np.int64),
-        coefficient=np.empty((most_rows, width), np.uint8),
-        rhs=np.zeros(most_rows, np.int64),
-        name=np.zeros(most_rows, np.int64),
+        entry=np.empty((max_rows, MAX_RHS * nodes), np.uint32),
+        length=np.zeros(max_rows, np.int64),
+        coefficient=np.empty((max_rows, width), np.uint8),
+        rhs=np.zeros(max_rows, np.int64),
+        name=np.zeros(max_rows, np.int64),
         side=SideRows(np.zeros((0, 0)), np.zeros(0)),
     )
 
 
-def new_tableau(most_rows: int, stars: int) -> Tableau:
+def new_tableau(max_rows: int, stars: int) -> Tableau:
     """Room for the basis of any subproblem."""
-    most_rows += BLOCK
-    width = (most_rows // DOUBLES + 2 | 1) * DOUBLES  # an odd number of cache lines, as above
+    max_rows += BLOCK
+    width = (max_rows // DOUBLES + 2 | 1) * DOUBLES  # an odd number of cache lines, as above
     return Tableau(
         size=np.zeros(2, np.int64),
-        inverse=aligned((most_rows, width), np.float64),
-        basic=np.zeros(most_rows, np.int32),
-        value=np.zeros(most_rows),
-        weight=np.zeros(most_rows),
+        inverse=aligned((max_rows, width), np.float64),
+        basic=np.zeros(max_rows, np.int32),
+        value=np.zeros(max_rows),
+        weight=np.zeros(max_rows),
         tight=np.zeros(width, np.int32),
         dual=np.zeros(width),
         reduced_cost=np.zeros(stars),
         hits=aligned((width,), np.float64),
-        pivot_column=np.zeros(most_rows),
+        pivot_column=np.zeros(max_rows),
         scratch=aligned((width,), np.float64),
     )
 
 
 def copy_tableau(tableau: Tableau, copy: Tableau, columns: int) -> None:
     """Put the same basis into a tableau of the same shape."""
-    rows, width = tableau.size[ROWS], tableau.size[TIGHT] + DOUBLES
+    rows = tableau.size[ROWS]
+    width = tableau.size[TIGHT] + DOUBLES
     copy.size[:] = tableau.size
     copy.inverse[:rows, :width] = tableau.inverse[:rows, :width]
-    copy.basic[:rows], copy.value[:rows] = tableau.basic[:rows], tableau.value[:rows]
-    copy.tight[:width], copy.dual[:width] = tableau.tight[:width], tableau.dual[:width]
+    copy.basic[:rows] = tableau.basic[:rows]
+    copy.value[:rows] = tableau.value[:rows]
+    copy.tight[:width] = tableau.tight[:width]
+    copy.dual[:width] = tableau.dual[:width]
     copy.weight[:rows] = tableau.weight[:rows]
     copy.reduced_cost[:columns] = tableau.reduced_cost[:columns]
 
@@ -119,7 +122,8 @@ def add_row(tableau: Tableau, matrix: RowStore, columns: Columns, rows: Rows, wh
         for column in range(np.uint64(least), np.uint64(columns.start[columns.owner[least] + 1])):
             dense[column] += 1
     # The inverse's new row is the new row's basic coefficients times the inverse.
-    inverse, new_row = tableau.inverse, tableau.scratch
+    inverse = tableau.inverse
+    new_row = tableau.scratch
     width = padded(tableau.size[TIGHT], DOUBLES)
     slack = -rhs_of(matrix, row)
     for index in range(width):
@@ -135,7 +139,9 @@ def add_row(tableau: Tableau, matrix: RowStore, columns: Columns, rows: Rows, wh
     for index in range(width):
         inverse[row, index] = new_row[index]
         weight += new_row[index] ** 2
-    tableau.basic[row], tableau.value[row], tableau.weight[row] = ~row, slack, weight
+    tableau.basic[row] = ~row
+    tableau.value[row] = slack
+    tableau.weight[row] = weight
     tableau.size[ROWS] = row + 1
 
 
@@ -176,7 +182,8 @@ def make_tight(tableau: Tableau, position: int) -> None:
             for index in range(DOUBLES):
                 tableau.inverse[other, tight + index] = 0
     tableau.inverse[position, tight] = -1
-    tableau.tight[tight], tableau.dual[tight] = ~tableau.basic[position], 0
+    tableau.tight[tight] = ~tableau.basic[position]
+    tableau.dual[tight] = 0
     tableau.size[TIGHT] = tight + 1
 
 
@@ -258,7 +265,8 @@ def pivot(tableau: Tableau, matrix: RowStore, position: int, entering: int) -> N
         _eliminate(tableau, first, tableau.value[position])
     if entering < 0:  # its row is no longer tight, and the last tight row fills the gap
         last = tableau.size[TIGHT] = tableau.size[TIGHT] - 1
-        tableau.tight[~entering], tableau.dual[~entering] = tableau.tight[last], tableau.dual[last]
+        tableau.tight[~entering] = tableau.tight[last]
+        tableau.dual[~entering] = tableau.dual[last]
         for other in range(tableau.size[ROWS]):
             inverse[other, ~entering] = inverse[other, last]
             inverse[other, last] = 0

@@ -45,22 +45,22 @@ def min_cut_sets(
     lp_value: Floats,
     sources: Mask,
     order: Nodes,
-    least_flow: float,
-    most: int,
+    min_flow: float,
+    max_sets: int,
     stop: StopFlag,
 ) -> Mask:
-    """The sets of up to `most` cuts that carry less than `least_flow`, at least one if any.
+    """The sets of up to `max_sets` cuts that carry less than `min_flow`, at least one if any.
 
     Flows go to the targets in `order`, from `sources` that must include the true one. Each set is
     a back cut, and the first few are followed by their forward cuts, where those are new.
     """
     network, search = build_network(stars, columns, support, lp_value)
-    inside = np.empty((most + 1, len(search.seen)), np.bool_)
+    inside = np.empty((max_sets + 1, len(search.seen)), np.bool_)
     hashes = np.empty(_FORWARD_CUTS, np.int64)
     cuts = forward_cuts = done = 0
     drain(network, search, sources)
-    while cuts < most and not stop[0]:
-        done, flow = next_cut(network, search, order, done, least_flow)
+    while cuts < max_sets and not stop[0]:
+        done, flow = next_cut(network, search, order, done, min_flow)
         if flow == np.inf:
             break
         for node in range(len(search.seen)):
@@ -75,7 +75,7 @@ def min_cut_sets(
             forward_cuts += 1
             if is_new:
                 cuts += 1
-    return inside[: min(cuts, most)]
+    return inside[: min(cuts, max_sets)]
 
 
 @inner_kernel

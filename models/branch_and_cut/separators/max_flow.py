@@ -85,11 +85,12 @@ def build_network(
         if stars.free_end[node] > links.start[node]:
             owner[count], link_end[count] = node, stars.free_end[node]
             count += 1
-    most_arcs = count
+    max_arcs = count
     for star in range(count):
-        most_arcs += link_end[star] - links.start[owner[star]]
-    tail, arc_star = np.empty(most_arcs, np.int32), np.empty(most_arcs, np.int32)
-    first_star, next_star = np.full(nodes, -1, np.int32), np.empty(count, np.int32)
+        max_arcs += link_end[star] - links.start[owner[star]]
+    tail, arc_star = np.empty(max_arcs, np.int32), np.empty(max_arcs, np.int32)
+    first_star = np.full(nodes, -1, np.int32)
+    next_star = np.empty(count, np.int32)
     for star in range(count):
         tail[star], arc_star[star] = owner[star], star
         next_star[star] = first_star[owner[star]]
@@ -103,8 +104,8 @@ def build_network(
         capacity=capacity[:count],
         tail=tail,
         star=arc_star,
-        residual=np.empty(most_arcs),
-        next_arc=np.empty(most_arcs, np.int32),
+        residual=np.empty(max_arcs),
+        next_arc=np.empty(max_arcs, np.int32),
         arc_count=np.zeros(1, np.int64),
         first_star=first_star,
         next_star=next_star,
@@ -139,7 +140,8 @@ def _stars_by_head(links: Links, owner: Nodes, link_end: Ints) -> tuple[Ints, In
     for node in range(nodes):
         start[node + 1] = start[node] + min(start[node + 1], count // _BITS + 1)
     end = start.copy()
-    word, bits = np.empty(start[nodes], np.int32), np.zeros(start[nodes], np.int64)
+    word = np.empty(start[nodes], np.int32)
+    bits = np.zeros(start[nodes], np.int64)
     gathered = np.zeros(nodes, np.int64)  # by node, the bits of the present word
     touched = np.empty(nodes + 1, np.int32)  # the nodes that have any
     touches = 0
@@ -153,7 +155,8 @@ def _stars_by_head(links: Links, owner: Nodes, link_end: Ints) -> tuple[Ints, In
             gathered[head] |= bit
         if star % _BITS == _BITS - 1 or star == count - 1:
             for node in touched[:touches]:
-                word[end[node]], bits[end[node]] = star // _BITS, gathered[node]
+                word[end[node]] = star // _BITS
+                bits[end[node]] = gathered[node]
                 end[node] += 1
                 gathered[node] = 0
             touches = 0

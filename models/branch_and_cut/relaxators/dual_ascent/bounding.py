@@ -65,7 +65,8 @@ def _detours(
     out: Links, back: Links, source: int, targets: Ints, paths: Paths, detour: Floats
 ) -> float:
     """Fill in the shortest way to a target through each link. Gives the farthest target's."""
-    distance, farthest = paths.distance, 0.0
+    distance = paths.distance
+    farthest = 0.0
     distance[:] = np.inf
     start_at(paths, source)
     search(out, paths, np.inf)

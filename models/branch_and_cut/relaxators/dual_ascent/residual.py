@@ -72,7 +72,9 @@ def _truncated(links: Links, power: Floats, end: Ints) -> tuple[Ints, Nodes, Flo
     start = np.zeros(len(end) + 1, np.int64)
     for node in range(len(end)):
         start[node + 1] = start[node] + end[node] - links.start[node]
-    head, cost, kept_power = np.empty(start[-1], np.int32), np.empty(start[-1]), np.empty(start[-1])
+    head = np.empty(start[-1], np.int32)
+    cost = np.empty(start[-1])
+    kept_power = np.empty(start[-1])
     for node in range(len(end)):
         for copy in range(start[node], start[node + 1]):
             link = links.start[node] + copy - start[node]

@@ -59,7 +59,8 @@ def nearest_first(links: Links, is_target: Mask, source: int, end: Ints, paths: 
 @kernel
 def _lower_in_turn(links: Links, is_target: Mask, source: int, end: Ints, order: Ints) -> None:
     """Silence each node, and give it links back until all targets are reached. Free links stay."""
-    is_reached, queue = np.empty(len(end), np.bool_), np.empty(len(end), np.int32)
+    is_reached = np.empty(len(end), np.bool_)
+    queue = np.empty(len(end), np.int32)
     targets = 0
     for node in range(len(end)):
         targets += is_target[node]

@@ -18,11 +18,11 @@ from .state import FIXED, SearchStack
 
 @bare_kernel
 def enumerate_broadcasts(
-    stars: Stars, state: SearchStack, cutoff: float, most: int, stop: StopFlag
+    stars: Stars, state: SearchStack, cutoff: float, max_steps: int, stop: StopFlag
 ) -> tuple[int, int]:
     """Look for a broadcast within the cutoff. Gives the outcome, and how many steps it took."""
     depth = 0
-    for count in range(most):
+    for count in range(max_steps):
         if stop[0]:
             return UNFINISHED, count
         if state.spent[depth] <= cutoff and _informs_all(stars, state.is_informed[depth]):
@@ -38,7 +38,7 @@ def enumerate_broadcasts(
             state.reduced_cost[depth, state.picked[depth]] = FIXED
         else:
             return EXHAUSTED, count
-    return UNFINISHED, most
+    return UNFINISHED, max_steps
 
 
 @inner_kernel
@@ -48,7 +48,8 @@ def _dual_ascent(state: SearchStack, depth: int) -> bool:
     Each node's dual falls, and that of each row with `rhs` 1 rises, by its least reduced cost.
     The loops over all columns have no branches, so that they run on vectors.
     """
-    reduced, gap = state.reduced_cost[depth], state.gap[depth]
+    reduced = state.reduced_cost[depth]
+    gap = state.gap[depth]
     for j in range(len(reduced)):
         reduced[j] = FIXED if reduced[j] > np.int32(gap) else reduced[j]
     for node, least in enumerate(state.node_dual[depth]):
@@ -137,14 +138,14 @@ def _drop_multipliers(state: SearchStack, depth: int, node: int) -> None:
         parent_term[j] -= counted
         reduced[j] += np.int32(gain[j] - counted)
     # Without their parent terms its reduced costs could be negative, so its dual rises.
-    most = 0
+    rise = 0
     for j in range(state.first[node], state.first[node + 1]):
-        most = max(most, parent_term[j])
+        rise = max(rise, parent_term[j])
     for j in range(state.first[node], state.first[node + 1]):
-        reduced[j] += most - parent_term[j]
+        reduced[j] += rise - parent_term[j]
         parent_term[j] = 0
-    state.node_dual[depth, node] += most
-    state.gap[depth] += most
+    state.node_dual[depth, node] += rise
+    state.gap[depth] += rise
 
 
 @inner_kernel

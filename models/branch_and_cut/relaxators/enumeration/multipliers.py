@@ -137,7 +137,8 @@ def _multiply_transposed(matrix: _PairMatrix, dual: Floats, sign: float, product
     rows, size = matrix.table.shape[1], len(matrix.by_link)
     of_target, of_link = dual[rows:], dual[rows + size :]
     for u in range(size):
-        gain, links_of_u = matrix.by_link[u], of_link[u * size :]
+        gain = matrix.by_link[u]
+        links_of_u = of_link[u * size :]
         for v in range(size):
             gain[v] = of_target[v] + links_of_u[v]
     for column, coefficient in enumerate(matrix.table):
@@ -186,7 +187,8 @@ def _multiply(matrix: _PairMatrix, y: Floats, sign: float, product: Floats) -> N
             for row in range(rows):
                 product[row] += coefficient[row] * amount
     for u in range(size):
-        informs, links_of_u = matrix.by_link[u], of_link[u * size :]
+        informs = matrix.by_link[u]
+        links_of_u = of_link[u * size :]
         for v in range(size):
             of_target[v] += informs[v]
             links_of_u[v] += informs[v]

@@ -14,7 +14,7 @@ from .....network.arrays import Floats, Ints, Mask, Nodes
 from .....runtime.jit.compilation import inner_kernel, kernel
 from ...stars import FREE, Stars
 
-_MOST_REACH = 12  # a star that reaches more nodes is not tested, as that would take too long
+_MAX_REACH = 12  # a star that reaches more nodes is not tested, as that would take too long
 _ELSEWHERE, _MISSING, _INFORMED = 0, 1, 2  # a node is outside the tested star, or inside it
 
 
@@ -29,7 +29,8 @@ class _Substitute(NamedTuple):
 @kernel
 def dominated_pairs(stars: Stars, allowed: Nodes) -> Mask:
     """[i, j] tells if allowed star j is dominated with star i as parent, or has the same node."""
-    links, size = stars.links, len(stars.is_target)
+    links = stars.links
+    size = len(stars.is_target)
     scratch = _Substitute(np.zeros(size, np.int32), np.zeros(size), np.zeros(size, np.int64))
     dominated = np.zeros((len(allowed), len(allowed)), np.bool_)
     reached_by = np.full(size, -1)
@@ -38,7 +39,7 @@ def dominated_pairs(stars: Stars, allowed: Nodes) -> Mask:
             reached_by[links.head[link]] = parent
         for j, star in enumerate(allowed):
             node = stars.owner[star]
-            if reached_by[node] == parent and stars.end[star] - links.start[node] <= _MOST_REACH:
+            if reached_by[node] == parent and stars.end[star] - links.start[node] <= _MAX_REACH:
                 dominated[i, j] = _is_dominated(stars, star, parent, scratch)
             dominated[i, j] |= node == stars.owner[parent]
     return dominated
@@ -50,13 +51,15 @@ def _is_dominated(stars: Stars, star: int, parent: int, scratch: _Substitute) ->
 
     The relays are the informed nodes of the star. In loops, link ``first - 1`` is for its centre.
     """
-    links, state = stars.links, scratch.state
+    links = stars.links
+    state = scratch.state
     centre, parent_node = stars.owner[star], stars.owner[parent]
     first, last = links.start[centre], stars.end[star]
     for link in range(first - 1, last):
         node = links.head[link] if link >= first else centre
         state[node] = _MISSING
-        scratch.paid[node], scratch.end[node] = 0.0, links.start[node]
+        scratch.paid[node] = 0.0
+        scratch.end[node] = links.start[node]
     for node in (np.int64(stars.source), np.int64(parent_node)):
         if state[node] == _MISSING:
             state[node] = _INFORMED

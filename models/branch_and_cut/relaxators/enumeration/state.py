@@ -18,7 +18,7 @@ FIXED = np.int32(1 << 30)
 """The reduced cost of a column that is fixed to zero."""
 
 _CUTOFF = 1 << 24  # in the units here, so that no sum leaves 32 bits
-_MOST_PARENT_TERMS = 32 * _CUTOFF  # of all nodes together; the gap can grow by as much
+_MAX_PARENT_TERMS = 32 * _CUTOFF  # of all nodes together; the gap can grow by as much
 _LANES = 32  # the columns are padded to whole turns of a vector loop
 
 
@@ -57,7 +57,8 @@ def new_stack(
     coverage: Coverage, table: NDArray[np.uint8], rhs: Ints, multipliers: Multipliers, cutoff: float
 ) -> SearchStack:
     """The root of a search among some stars, with rows that every broadcast of them meets."""
-    nodes, targets = len(coverage.is_missing), coverage.is_missing.sum()
+    nodes = len(coverage.is_missing)
+    targets = coverage.is_missing.sum()
     scale = _CUTOFF / max(cutoff, multipliers.dual_objective(rhs))
     multipliers = Multipliers(*(np.floor(kind * scale) for kind in multipliers))
     cost = np.floor(np.minimum(coverage.cost / cutoff, 2) * _CUTOFF * (1 - SHORT_SUM_ROUNDING))
@@ -108,8 +109,8 @@ def _parent_terms(coverage: Coverage, multipliers: Multipliers) -> tuple[Floats,
     gain = (
         coverage.reaches * (multipliers.target + multipliers.link[coverage.owner])
     ).T * has_parent
-    most = min(_CUTOFF, _MOST_PARENT_TERMS // len(gain))
-    return gain, np.minimum(gain.sum(axis=0) - net_gain, most), has_parent
+    limit = min(_CUTOFF, _MAX_PARENT_TERMS // len(gain))
+    return gain, np.minimum(gain.sum(axis=0) - net_gain, limit), has_parent
 
 
 def _padded(by_column: NDArray[Any], fill: SupportsInt = 0) -> Nodes:

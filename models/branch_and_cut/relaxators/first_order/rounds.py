@@ -132,7 +132,9 @@ class Rounds:
 
     def _connectivity_cuts(self, support: Nodes, lp_value: Floats) -> Rows:
         """Some random nodes count as sources, which keeps the flows short and only hides cuts."""
-        stars, tuning, stop = self._stars, self._tuning, self._deadline.flag
+        stars = self._stars
+        tuning = self._tuning
+        stop = self._deadline.flag
         fraction = tuning.extra_sources[self.done % len(tuning.extra_sources)]
         sources = self._random.random(len(stars.is_target)) < fraction
         sources[stars.source] = True

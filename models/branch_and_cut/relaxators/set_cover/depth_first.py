@@ -95,11 +95,11 @@ def _add_target_rows(stars: Stars, path: Path) -> None:
 
 @bare_kernel
 def search(
-    stars: Stars, path: Path, work: Work, cutoff: float, most: int, stop: StopFlag
+    stars: Stars, path: Path, work: Work, cutoff: float, max_nodes: int, stop: StopFlag
 ) -> tuple[int, int]:
     """Look for a broadcast within the cutoff. Gives the outcome, and how many covers it bounded."""
     depth = 0
-    for count in range(most):
+    for count in range(max_nodes):
         is_full = depth + 1 == len(path.spent) or path.filled[depth] + 2 > len(path.table)
         if stop[0] or is_full:
             return UNFINISHED, count
@@ -120,7 +120,7 @@ def search(
             _fix_to_zero(stars, path, depth, path.picked[depth])
         else:
             return EXHAUSTED, count
-    return UNFINISHED, most
+    return UNFINISHED, max_nodes
 
 
 @bare_kernel

@@ -141,7 +141,8 @@ def _evaluate(cover: Cover, work: Work) -> float:
 
 @vector_kernel
 def _copy_row(cover: Cover, work: Work, i: int, width: int) -> None:
-    copy, row = work.by_row[i * width : (i + 1) * width], cover.table[cover.row[i]]
+    copy = work.by_row[i * width : (i + 1) * width]
+    row = cover.table[cover.row[i]]
     for j in range(len(cover.column)):
         copy[j] = row[np.uint32(cover.column[j])]
     for j in range(len(cover.column), width):
@@ -155,7 +156,8 @@ def _deflect(cover: Cover, work: Work, weight: np.float32) -> float:
 
     A row's subgradient is 1 less the number of its columns with a negative reduced cost.
     """
-    rows, direction = len(cover.row), work.direction
+    rows = len(cover.row)
+    direction = work.direction
     height = padded(rows, SINGLES)
     count = 0
     for j in range(len(cover.column)):
@@ -163,7 +165,8 @@ def _deflect(cover: Cover, work: Work, weight: np.float32) -> float:
         count += work.reduced_cost[j] < 0
     for j in work.listed[:count]:
         if not work.has_column[j]:
-            copy, column = work.by_column[j * height : (j + 1) * height], np.uint32(cover.column[j])
+            copy = work.by_column[j * height : (j + 1) * height]
+            column = np.uint32(cover.column[j])
             for i in range(rows):
                 copy[i] = cover.table[np.uint32(cover.row[i]), column]
             for i in range(rows, height):

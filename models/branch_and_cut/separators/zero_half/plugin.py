@@ -31,7 +31,7 @@ class ZeroHalf(Separator):
         tight_rows = rows_mod_2(table, rows.rhs, position, point.value)
         from_lp_rows = triples(tight_rows, np.diff(rows.start), _MAX_FROM_LP_ROWS)
 
-        salt = int(node.random.integers(1 << 30))
+        seed = int(node.random.integers(1 << 30))
         pairs, sets = third_rows(
             node.stars,
             point.columns,
@@ -41,7 +41,7 @@ class ZeroHalf(Separator):
             node.stars.is_source,
             node.targets,
             _MAX_WITH_A_NEW_ROW,
-            salt,
+            seed,
         )
         with_a_new_row = np.column_stack((pairs, len(rows.rhs) + np.arange(len(pairs))))
         rows = join_rows(rows, point.connectivity_cuts(sets))

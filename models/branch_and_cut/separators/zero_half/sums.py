@@ -19,7 +19,7 @@ from .....runtime.jit.vectors import SINGLES, Singles, padded
 from ...rows import Rows, new_rows
 
 LEAST_VIOLATION = 0.05  # a shallower cut is not worth a row
-_MOST_SLACK = 0.1  # a row with more seldom takes part in a violated cut
+_MAX_SLACK = 0.1  # a row with more seldom takes part in a violated cut
 
 
 class RowsMod2(NamedTuple):
@@ -53,7 +53,7 @@ def rows_mod_2(table: NDArray[np.uint8], rhs: Ints, support: Nodes, lp_value: Fl
             slack += coefficient * lp_value[column]
             odd[count, column] = coefficient & 1
             code = code * 1000003 + coefficient
-        is_wanted = slack < _MOST_SLACK and rhs[row] > 0  # a side row need not be integral
+        is_wanted = slack < _MAX_SLACK and rhs[row] > 0  # a side row need not be integral
         for other in range(count):
             is_wanted &= hashes[other] != code
         if is_wanted:
@@ -86,14 +86,14 @@ def zero_half_rows(rows: Rows, triples: Ints, owner: Nodes) -> Rows:
     third, fifth... entry, until the coefficient has reached the right-hand side.
     """
     rhs = np.ones(len(triples), np.int64)
-    most_entries = 0
+    max_entries = 0
     for cut in range(len(triples)):
         for row in triples[cut]:
-            most_entries += rows.start[row + 1] - rows.start[row]
+            max_entries += rows.start[row + 1] - rows.start[row]
             rhs[cut] += rows.rhs[row]
         rhs[cut] //= 2
     start = np.zeros(len(triples) + 1, np.int64)
-    entry = np.empty(most_entries + 1, np.int32)
+    entry = np.empty(max_entries + 1, np.int32)
     used = 0
     beyond = len(owner)  # stands for the entry after a row's last
     for cut in range(len(triples)):

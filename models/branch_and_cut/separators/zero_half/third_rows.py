@@ -29,10 +29,10 @@ def third_rows(
     lp_value: Floats,
     sources: Mask,
     order: Nodes,
-    most: int,
+    max_cuts: int,
     seed: int,
 ) -> tuple[Ints, Mask]:
-    """Up to `most` pairs of the LP's rows, drawn at random, and their third rows' sets of nodes.
+    """Up to `max_cuts` pairs of the LP's rows, drawn at random, and their third rows' sets.
 
     Each set holds a target in `order`, and none of the `sources`.
     """
@@ -47,11 +47,11 @@ def third_rows(
             pairs[left] = one * count + two
             left += fits & (_most_flow(tight, one, two) > _LEAST_FLOW)  # appends without a branch
     uses = np.zeros(count, np.int64)
-    rows = np.empty((most, 2), np.int64)
-    inside = np.empty((most, len(stars.is_target)), np.bool_)
+    rows = np.empty((max_cuts, 2), np.int64)
+    inside = np.empty((max_cuts, len(stars.is_target)), np.bool_)
     cuts = 0
-    tries = _TRIES_PER_CUT * most
-    while left and tries and cuts < most:
+    tries = _TRIES_PER_CUT * max_cuts
+    while left and tries and cuts < max_cuts:
         seed = (seed * 48271 + 11) % 2147483647  # a linear congruential generator
         one, two = divmod(pairs[seed % left], count)
         pairs[seed % left] = pairs[left - 1]

@@ -22,17 +22,17 @@ _UNFIT = 9  # a loss that rules a row out
 
 
 @kernel
-def triples(tight: RowsMod2, length: Ints, most: int) -> Ints:
-    """Up to `most` triples of the LP's rows, by efficacy: violation over the root of `length`."""
+def triples(tight: RowsMod2, length: Ints, max_cuts: int) -> Ints:
+    """Up to `max_cuts` triples of rows, by efficacy: violation over the root of `length`."""
     count = len(tight.row)
     candidate = np.zeros((_KEPT_PER_ROW * count, 3), np.int64)
     efficacy = np.zeros(_KEPT_PER_ROW * count)
     scratch = np.empty((2 * MAX_RHS + 1, count), np.float32)
     _find_triples(tight, length, scratch, candidate, efficacy)
     uses = np.zeros(count, np.int64)
-    chosen = np.empty((most, 3), np.int64)
+    chosen = np.empty((max_cuts, 3), np.int64)
     found = 0
-    while found < most:
+    while found < max_cuts:
         best = _take_best(candidate, efficacy, uses)
         if best < 0:
             break
@@ -81,8 +81,12 @@ def _best_third(tight: RowsMod2, scratch: Singles, one: int, two: int) -> tuple[
 
     A first loop, without branches so that it runs on vectors, finds an `upper` bound for each row.
     """
-    zero, four, least = np.float32(0), np.float32(4), np.float32(2 * LEAST_VIOLATION)
-    own, upper, loss = scratch[0], scratch[1], scratch[tight.rhs[one] + tight.rhs[two]]
+    zero = np.float32(0)
+    four = np.float32(4)
+    least = np.float32(2 * LEAST_VIOLATION)
+    own = scratch[0]
+    upper = scratch[1]
+    loss = scratch[tight.rhs[one] + tight.rhs[two]]
     with_one, with_two = tight.overlap[one], tight.overlap[two]
     pair_overlap = tight.overlap[one, two]
     base = np.float32(1) - tight.loss[one] - tight.loss[two] + pair_overlap + pair_overlap
