@@ -34,10 +34,8 @@ class NodeObserver:
 class Observer:
     """Hears of the tree as it grows, from any thread."""
 
-    @property
-    def resumed_upper_bound(self) -> float | None:
-        """The upper bound of an earlier search that it has, and that the next should take up."""
-        return None
+    resumed_upper_bound: float | None = None
+    """The upper bound of an earlier search that it has, and that the next should take up."""
 
     def search_started(self, problem: Problem) -> tuple[float, list[Node]]:
         """Where the search starts: the least bound of the closed nodes, and the open nodes."""

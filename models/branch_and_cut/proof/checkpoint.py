@@ -12,14 +12,13 @@ from typing import IO, Any, NamedTuple
 
 from ....network.arrays import Power
 from ....network.instance import Instance
-from ....network.outline import difference, outline
+from ....network.outline import difference
 from ....network.verify import checked_power, verify
 from ....runtime.errors import InputError
 from ..context import ENGINE
 from ..stars import Stars
 from .certificate import CertifiedBound
-from .entries import Entry, Open, Packed, Solved, Unproved, reopened
-from .packing import pack, read_record, record, require, unpack
+from .entries import Entry, Open, Packed, Solved, Unproved, read_record, record, reopened, require
 
 FORMAT = 2
 """Format 1 has no `Unproved` entries, no open nodes without names, and no `engine`."""
@@ -47,45 +46,26 @@ class Header(NamedTuple):
     claim: CertifiedBound | None
 
 
-class CheckpointWriter:
-    """Saves one search again and again, and packs each open node only once."""
+def write_checkpoint(
+    file: IO[bytes], about: object, header: Header, vertices: bytes, entries: Iterable[Entry]
+) -> None:
+    """The header, the certificate's lines for the vertices, the tree, and a checksum of all.
 
-    def __init__(self, instance: Instance) -> None:
-        self._about = outline(instance)
-        self._packed: dict[Open, bytes] = {}
-
-    def write(
-        self, file: IO[bytes], header: Header, vertices: bytes, entries: Iterable[Entry]
-    ) -> None:
-        """The header, the certificate's lines for the vertices, the tree, and a checksum of all."""
-        claim = header.claim
-        fields = header._asdict() | {
-            "power": None if header.power is None else header.power.tolist(),
-            "lower_bound": None if header.lower_bound == math.inf else header.lower_bound,
-            "claim": claim and [*claim.unit.as_integer_ratio(), claim.grains, claim.bound],
-            "about": self._about,
-        }
-        checksum = hashlib.sha256()
-        beginning = _first_line(FORMAT), record(fields, vertices)
-        for data in itertools.chain(beginning, self._records(entries)):
-            checksum.update(data)
-            file.write(data)
-        file.write(checksum.digest())
-
-    def _records(self, entries: Iterable[Entry]) -> Iterator[bytes]:
-        packed_earlier = self._packed
-        self._packed = {}
-        for entry in entries:
-            match entry:
-                case Solved():
-                    yield record({"bound": entry.bound, "parts": entry.children}, entry.data)
-                case Unproved():
-                    yield record({"bound": entry.bound, "unproved": True}, entry.data)
-                case Packed():
-                    yield entry.data
-                case Open():
-                    self._packed[entry] = packed_earlier.pop(entry, b"") or pack(entry)
-                    yield self._packed[entry]
+    `about` is the instance's outline.
+    """
+    claim = header.claim
+    fields = header._asdict() | {
+        "power": None if header.power is None else header.power.tolist(),
+        "lower_bound": None if header.lower_bound == math.inf else header.lower_bound,
+        "claim": claim and [*claim.unit.as_integer_ratio(), claim.grains, claim.bound],
+        "about": about,
+    }
+    checksum = hashlib.sha256()
+    beginning = _first_line(FORMAT), record(fields, vertices)
+    for data in itertools.chain(beginning, map(_entry_record, entries)):
+        checksum.update(data)
+        file.write(data)
+    file.write(checksum.digest())
 
 
 class CheckpointReader:
@@ -111,7 +91,7 @@ class CheckpointReader:
         """The tree for a search, which may `reopen` what the checker cannot follow."""
         with self._opened() as file:
             for entry in reopened(_entries(file)) if reopen else _entries(file):
-                yield unpack(entry, stars) if isinstance(entry, Packed) else entry
+                yield entry.unpack(stars) if isinstance(entry, Packed) else entry
 
     def _check_whole(self, file: IO[bytes]) -> None:
         first = file.readline(len(_MAGIC) + 10)
@@ -189,6 +169,14 @@ def _entries(file: IO[bytes]) -> Iterator[Entry]:
         entry = _entry(*read_record(file))
         vacant += entry.children - 1
         yield entry
+
+
+def _entry_record(entry: Entry) -> bytes:
+    if isinstance(entry, Solved):
+        return record({"bound": entry.bound, "parts": entry.children}, entry.data)
+    if isinstance(entry, Unproved):
+        return record({"bound": entry.bound, "unproved": True}, entry.data)
+    return entry.packed if isinstance(entry, Open) else entry.data
 
 
 def _entry(fields: dict[str, Any], data: bytes) -> Entry:

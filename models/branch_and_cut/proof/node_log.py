@@ -17,7 +17,6 @@ from ..stars import Stars
 from ..subproblem import Subproblem
 from .entries import Entry, Open, Solved, Unproved
 from .lines import Derivation, DualStep, node_lines
-from .packing import pack
 
 REMAINDER_SECONDS = 0.05
 """The least time between two copies of what is left of a node."""
@@ -91,7 +90,7 @@ class NodeLog(NodeObserver):
         subtree += [Open(bound, child, None) for child in children]
         if self._start.next_name is None:
             return subtree
-        return [Unproved(self._start.bound, pack(self._start)), *subtree]
+        return [Unproved(self._start.bound, self._start.packed), *subtree]
 
     def _name(self, rows: Rows, origins: Iterable[tuple[list[int], str]]) -> None:
         first = self._first_name + len(self._derivations)

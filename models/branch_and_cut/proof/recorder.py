@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from ....network.instance import Instance
+from ....network.outline import outline
 from ....network.result import Result, Uncertified
 from ....runtime.deadline import Deadline
 from ....runtime.errors import InputError, warn
@@ -22,7 +23,7 @@ from ..plugins import Plugins
 from ..presolve import Presolve
 from ..problem import Problem, beyond_all
 from .certificate import CertifiedBound, write_certificate
-from .checkpoint import CheckpointReader, CheckpointWriter, Header
+from .checkpoint import CheckpointReader, Header, write_checkpoint
 from .entries import FIRST_ROW_NAME, Entry, Open, Solved, least_bound, reopened
 from .lines import vertex_lines
 from .spool import Spool
@@ -71,16 +72,11 @@ class Recorder(Observer):
         self._saving_due = time.monotonic() + CHECKPOINT_SECONDS
         self._has_warned_of_saving = self._has_warned_of_spool = False
         self._saved_bound = 0.0
-        self._resumed_upper_bound: float | None = None
         if checkpoint is not None:
-            self._writer = CheckpointWriter(context.instance)
+            self._about = outline(context.instance)
             if Path(checkpoint).exists():
                 self._saved = CheckpointReader(checkpoint, context.instance)
                 self._resume(plugins)
-
-    @property
-    def resumed_upper_bound(self) -> float | None:
-        return self._resumed_upper_bound
 
     @property
     def tree(self) -> RecordedTree:
@@ -93,7 +89,7 @@ class Recorder(Observer):
         closed_bound, open_nodes = tree.graft(None, self._first_entries(problem, vertices))
         with self._lock:
             self._searches.append(_Search(problem, vertices, tree))
-            self._resumed_upper_bound = None
+            self.resumed_upper_bound = None
         return closed_bound, open_nodes
 
     def node_started(self, node: Node) -> NodeObserver:
@@ -150,7 +146,7 @@ class Recorder(Observer):
             cuts=header.cuts,
             root_bound=header.root_bound,
         )
-        self._resumed_upper_bound = header.upper_bound
+        self.resumed_upper_bound = header.upper_bound
         self._saved_claim = header.claim or self._unstated_claim(plugins)
         proved = min(self._saved_claim.cost, header.upper_bound or 0.0)
         if header.power is None and _proves_infeasibility(proved, tracker.instance):
@@ -160,21 +156,21 @@ class Recorder(Observer):
 
     def _unstated_claim(self, plugins: Plugins) -> CertifiedBound:
         """What the tree proves, for a checkpoint whose header does not say."""
-        if self._resumed_upper_bound is None:
+        if self.resumed_upper_bound is None:
             return CertifiedBound()
         # Only the problem's scale is needed, so an expired deadline cuts the presolve short.
         at_once = Deadline()
         at_once.stop()
         presolve = Presolve(plugins.new_context(self._tracker, at_once), plugins)
         bound = least_bound(reopened(self._saved.packed_entries()))
-        return self._claim(presolve.problem(self._resumed_upper_bound), bound)
+        return self._claim(presolve.problem(self.resumed_upper_bound), bound)
 
     def _claim(self, problem: Problem, bound: float) -> CertifiedBound:
         cutoff = problem.scale.cutoff(min(problem.upper_bound, self._tracker.cost))
         return CertifiedBound.of(problem, min(bound, cutoff))
 
     def _first_entries(self, problem: Problem, vertices: bytes) -> Iterable[Entry]:
-        if self._resumed_upper_bound is not None:
+        if self.resumed_upper_bound is not None:
             if gzip.decompress(vertices) == gzip.decompress(self._saved.vertices):
                 return self._saved.entries(problem.stars, reopen=self._certificate is not None)
             warn(f"{self._checkpoint}: this mincast has other stars; the tree starts anew.")
@@ -186,7 +182,7 @@ class Recorder(Observer):
     def _snapshots(self, *, latest_only: bool = False) -> list[_Snapshot]:
         """The searches' trees; until the checkpoint's has been taken up, that one as it is."""
         with self._lock:
-            resumed_upper_bound = self._resumed_upper_bound
+            resumed_upper_bound = self.resumed_upper_bound
             searches = self._searches[-1:] if latest_only else list(self._searches)
         if resumed_upper_bound is not None:
             saved = self._saved
@@ -223,7 +219,7 @@ class Recorder(Observer):
         )
         try:
             with atomic_path(self._checkpoint) as draft, draft.open("wb") as file:
-                self._writer.write(file, header, latest.vertices, latest.entries)
+                write_checkpoint(file, self._about, header, latest.vertices, latest.entries)
         except InputError as error:
             if not self._has_warned_of_saving:
                 warn(f"the checkpoint was not saved: {error}")
