@@ -15,7 +15,7 @@ from ..models.backends.backend import OutOfTime
 from ..models.backends.extended import ExtendedRun, ModelResult, as_model_result
 from ..models.backends.feasibility import loosened, snapped
 from ..models.backends.mip import unseen
-from ..models.backends.pairings import check_size, find_backend, find_recipe, find_solver
+from ..models.backends.pairings import check_model, find_backend, find_recipe, find_solver
 from ..models.backends.relaxation import relaxation
 from ..models.backends.settings import Settings
 from ..models.formulations.layout import ModelLayout
@@ -72,7 +72,7 @@ class Formulation:
             )
         recipe = find_recipe(name)
         find_solver(backend, solver)
-        check_size(instance, name)
+        check_model(instance, name)
         self._instance = instance
         self._name = name
         self._library = backend

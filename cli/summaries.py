@@ -143,7 +143,8 @@ def _transmitters(result: Result) -> list[str]:
         return []
     informed = Counter(u for v, u in enumerate(informers(result).tolist()) if u != v)
     paid = view(instance).options.charge(slice(None), result.power)
-    rows = [["node", instance.unit or "power", *["dBm"] * in_dbm, "share", "informs"]]
+    children = "hears" if instance.traffic == "up" else "informs"
+    rows = [["node", instance.unit or "power", *["dBm"] * in_dbm, "share", children]]
     for node in senders[:_MOST_LISTED]:
         power, share = result.power[node], paid[node] / result.cost if result.cost else 0
         row = [printable(str(instance.labels[node])), f"{power:.6g}"]

@@ -83,7 +83,7 @@ def _large_lps() -> None:
 
 
 def _side_constraints() -> None:
-    for options in ({"max_transmitters": 3}, {"max_hops": 2}, {"overhead": 0.01}):
+    for options in ({"max_transmitters": 3}, {"max_hops": 2}, {"overhead": 0.01}, {"failures": 1}):
         mincast.solve(mincast.generate("uniform", 16, **options), warm_start=False)
 
 

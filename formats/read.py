@@ -29,6 +29,9 @@ def read(
     overhead: PerNode | None = None,
     max_hops: int | None = None,
     max_transmitters: int | None = None,
+    traffic: Literal["down", "up", "both", "all"] | None = None,
+    two_way: bool | None = None,
+    failures: int | None = None,
     frequency: float | str | None = None,
     reference_loss: float | str | None = None,
     sensitivity: PerNode | None = None,
@@ -58,6 +61,8 @@ def read(
     source, targets, max_power, levels, price, overhead, max_hops, max_transmitters
         As for `Instance`. They override what the file says. In a mapping by label, ``"*"`` stands
         for every other node.
+    traffic, two_way, failures
+        As for `Instance`.
     kappa
         The path-loss exponent: 2 by default for positions. Costs are raised to it only if given.
     frequency, reference_loss, gain, margin, heights

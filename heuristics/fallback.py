@@ -10,7 +10,7 @@ from ..network.geometry import Geometry
 from ..network.instance import Instance, view
 from ..network.links import tails
 from ..network.tracker import Tracker
-from ..network.verify import flood, full_power
+from ..network.verify import flood, full_power, verify
 
 _NEIGHBOURS = 8
 _MAX_TREE_NODES = 50_000  # above this, even the tree of near neighbours takes too long
@@ -22,9 +22,11 @@ def fallback(instance: Instance) -> Power:
 
     For positions it is close to ``mst``, and for links it is ``spt``. Very large instances get
     a plain flood, as do those with limits of their own, since it has the fewest hops. It may break
-    a limit on transmitters.
+    a limit on transmitters. Where more than a broadcast is asked, all links are listed.
     """
     geometry, size, options = view(instance).geometry, len(instance), view(instance).options
+    if not options.needs_one_tree:
+        return _nearest_neighbours(instance)
     if options.caps is not None or options.max_hops or options.max_transmitters:
         return tree_power(instance, _flood(instance))
     if geometry is None and len(view(instance).links.cost) <= _MAX_LINKS:
@@ -45,6 +47,19 @@ def offer_fallback(tracker: Tracker) -> None:
     power = fallback(tracker.instance)
     if np.count_nonzero(power) <= (tracker.instance.max_transmitters or math.inf):
         tracker.offer(power, "fallback")
+
+
+def _nearest_neighbours(instance: Instance) -> Power:
+    """Each node reaches its k nearest, for the least power of two k that gives every path."""
+    links = view(instance).links
+    first, end = links.start[:-1], links.start[1:]
+    cost = np.append(links.cost, 0.0)  # the 0 is for a node without links
+    count = 1
+    while True:
+        power = cost[np.where(first < end, np.minimum(first + count, end) - 1, -1)]
+        if count >= len(instance) or verify(instance, power).pair is None:
+            return power
+        count *= 2
 
 
 def _shortest_paths(instance: Instance) -> Tree:

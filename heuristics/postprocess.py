@@ -12,6 +12,7 @@ from ..network.radio import ROUNDING
 from ..network.reduction import hop_limit
 from ..runtime.deadline import Deadline, StopFlag
 from ..runtime.jit.compilation import kernel
+from .trimming import trimmed
 
 _FEW_NODES = 200  # up to here, sorting all pairs is faster than asking a k-d tree
 
@@ -23,6 +24,8 @@ def postprocess(instance: Instance, power: Power, deadline: Deadline | None = No
     valid either way. Costs that differ only by rounding count as one. O(n) floods of the links
     in use.
     """
+    if not view(instance).options.needs_one_tree:
+        return trimmed(instance, power, np.arange(len(instance)), deadline or Deadline())
     if hop_limit(instance) is not None:
         return lower_within_hops(instance, power, power > 0, deadline)
     geometry, reach = view(instance).geometry, power * (1 + ROUNDING)

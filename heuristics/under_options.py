@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..network.arrays import Power
-from ..network.conditions import too_many_pairs, transmitter_limit
+from ..network.conditions import beyond_broadcast, too_many_pairs, transmitter_limit
 from ..network.instance import Instance, view
 from ..network.reduction import hop_limit, reduction
 from .heuristic import Budget, Heuristic
@@ -27,6 +27,8 @@ def under_options(base: Heuristic, *, keeps_hops: bool = False) -> Heuristic:
     def refusal(instance: Instance) -> str | None:
         if view(instance).options.is_plain:
             return base.refusal(instance)
+        if cause := beyond_broadcast(instance):
+            return f"{cause}; use solve"
         if transmitter_limit(instance) is not None:
             return "it cannot keep to max_transmitters; use anneal"
         if hop_limit(instance) is not None and not keeps_hops:

@@ -60,6 +60,13 @@ def transmitter_limit(instance: Instance) -> int | None:
     return limit if limit is not None and limit < len(instance) else None
 
 
+def beyond_broadcast(instance: Instance) -> str | None:
+    """Refuse an instance that one tree from the source cannot satisfy."""
+    options = view(instance).options
+    asked = [name for name in ("traffic", "two_way", "failures") if getattr(options, name)]
+    return f"it cannot keep to {' and '.join(asked)}" if asked else None
+
+
 def directed(instance: Instance) -> str | None:
     """Refuse costs on which a link cannot be turned round."""
     if instance.is_symmetric:

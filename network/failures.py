@@ -24,6 +24,10 @@ def lost_targets(instance: Instance, power: Power, parent: Ints) -> Ints | None:
 
     `parent` is the flood of a valid broadcast. None above `MAX_LINKS_IN_RANGE`.
     """
+    if not view(instance).options.needs_one_tree:
+        from .paths import LinksInUse
+
+        return LinksInUse(instance, power).lost_targets()
     if (links := _links_in_range(instance, power, parent)) is None:
         return None
     size, (tail, head) = len(instance), links

@@ -1,6 +1,7 @@
 """Why an instance has no broadcast, and what would give it one."""
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 
@@ -10,7 +11,15 @@ from .instance import Instance, view
 from .links import tails
 from .radio import ROUNDING
 from .units import with_unit
-from .verify import HIGHEST_POWER, flood, hops_of, unreachable
+from .verify import (
+    HIGHEST_POWER,
+    flood,
+    full_power,
+    hops_of,
+    missing_path_text,
+    unreachable,
+    verify,
+)
 
 _MAX_SEARCHED_NODES = 20_000  # finding the least cap takes some fifty floods
 
@@ -18,8 +27,11 @@ _MAX_SEARCHED_NODES = 20_000  # finding the least cap takes some fifty floods
 def explain(instance: Instance) -> str:
     """One line on an instance that is known to be infeasible."""
     missing, limit = unreachable(instance), instance.max_transmitters
+    needs_one_tree = view(instance).options.needs_one_tree
+    if missing and not needs_one_tree:
+        return _explain_missing_path(instance)
     if not missing:
-        within = " within the other limits" * (instance.max_hops is not None)
+        within = " within the other limits" * (instance.max_hops is not None or not needs_one_tree)
         return f"no broadcast{within} has at most {limit} transmitter{'s' * (limit != 1)}"
     uncapped = instance.replace(max_power=None)
     if cut_off := unreachable(uncapped.replace(max_hops=None, levels=None)):
@@ -43,6 +55,22 @@ def explain(instance: Instance) -> str:
     names = " and ".join(name for name, value in limits.items() if value is not None)
     cure = ", or ".join(cures) or "more than one limit must rise"
     return f"{some_of(missing)} cannot be reached within {names}; {cure}"
+
+
+def _explain_missing_path(instance: Instance) -> str:
+    verdict = verify(instance, full_power(instance))
+    fault = f"even at full power there is {missing_path_text(verdict)}"
+    unlimited = instance.replace(max_power=None, levels=None, max_transmitters=None)
+    if unreachable(unlimited):
+        return f"{fault}, and no power would do"
+
+    def would_do(power: float) -> bool:
+        return verify(unlimited, np.full(len(instance), power)).valid
+
+    powers = np.unique(view(unlimited).links.cost).tolist()
+    least = with_unit(powers[bisect_left(powers, True, key=would_do)], instance.unit)
+    verb = "would do" if instance.max_transmitters is None else "is the least that gives every path"
+    return f"{fault}; a power of {least} at every node {verb}"
 
 
 def _cap_cure(instance: Instance, uncapped: Instance, verb: str) -> str:

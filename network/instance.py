@@ -54,6 +54,15 @@ class Instance:
         Every target is at most this many links from the source.
     max_transmitters
         At most this many nodes have a power above 0.
+    traffic
+        Who must reach whom. ``"down"``, the default: the source reaches each target. ``"up"``:
+        each target reaches the source. ``"both"``: both of those. ``"all"``: the source and the
+        targets all reach each other.
+    two_way
+        Whether a link counts only if each end reaches the other, as acknowledgements need.
+    failures
+        The traffic must still flow between the nodes that are left after any so many are lost.
+        Only under ``"all"`` can the source be lost.
     frequency, reference_loss
         One of them, in Hz or as the loss in dB at 1 m, turns positions in metres into costs in
         mW. The link from u to v needs ``distance ** kappa``, at 0.1 m or more, times
@@ -246,6 +255,21 @@ class Instance:
     def max_transmitters(self) -> int | None:
         """The most nodes with a power above 0, if limited."""
         return self._view.options.max_transmitters
+
+    @property
+    def traffic(self) -> str:
+        """Who must reach whom: ``"down"``, ``"up"``, ``"both"`` or ``"all"``."""
+        return self._view.options.traffic or "down"
+
+    @property
+    def two_way(self) -> bool:
+        """Whether a link counts only if each end reaches the other."""
+        return bool(self._view.options.two_way)
+
+    @property
+    def failures(self) -> int:
+        """How many nodes may be lost."""
+        return self._view.options.failures or 0
 
     @property
     def unit(self) -> str | None:

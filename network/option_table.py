@@ -83,6 +83,18 @@ class OptionValues:
     )
     max_hops: int | None = _limit("hop", "The most links between the source and a target.")
     max_transmitters: int | None = _limit("transmitter", "The most nodes with a power above 0.")
+    traffic: str | None = _row(
+        "requirement",
+        str,
+        None,
+        "From the source, to it, both, or between all. Default: down.",
+        default="down",
+        choices=("down", "up", "both", "all"),
+    )
+    two_way: bool | None = _row(
+        "requirement", bool, None, "A link counts only if each end reaches the other.", False
+    )
+    failures: int | None = _limit("failure", "How many nodes may be lost. Default: 0.", default=0)
     frequency: float | None = _radio("Hz", "As 868e6 or 868MHz. Turns distances into powers in mW.")
     reference_loss: float | None = _radio("dB", "The path loss at 1 m, in place of a frequency.")
     sensitivity: float | Floats | None = _radio(

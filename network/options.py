@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +40,9 @@ class MoreOptions(TypedDict, total=False):
     overhead: PerNode | None
     max_hops: int | None
     max_transmitters: int | None
+    traffic: Literal["down", "up", "both", "all"] | None
+    two_way: bool | None
+    failures: int | None
     frequency: float | str | None
     reference_loss: float | str | None
     sensitivity: PerNode | None
@@ -85,6 +88,11 @@ class Options(OptionValues):
     def is_plain(self) -> bool:
         """Whether all nodes are alike, the cost is the total power, and nothing is counted."""
         return self.caps is None and not self.given("cost", "requirement")
+
+    @property
+    def needs_one_tree(self) -> bool:
+        """Whether all that is asked is a broadcast: one tree of links from the source."""
+        return not (self.traffic or self.two_way or self.failures)
 
     @property
     def has_path_loss(self) -> bool:

@@ -3,7 +3,8 @@
 Caps drop links. Prices and overheads change what a link costs. A limit of H hops makes H + 1
 layers of copies of the nodes: links lead from one layer to the next, each copy informs its next
 copy for nothing, and the targets are in the last layer. A limit on transmitters is left out, so
-for it the plain instance is a relaxation.
+for it the plain instance is a relaxation. So are `traffic`, `two_way` and `failures`, and with
+them the limit on hops; under ``traffic="up"`` the plain instance gives only the links' costs.
 """
 
 from __future__ import annotations
@@ -78,8 +79,8 @@ def reduction(instance: Instance) -> Reduction:
 
 
 def hop_limit(instance: Instance) -> int | None:
-    """`max_hops`, unless no path is long enough to break it."""
-    hops = instance.max_hops
+    """`max_hops`, unless no path is long enough to break it or layers cannot express it."""
+    hops = instance.max_hops if view(instance).options.needs_one_tree else None
     return hops if hops is not None and hops < len(instance) - 1 else None
 
 

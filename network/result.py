@@ -119,13 +119,19 @@ class Result:
 
     @property
     def parent(self) -> dict[Hashable, Hashable]:
-        """For each node reached, other than the source, the node it hears the message from."""
+        """For each node reached, other than the source, the node it hears the message from.
+
+        With ``traffic="up"``, it is the next hop towards the source.
+        """
         labels = self.instance.labels
         pairs = enumerate(self._parent.tolist())
         return {labels[node]: labels[parent] for node, parent in pairs if 0 <= parent != node}
 
     def tree(self) -> nx.DiGraph[Any]:
-        """The broadcast as an arborescence on the user's labels; each node has its ``power``."""
+        """The links from each node's `parent`, on the user's labels; a node has its ``power``.
+
+        With ``traffic="up"``, they lead to the parent.
+        """
         import networkx as nx
 
         labels = self.instance.labels
@@ -133,7 +139,21 @@ class Result:
         for node in np.flatnonzero(self._parent >= 0).tolist():
             tree.add_node(labels[node], power=float(self.power[node]))
         tree.add_edges_from((parent, node) for node, parent in self.parent.items())
-        return tree
+        return tree.reverse() if self.instance.traffic == "up" else tree
+
+    def graph(self) -> nx.DiGraph[Any]:
+        """The links that count at these powers, on the user's labels; a node has its ``power``."""
+        import networkx as nx
+
+        from .paths import LinksInUse
+
+        labels = self.instance.labels
+        graph: nx.DiGraph[Any] = nx.DiGraph()
+        for label, power in zip(labels, self.power.tolist(), strict=True):
+            graph.add_node(label, power=power)
+        tail, head = LinksInUse(self.instance, self.power).matrix.nonzero()
+        graph.add_edges_from((labels[u], labels[v]) for u, v in zip(tail, head, strict=True))
+        return graph
 
     def to_frame(self) -> pd.DataFrame:
         """One row per node, indexed by label, with the columns of the result's CSV file.

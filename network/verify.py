@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Protocol, runtime_checkable
 
@@ -46,6 +46,9 @@ class Verdict:
         The labels of the targets that it reaches only over more links than ``max_hops``.
     surplus
         How many more nodes transmit than ``max_transmitters`` allows.
+    pair, lost
+        Under ``traffic``, ``two_way`` or ``failures``, these take the place of `unreached` and
+        `too_far`: a sender and a receiver that lack a path once the `lost` nodes are gone.
     """
 
     valid: bool
@@ -54,6 +57,8 @@ class Verdict:
     disallowed: tuple[Hashable, ...]
     too_far: tuple[Hashable, ...] = ()
     surplus: int = 0
+    pair: tuple[Hashable, Hashable] | None = None
+    lost: tuple[Hashable, ...] = ()
 
     def __bool__(self) -> bool:
         return self.valid
@@ -68,9 +73,19 @@ class Verdict:
             )
             if nodes
         ]
+        if self.pair:
+            faults.append(missing_path_text(self))
         if self.surplus:
             faults.append(f"{self.surplus} transmitter{'s' * (self.surplus != 1)} too many")
         return f"invalid; {'; '.join(faults)}" if faults else f"valid, cost {self.cost:.12g}"
+
+
+def missing_path_text(verdict: Verdict) -> str:
+    """The verdict's `pair` and `lost` in words."""
+    assert verdict.pair is not None
+    sender, receiver = verdict.pair
+    after = f" after the loss of {some_of(verdict.lost)}" if verdict.lost else ""
+    return f"no allowed path from {sender} to {receiver}{after}"
 
 
 @runtime_checkable
@@ -87,7 +102,7 @@ class Solution(Protocol):
 
 
 def verify(instance: Instance, power: ArrayLike | Mapping[Hashable, float] | Solution) -> Verdict:
-    """Flood the network from the source with the given powers, and report who is left out.
+    """Search the network at the given powers, and report who is left out.
 
     `power` holds one number per node, or maps labels to numbers, with 0 for those left out; a
     Series or a `Result` counts by its labels. A power reaches a link whose cost exceeds it by at
@@ -101,23 +116,44 @@ def verify(instance: Instance, power: ArrayLike | Mapping[Hashable, float] | Sol
 
 
 def examine(instance: Instance, power: Power) -> tuple[Verdict, Ints]:
-    """The verdict on checked powers, and the `flood` that it rests on."""
-    options, labels, targets = view(instance).options, instance.labels, instance.targets
-    parent = flood(instance, power)
+    """The verdict on checked powers, and the tree from or to the source that it rests on."""
+    options = view(instance).options
+    paths = _broadcast_faults if options.needs_one_tree else _traffic_faults
+    verdict, parent = paths(instance, power)
     allowed = view(instance).radio.allows(power)
     if options.caps is not None:
         allowed &= power <= options.caps * (1 + ROUNDING)
-    far = targets[:0]
-    if options.max_hops is not None:
-        far = targets[hops_of(parent)[targets] > options.max_hops]
-    unreached, disallowed, too_far = (
-        tuple(labels[v] for v in nodes)
-        for nodes in (targets[parent[targets] < 0], np.flatnonzero(~allowed), far)
-    )
+    disallowed = _labelled(instance, np.flatnonzero(~allowed))
     surplus = max(0, int(np.count_nonzero(power)) - (options.max_transmitters or len(power)))
-    valid = not (unreached or disallowed or too_far or surplus)
-    verdict = Verdict(valid, options.cost(power), unreached, disallowed, too_far, surplus)
+    valid = verdict.valid and not disallowed and not surplus
+    cost = options.cost(power)
+    verdict = replace(verdict, valid=valid, cost=cost, disallowed=disallowed, surplus=surplus)
     return verdict, frozen(parent)
+
+
+def _broadcast_faults(instance: Instance, power: Power) -> tuple[Verdict, Ints]:
+    targets = instance.targets
+    parent = flood(instance, power)
+    unreached = _labelled(instance, targets[parent[targets] < 0])
+    too_far: tuple[Hashable, ...] = ()
+    if instance.max_hops is not None:
+        too_far = _labelled(instance, targets[hops_of(parent)[targets] > instance.max_hops])
+    return Verdict(not (unreached or too_far), 0.0, unreached, (), too_far), parent
+
+
+def _traffic_faults(instance: Instance, power: Power) -> tuple[Verdict, Ints]:
+    from .paths import LinksInUse  # it imports SciPy, which a broadcast need not wait for
+
+    links = LinksInUse(instance, power)
+    parent = links.tree(view(instance).demands[0])
+    if (missing := links.missing_path()) is None:
+        return Verdict(True, 0.0, (), ()), parent
+    pair = instance.labels[missing.sender], instance.labels[missing.receiver]
+    return Verdict(False, 0.0, (), (), pair=pair, lost=_labelled(instance, missing.lost)), parent
+
+
+def _labelled(instance: Instance, nodes: Iterable[int]) -> tuple[Hashable, ...]:
+    return tuple(instance.labels[node] for node in nodes)
 
 
 def hops_of(parent: Ints) -> Ints:
@@ -137,18 +173,20 @@ def full_power(instance: Instance) -> Power:
 
 
 def unreachable(instance: Instance) -> tuple[Hashable, ...]:
-    """The labels of the targets that no powers can reach, however many nodes transmit."""
+    """The labels of the targets that no powers can reach, however many nodes transmit.
+
+    Where more than a broadcast is asked, they are those of one pair that no powers can join.
+    """
     seen = view(instance)
     if seen.positions is not None and seen.options.caps is None:
-        if math.isinf(seen.radio.highest):
+        if math.isinf(seen.radio.highest):  # every node can reach every other directly
             return ()
-        if (
-            seen.geometry
-            and instance.max_hops is None
-            and _joined_by_near_neighbours(seen.geometry)
-        ):
+        needs_any_tree = instance.max_hops is None and not instance.failures
+        if seen.geometry and needs_any_tree and _joined_by_near_neighbours(seen.geometry):
             return ()
     verdict = verify(instance, full_power(instance))
+    if verdict.pair is not None:
+        return tuple(end for end in verdict.pair if end != instance.labels[instance.source])
     return verdict.unreached + verdict.too_far
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..runtime.errors import InputError
 from .arrays import Mask, frozen
+from .demands import Demand, check_searches, demands
 from .geometry import Geometry
 from .given_costs import check_range
 from .links import Links, links_from_list, reversed_links, tails, with_costs
@@ -93,6 +94,7 @@ class View:
                 "give it to read, which converts them."
             )
         check_range(self.positions or self.links, options)
+        check_searches(options, self.source, self.is_target)
 
     @property
     def _can_have_heights(self) -> bool:
@@ -115,6 +117,16 @@ class View:
     def is_target(self) -> Mask:
         """The nodes that must be reached."""
         return frozen(self.wanted & (np.arange(len(self.wanted)) != self.source))
+
+    @cached_property
+    def is_terminal(self) -> Mask:
+        """The targets and the source."""
+        return frozen(self.wanted | (np.arange(len(self.wanted)) == self.source))
+
+    @cached_property
+    def demands(self) -> list[Demand]:
+        """Who must reach whom."""
+        return demands(self.options, self.source, self.is_target)
 
     @cached_property
     def positions(self) -> Geometry | None:

@@ -155,3 +155,38 @@ def hard_instances():
         yield mincast.Instance.from_matrix(random.integers(3, 30, (11, 11)))
         yield small_instance(seed, "plane", size=12)
         yield mincast.generate("uniform", 17, seed=seed)
+
+
+def random_traffic(seed):
+    """Arguments of `replace` that ask for more than a broadcast: each mix in turn."""
+    mixes = itertools.product(("down", "up", "both", "all"), (False, True), (0, 1, 2))
+    traffic, two_way, failures = list(mixes)[1 + seed % 23]
+    return {"traffic": traffic, "two_way": two_way, "failures": failures}
+
+
+def gives_every_path(plain, options, power):
+    """For each row of powers, whether it meets the definitions: every pair after every loss."""
+    size, source, targets = len(plain), plain.source, plain.targets.tolist()
+    links = plain.to_matrix() <= power[:, :, None] * (1 + 1e-12)
+    if options.get("two_way"):
+        links = links & links.transpose(0, 2, 1)
+    down, up = [(source, v) for v in targets], [(v, source) for v in targets]
+    everyone = list(itertools.permutations([source, *targets], 2))
+    pairs = {"down": down, "up": up, "both": down + up, "all": everyone}
+    holds = np.ones(len(power), bool)
+    for count in range(options.get("failures", 0) + 1):
+        for lost in itertools.combinations(range(size), count):
+            left = links.copy()
+            left[:, lost] = False
+            reaches = np.linalg.matrix_power(left, options.get("max_hops", size))
+            for sender, receiver in pairs[options.get("traffic", "down")]:
+                if sender not in lost and receiver not in lost:
+                    holds &= reaches[:, sender, receiver]
+    return holds
+
+
+def optimum_with_traffic(plain, options):
+    """As `optimum_with`, under traffic, two-way links and failures. For up to about 5 nodes."""
+    without_paths = {name: x for name, x in options.items() if name != "max_hops"}
+    power, cost = every_broadcast(plain.replace(targets=[]), without_paths)
+    return float(cost[gives_every_path(plain, options, power)].min(initial=np.inf))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...network.instance import Instance, values_by_node, view
 from ...network.option_table import PER_NODE
-from ...network.verify import Verdict, verify
+from ...network.verify import Verdict, missing_path_text, verify
 from ...runtime.errors import InputError, some_of
 from ...runtime.output import PathLike, label_texts
 from ..parsing.faults import counted
@@ -48,6 +48,8 @@ class Audit:
         ):
             if nodes:
                 faults.append(f"{fault}: {some_of(nodes, 50)}")
+        if verdict.pair:
+            faults.append(missing_path_text(verdict))
         if verdict.surplus:
             limit = self.instance.max_transmitters
             faults.append(f"{counted(verdict.surplus, 'transmitter')} above the limit of {limit}")

@@ -5,6 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
+from ...network.conditions import beyond_broadcast
 from ...network.instance import Instance, view
 from ...network.reduction import hop_limit
 from ...runtime.errors import InputError
@@ -56,8 +57,12 @@ def find_solver(backend: str, name: str | None) -> Solver:
     return find_backend(backend).solver("highs" if name is None else name.lower())
 
 
-def check_size(instance: Instance, formulation: str) -> None:
-    """Refuse a model that would not fit in memory, without building any of it."""
+def check_model(instance: Instance, formulation: str) -> None:
+    """Refuse a model that lacks a requirement or would not fit in memory, without building it."""
+    if refusal := beyond_broadcast(instance):
+        raise InputError(
+            f"the {formulation} model does not apply: {refusal}; solve with the back end native."
+        )
     size = _instance_size(instance)
     memory = free_memory()
 

@@ -9,7 +9,7 @@ from ..bounds.path_bound import useful_links
 from ..formulations.layout import ModelLayout
 from ..formulations.stars import StarTable
 from .backend import OutOfTime
-from .pairings import check_size, find_backend, find_recipe, find_solver
+from .pairings import check_model, find_backend, find_recipe, find_solver
 from .root_cuts import find_root_cuts
 from .search import MipSearch
 from .settings import Settings
@@ -17,7 +17,7 @@ from .settings import Settings
 
 def check_pairing(instance: Instance, formulation: str, backend: str, solver: str | None) -> None:
     """Refuse an unknown name, a missing solver, or a model too large for memory."""
-    check_size(instance, formulation)
+    check_model(instance, formulation)
     find_solver(backend, solver)
 
 

@@ -31,7 +31,7 @@ def lower_bound(
     `report` hears each better bound. The work is fixed, so without a deadline the answer is too.
     """
     if not view(instance).options.is_plain:
-        if too_many_pairs(instance):
+        if instance.traffic == "up" or too_many_pairs(instance):  # "up" needs no broadcast
             return 0.0
         return lower_bound(reduction(instance).plain, deadline, report)
     best = 0.0

@@ -15,7 +15,7 @@ _MAX_TREE_NODES = 50_000
 
 def quick_bound(instance: Instance) -> float:
     """A true lower bound for a feasible instance, with no table of all pairs for a large one."""
-    if not len(instance.targets):
+    if not len(instance.targets) or instance.traffic == "up":  # which needs no broadcast
         return 0.0
     if not view(instance).options.is_plain:
         any_hops = instance.replace(max_hops=None) if instance.max_hops else instance

@@ -15,6 +15,7 @@ from .plugins import Plugins, Requirement
 from .primal.annealing import BackgroundAnnealing
 from .primal.lagrangian_rounding import LagrangianRounding
 from .primal.rounding import RandomisedRounding
+from .primal.trimming import Trimming
 from .propagators.dominance import Dominance
 from .propagators.path_bound import PathBound
 from .propagators.reduced_cost import ReducedCostFixing
@@ -24,6 +25,7 @@ from .relaxators.enumeration.plugin import Enumeration, ParentEnumeration
 from .relaxators.first_order.plugin import FirstOrderBound
 from .relaxators.set_cover.plugin import SetCoverSearch
 from .requirements.broadcast import Broadcast
+from .requirements.paths import Paths
 from .requirements.transmitter_limit import TransmitterLimit
 from .separators.creep_flow import CreepFlow
 from .separators.zero_half.plugin import ZeroHalf
@@ -31,6 +33,7 @@ from .separators.zero_half.plugin import ZeroHalf
 ALL = Plugins(
     requirements=(
         Broadcast(),
+        Paths(),
         TransmitterLimit(),
     ),
     # Before the tree
@@ -52,7 +55,8 @@ ALL = Plugins(
     propagators=(ReducedCostFixing,),
     heuristics=(
         RandomisedRounding,  # for a pure broadcast
-        LagrangianRounding,  # for any other problem
+        LagrangianRounding,  # for a broadcast with side rows
+        Trimming,  # for traffic, two-way links and failures
     ),
     relaxators=(
         ParentEnumeration,  # where stars overlap as on a grid

@@ -123,6 +123,8 @@ def _first_trial(context: Context, plugins: Plugins) -> float:
     """A little more than a good broadcast costs, or inf if the incumbent is a better guide."""
     if context.tracker.power is not None and Property.IN_INSTANCE in plugins.properties:
         return math.inf
+    if Property.BROADCAST not in plugins.properties:
+        return math.inf
     plain = reduction(context.instance).plain
     moves = _TRIAL_MOVES_PER_NODE * len(context.instance)
     paid = improve(plain, np.zeros(len(plain)), moves, context.seed, context.deadline)

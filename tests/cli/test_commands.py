@@ -70,6 +70,19 @@ def test_a_time_limit_gives_a_result_that_is_not_called_optimal(cli):
     assert "optimal" not in done.out
 
 
+def test_traffic_is_solved_stored_and_verified(cli):
+    Path("line.csv").write_text("id,x,y\ngate,0,0\na,1,0\nb,3,0\n")
+    flags = ["--traffic", "both", "--two-way", "--failures", 1]
+    done = cli("solve", "line.csv", *flags, "--output", "plan.json", "--output", "plan.csv")
+    assert "Cost         19\n" in done.out  # both talk to the gate directly: 9 + 1 + 9
+    assert cli("verify", "line.csv", "plan.json").status == 0
+    assert cli("verify", "line.csv", "plan.csv", *flags).status == 0
+    cli("solve", "line.csv", "--traffic", "both", "--output", "thin.json")
+    refused = cli("verify", "line.csv", "thin.json", "--failures", 1)
+    assert refused.status == 1
+    assert "no allowed path from gate to b after the loss of a" in refused.out
+
+
 def test_statistics_are_a_table_that_stays_out_of_the_json(cli):
     cli("generate", "uniform", "-n", 50, "-o", "site.csv")
     expected = mincast.solve(mincast.read("site.csv")).statistics.to_frame().loc["zero-half"]

@@ -29,7 +29,7 @@ class LagrangianRounding(PrimalHeuristic):
     """Offers the rounded point, and what local search makes of it under Lagrangian costs."""
 
     name = "lagrangian-rounding"
-    needs = Property.BROADCAST
+    needs = Property.BROADCAST | Property.ROOTED_TREE
 
     @classmethod
     def suits(cls, properties: Property) -> bool:

@@ -1,7 +1,7 @@
 """The source reaches every target."""
 
 from ....network.arrays import Power
-from ....network.instance import Instance
+from ....network.instance import Instance, view
 from ....network.verify import verify
 from ..lp_point import LpPoint
 from ..plugin_base import Property
@@ -20,7 +20,12 @@ class Broadcast(Requirement):
     guarantees = Property.ROOTED_TREE | Property.NO_SIDE_ROWS | Property.IN_INSTANCE
     certifiable = True
 
+    def applies(self, instance: Instance) -> bool:
+        return instance.traffic != "up"
+
     def check(self, instance: Instance, power: Power) -> bool:
+        if not view(instance).options.needs_one_tree:
+            return True  # `Paths` checks this, and more
         verdict = verify(instance, power)
         return not verdict.unreached and not verdict.too_far
 

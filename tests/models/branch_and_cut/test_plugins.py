@@ -10,7 +10,14 @@ from mincast.models.branch_and_cut.defaults import ALL, NAMES, choose_plugins, s
 from mincast.models.branch_and_cut.plugins import Requirement
 from mincast.network.statistics import FINDINGS
 from tests.models.branch_and_cut.tools import full_power, searched
-from tests.oracles import hard_instances, optimum, optimum_with, ring
+from tests.oracles import (
+    hard_instances,
+    optimum,
+    optimum_with,
+    optimum_with_traffic,
+    random_traffic,
+    ring,
+)
 
 
 @pytest.fixture(scope="module")
@@ -21,6 +28,10 @@ def cases():
         plain, options = ring(seed, 6), {"max_transmitters": 2 + seed % 2}
         one_star = full_power(plain) * [1, 0, 0, 0, 0, 0]
         found.append((plain.replace(**options), one_star, optimum_with(plain, options)))
+    for seed in range(12):
+        plain, options = ring(seed, 5), random_traffic(seed)
+        best = optimum_with_traffic(plain, options)
+        found.append((plain.replace(**options), full_power(plain), best))
     return [case for case in found if case[-1] > 0]
 
 

@@ -1,0 +1,103 @@
+"""The paths that `traffic`, `two_way` and `failures` ask for, within any limit on hops.
+
+All these are monotone: raising a power never takes a path away. So if some powers fail, every
+solution exceeds them at some node, which is a covering row. The higher the powers that fail, the
+stronger the row.
+"""
+
+import numpy as np
+
+from ....graphs.survival import UNREACHED, Traffic, failing_case, has_path, traffic_of
+from ....network.arrays import Floats, Ints, Mask, Power
+from ....network.instance import Instance, view
+from ....network.radio import ROUNDING
+from ....runtime.jit.compilation import kernel
+from ..lp_point import LpPoint
+from ..plugin_base import Property
+from ..plugins import Requirement
+from ..rows import Rows
+
+_THRESHOLDS = (0.02, 0.3, 0.5, 0.8)  # at which the LP's solution is rounded
+_CUTS_PER_ROUNDING = 12
+
+
+class Paths(Requirement):
+    """Enforced by covering rows, each for one pair of nodes and one set of lost nodes."""
+
+    name = "paths"
+    guarantees = Property.NO_SIDE_ROWS | Property.IN_INSTANCE
+
+    def applies(self, instance: Instance) -> bool:
+        return not view(instance).options.needs_one_tree
+
+    def check(self, instance: Instance, power: Power) -> bool:
+        is_lost = np.empty(len(power), bool)
+        parent = np.empty(len(power), np.int32)
+        return failing_case(traffic_of(instance), power, is_lost, parent) < 0
+
+    def separate(self, point: LpPoint) -> Rows:
+        problem = point.node.problem
+        thresholds = (0.5,) if point.is_integral else _THRESHOLDS
+        found = [np.zeros((0, len(problem.instance)))]
+        for threshold in thresholds:
+            found += _least_powers(point, problem.powers(point.stars_above(threshold)))
+        return point.violated(point.power_cuts(np.unique(np.vstack(found), axis=0)))
+
+
+def _least_powers(point: LpPoint, power: Power) -> list[Floats]:
+    """For some pairs that lack a path at these powers, the powers of which one must be reached."""
+    problem, context = point.node.problem, point.node.context
+    traffic = traffic_of(problem.instance)
+    is_lost = np.empty(len(power), bool)
+    parent = np.empty(len(power), np.int32)
+    demand = failing_case(traffic, power, is_lost, parent)
+    if demand < 0:
+        return []
+    cut_off = np.flatnonzero(traffic.is_terminal & (parent == UNREACHED) & ~is_lost)
+
+    # What a node is raised past leaves the row, so those with most LP value above come first.
+    star = point.columns.star[point.support]
+    node = problem.node[star]
+    value_above = np.bincount(node, point.value * (problem.power[star] > power[node]), len(power))
+    found = []
+    for terminal in point.node.random.permutation(cut_off)[:_CUTS_PER_ROUNDING].tolist():
+        if context.deadline.expired:
+            break
+        ends = int(traffic.root[demand]), terminal
+        sender, receiver = reversed(ends) if traffic.is_inward[demand] else ends
+        order = np.lexsort((point.node.random.random(len(power)), -value_above))
+        found.append(_next_levels(traffic, power.copy(), order, sender, receiver, is_lost))
+    return found
+
+
+@kernel
+def _next_levels(
+    traffic: Traffic, power: Power, order: Ints, sender: int, receiver: int, is_lost: Mask
+) -> Floats:
+    """Raise each node in turn while the pair lacks a path, and give the powers just above that."""
+    links = traffic.links
+    least = np.full(len(power), np.inf)
+    for node in order:
+        # The node's link `fails` leaves the pair without a path, and the link `joins` does not.
+        end = links.start[node + 1]
+        fails = links.start[node] - 1
+        while fails + 1 < end and links.cost[fails + 1] <= power[node] * (1 + ROUNDING):
+            fails += 1
+        joins = end
+        highest_failing = power[node]
+        middle = end - 1  # most nodes can go all the way
+        while joins - fails > 1:
+            power[node] = links.cost[middle]
+            if has_path(traffic, power, sender, receiver, is_lost):
+                joins = middle
+            else:
+                fails = middle
+                highest_failing = power[node]
+            middle = (fails + joins) // 2
+        power[node] = highest_failing
+        # Costs that differ only by rounding are covered together.
+        while fails + 1 < end and links.cost[fails + 1] <= power[node] * (1 + ROUNDING):
+            fails += 1
+        if fails + 1 < end:
+            least[node] = links.cost[fails + 1] / (1 + ROUNDING)
+    return least

@@ -1,0 +1,94 @@
+"""The verifier's check of traffic, two-way links and failures, by breadth-first searches."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from .arrays import Ints, Mask, Power
+from .demands import Demand
+from .instance import Instance, view
+from .links import tails
+from .radio import ROUNDING
+
+
+class MissingPath(NamedTuple):
+    """No path, or none that is short enough, joins two nodes once some others are `lost`."""
+
+    sender: int
+    receiver: int
+    lost: tuple[int, ...]
+
+
+class LinksInUse:
+    """The links that count at some powers. Entry [u, v] of `matrix` is the link from u to v."""
+
+    def __init__(self, instance: Instance, power: Power) -> None:
+        self._instance = instance
+        links, size = view(instance).links, len(instance)
+        tail = tails(links)
+        heard = links.cost <= power[tail] * (1 + ROUNDING)
+        ends = tail[heard], links.head[heard]
+        self.matrix = csr_array((np.ones(len(ends[0])), ends), shape=(size, size))
+        if instance.two_way:
+            self.matrix = csr_array(self.matrix.multiply(self.matrix.T))
+        self._reversed = csr_array(self.matrix.T)
+
+    def tree(self, demand: Demand, lost: Iterable[int] = ()) -> Ints:
+        """Each node's neighbour on a shortest path to the root; -1 if none is short enough.
+
+        The root is its own. Lost nodes may be in the tree, but only as leaves.
+        """
+        graph = self._reversed if demand.is_inward else self.matrix
+        length = np.ones(graph.nnz)
+        for node in lost:
+            length[graph.indptr[node] : graph.indptr[node + 1]] = np.inf
+        graph = csr_array((length, graph.indices, graph.indptr), shape=graph.shape)
+        limit = self._instance.max_hops or len(self._instance)
+        before = dijkstra(graph, indices=[demand.root], return_predecessors=True, limit=limit)[1]
+        parent = np.maximum(before[0], -1).astype(np.int64)
+        parent[demand.root] = demand.root
+        return parent
+
+    def missing_path(self) -> MissingPath | None:
+        """A path that the instance asks for and these links lack, with the fewest lost nodes.
+
+        A loss can matter only if it takes a relay of the present tree, so only those are tried.
+        """
+        seen = view(self._instance)
+        cases_to_try: list[tuple[Demand, tuple[int, ...]]] = [(each, ()) for each in seen.demands]
+        known = set(cases_to_try)
+        for demand, lost in cases_to_try:  # the list grows meanwhile
+            parent = self.tree(demand, lost)
+            if (cut_off := self._cut_off(parent, lost)).any():
+                ends = demand.root, int(cut_off.argmax())
+                sender, receiver = reversed(ends) if demand.is_inward else ends
+                return MissingPath(sender, receiver, lost)
+            if len(lost) < self._instance.failures:
+                for relay in np.setdiff1d(parent, [-1, demand.root]).tolist():
+                    case = demand, tuple(sorted((*lost, relay)))
+                    if case not in known:
+                        known.add(case)
+                        cases_to_try.append(case)
+        return None
+
+    def lost_targets(self) -> Ints:
+        """For each node, the other targets whose traffic with the source stops without it."""
+        seen = view(self._instance)
+        cut_off = np.zeros((len(self._instance),) * 2, bool)
+        cut_off[seen.source] = seen.is_target
+        directions = {demand.is_inward for demand in seen.demands}
+        if self._instance.traffic == "all":
+            directions = {False, True}
+        for is_inward in directions:
+            demand = Demand(seen.source, is_inward)
+            for relay in np.setdiff1d(self.tree(demand), [-1, seen.source]).tolist():
+                cut_off[relay] |= self._cut_off(self.tree(demand, [relay]), (relay,))
+        return np.asarray(cut_off.sum(axis=1))
+
+    def _cut_off(self, parent: Ints, lost: tuple[int, ...]) -> Mask:
+        cut_off = view(self._instance).is_terminal & (parent < 0)
+        cut_off[list(lost)] = False
+        return cut_off
