@@ -31,6 +31,10 @@ def _to_two_targets(instance: Instance, time_limit: float) -> Result:
     return mincast.solve(instance.replace(targets=[1, 2]), time_limit)
 
 
+def _with_two_way_links(instance: Instance, time_limit: float) -> Result:
+    return mincast.solve(instance.replace(two_way=True), time_limit)
+
+
 def _with_a_users_row(instance: Instance, time_limit: float) -> Result:
     """The western half of the nodes may spend 70% of what it does in a good broadcast."""
     assert instance.points is not None
@@ -56,17 +60,18 @@ SETTINGS = {
     "dual-ascent-bound": Setting(("uniform-4000",)),
     "first-order-bound": Setting(("uniform-500",)),
     "path-bound": Setting(("uniform-200",), solve=_to_two_targets),
-    "dominance": Setting(("uniform-70",)),
+    "dominance": Setting(("uniform-70", "kappa4-200")),
     "dense-simplex": Setting(("uniform-50",)),
-    "highs": Setting(("iotlab",), 15.0),
+    "highs": Setting(("uniform-50",), also_off=("dense-simplex",)),
     "zero-half": Setting(("uniform-70",), 5.0),
     "creep-flow": Setting(("steinlib-c",), solve=_without_warm_start),
     "reduced-cost-fixing": Setting(("square-64", "intel")),
-    "rounding": Setting(("uniform-70",), solve=_without_warm_start),
+    "rounding": Setting(("uniform-130",), 2.0, solve=_without_warm_start),
     "lagrangian-rounding": Setting(("uniform-100",), 4.0, solve=_with_a_users_row),
+    "trimming": Setting(("uniform-50",), 1.0, solve=_with_two_way_links),
     "parent-enumeration": Setting(("hexagonal-80",), 5.0),
     "set-cover-search": Setting(("athanor",), 5.0),
-    "enumeration": Setting(("jittered-49", "intel")),
+    "enumeration": Setting(("jittered-49", "square-64")),
     "strong-branching": Setting(("uniform-70",), 5.0),
     "most-fractional": Setting(("intel",), 5.0, also_off=("dense-simplex",)),
     "background-annealing": Setting(("uniform-500", "hexagonal-80"), 5.0),
@@ -92,7 +97,7 @@ def _row(name: str, set_name: str, count: int | None) -> list[str]:
         name,
         f"{set_name} ({len(runs[True])}, {setting.time_limit:g} s)",
         f"{proved[0]}, {proved[1]}",
-        f"{seconds[1] / seconds[0]:.2f}" if any(proved) else "",
+        f"{seconds[1] / seconds[0]:.2f}" if all(proved) else "",
         "" if math.isclose(max(gaps), 0, abs_tol=1e-8) else f"{gaps[0]:.1%}, {gaps[1]:.1%}",
     ]
 
