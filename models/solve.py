@@ -1,5 +1,7 @@
 """One call from an instance to a proof: check the arguments, warm-start, and search."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import AbstractContextManager, nullcontext

@@ -48,7 +48,7 @@ class LinksInUse:
         graph = csr_array((length, graph.indices, graph.indptr), shape=graph.shape)
         limit = self._instance.max_hops or len(self._instance)
         before = dijkstra(graph, indices=[demand.root], return_predecessors=True, limit=limit)[1]
-        parent = np.maximum(before[0], -1).astype(np.int64)
+        parent: Ints = np.maximum(before[0], -1).astype(np.int64)
         parent[demand.root] = demand.root
         return parent
 
