@@ -99,7 +99,7 @@ MIP_SOLVER_GAP = 1e-6
 UNKNOWN_SOLVER_GAP = 1e-3
 """The same for a solver whose gap cannot be set. Its default is commonly 1e-4."""
 
-LOG_PRECISION = 1e-4
+PRINTED_PRECISION = 1e-4
 """The error allowed in numbers read from a solver's log or files: well above any solver's own."""
 
 COMPLETION_FEASIBILITY = 1e-9

@@ -1,4 +1,4 @@
-"""Any solver that Pyomo knows by name. It reports once, when it ends."""
+"""Any solver that Pyomo knows by name. It reports only when it ends."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...runtime.errors import SolverError
-from ..tolerances import LOG_PRECISION
+from ..tolerances import PRINTED_PRECISION
 from .job import Report, SolverJob, Update
 from .pyomo_backend import model_of
 from .pyomo_parameters import PARAMETERS, parameters_of
@@ -16,6 +16,7 @@ _Termination = pyo.TerminationCondition
 _VERDICTS = {
     _Termination.infeasible: Update(infeasible=True),
     _Termination.unbounded: Update(unbounded=True),
+    # Both flags together say that one of the two holds.
     _Termination.infeasibleOrUnbounded: Update(infeasible=True, unbounded=True),
 }
 _INFINITE = 1e20  # what solvers print for no bound
@@ -24,7 +25,7 @@ _INFINITE = 1e20  # what solvers print for no bound
 def run(job: SolverJob, report: Report) -> None:
     """Solve a job."""
     model = model_of(job.mip)
-    if model is None:
+    if model is None:  # a row without variables is violated
         report(Update(infeasible=True))
         return
     solver = pyo.SolverFactory(job.solver)
@@ -58,13 +59,14 @@ def run(job: SolverJob, report: Report) -> None:
         takes_a_gap = parameters_of(job.solver).gap is not None
         bound = value - abs(value) * job.gap if takes_a_gap else min(bound, value)
     else:
-        bound -= abs(bound) * LOG_PRECISION
+        bound -= abs(bound) * PRINTED_PRECISION
     report(Update(solution, bound))
 
 
 def _options(job: SolverJob) -> dict[Any, Any]:
     """The job's settings by the solver's own names, with None for a name or value that it lacks."""
     names = parameters_of(job.solver)
+    # `job.seconds` is finite even without a limit, and GLPK takes only whole seconds.
     seconds = max(1, int(job.seconds)) if names is PARAMETERS["glpk"] else job.seconds
     return {
         names.gap: job.gap,
@@ -103,6 +105,6 @@ def _solution(job: SolverJob, model: Any, solver: Any, results: Any) -> np.ndarr
     mip = job.mip
     x = np.clip([column.value or 0.0 for column in model.x.values()], mip.lower, mip.upper)
     # At a limit, some solvers hand back the relaxation's solution, and some a point of no meaning.
-    is_integral = np.abs(x - np.rint(x))[mip.integer].max(initial=0) < LOG_PRECISION
-    is_feasible = optimal or not mip.violated_rows(x, LOG_PRECISION).any()
+    is_integral = np.abs(x - np.rint(x))[mip.integer].max(initial=0) < PRINTED_PRECISION
+    is_feasible = optimal or not mip.violated_rows(x, PRINTED_PRECISION).any()
     return x if is_integral and is_feasible else None
