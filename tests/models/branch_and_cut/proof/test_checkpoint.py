@@ -17,6 +17,7 @@ from mincast.models.branch_and_cut.defaults import switched
 from mincast.models.branch_and_cut.lp.dense import DenseLp
 from mincast.models.branch_and_cut.lp.highs import HighsLp
 from mincast.models.branch_and_cut.proof import node_log
+from mincast.models.branch_and_cut.proof.checkpoint import CheckpointReader
 from mincast.models.branch_and_cut.search import TreeSearch
 from tests.models.branch_and_cut.proof.test_certificate import SAMPLES, assert_certified
 from tests.models.branch_and_cut.tools import SUBTREE_SEARCHES, list_plugins
@@ -171,11 +172,21 @@ def test_sittings_with_and_without_a_certificate_may_take_turns(seed, tmp_path, 
     assert_certified(instance, result, tmp_path / "p", best)
 
 
+def holds_a_bound(path):
+    """The first saves come before any LP. A copy is read, as the solve may replace the file."""
+    if not path.exists():
+        return False
+    copy = path.with_name("copy")
+    copy.write_bytes(path.read_bytes())
+    claim = CheckpointReader(str(copy), mincast.generate("uniform", 70, seed=1)).header.claim
+    return claim.bound > 0
+
+
 def started(path):
-    """A solve in another process, once it has saved something new."""
+    """A solve in another process, once it has saved something new, with a bound."""
     before = path.read_bytes() if path.exists() else b""
     process = subprocess.Popen([sys.executable, "-c", SLOW_SOLVE, path], cwd=path.parent)
-    while process.poll() is None and not (path.exists() and len(path.read_bytes()) > 9999):
+    while process.poll() is None and not holds_a_bound(path):
         time.sleep(0.01)
     while process.poll() is None and path.read_bytes() == before:
         time.sleep(0.01)
