@@ -100,6 +100,15 @@ def has_path(traffic: Traffic, power: Power, sender: int, receiver: int, is_lost
 
 
 @inner_kernel
+def last_covered(links: Links, node: int, power: float) -> int:
+    """The dearest link of a node that a power covers, or else the index before its first link."""
+    link = links.start[node]
+    while link < links.start[node + 1] and _covers(power, links.cost[link]):
+        link += 1
+    return int(link - 1)
+
+
+@inner_kernel
 def _covers(power: float, cost: float) -> bool:
     return cost <= power * (1 + ROUNDING)
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..graphs.survival import Traffic, failing_case, traffic_of
+from ..graphs.survival import Traffic, failing_case, last_covered, traffic_of
 from ..network.arrays import Ints, Power
 from ..network.instance import Instance
-from ..network.radio import ROUNDING
 from ..runtime.deadline import Deadline, StopFlag
 from ..runtime.jit.compilation import kernel
 
@@ -29,10 +28,7 @@ def _lower(traffic: Traffic, power: Power, order: Ints, stop: StopFlag) -> None:
         # The node's dearest link lies after `fails` and up to `holds`; before its first is silence.
         silence = links.start[node] - 1
         fails = silence - 1
-        holds = silence
-        reach = power[node] * (1 + ROUNDING)
-        while holds + 1 < links.start[node + 1] and links.cost[holds + 1] <= reach:
-            holds += 1
+        holds = last_covered(links, node, power[node])
         while holds - fails > 1 and not stop[0]:
             middle = (fails + holds) // 2
             power[node] = 0.0 if middle == silence else links.cost[middle]

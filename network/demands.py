@@ -44,9 +44,10 @@ def check_searches(options: Options, source: int, is_target: Mask) -> None:
     if not options.failures:
         return
     others = len(is_target) - 1
+    demand_count = len(demands(options, source, is_target))
     searches = 0
     for lost in range(min(options.failures, others) + 1):
-        searches += math.comb(others, lost) * len(demands(options, source, is_target))
+        searches += math.comb(others, lost) * demand_count
         if searches > MAX_SEARCHES:
             raise InputError(
                 f"failures of {options.failures} among {len(is_target):,} nodes is above the limit "

@@ -7,7 +7,7 @@ stronger the row.
 
 import numpy as np
 
-from ....graphs.survival import UNREACHED, Traffic, failing_case, has_path, traffic_of
+from ....graphs.survival import UNREACHED, Traffic, failing_case, has_path, last_covered, traffic_of
 from ....network.arrays import Floats, Ints, Mask, Power
 from ....network.instance import Instance, view
 from ....network.radio import ROUNDING
@@ -55,7 +55,7 @@ def _least_powers(point: LpPoint, power: Power) -> list[Floats]:
         return []
     cut_off = np.flatnonzero(traffic.is_terminal & (parent == UNREACHED) & ~is_lost)
 
-    # What a node is raised past leaves the row, so those with most LP value above come first.
+    # Raising a node takes stars out of the row, so nodes with most LP value above go first.
     star = point.columns.star[point.support]
     node = problem.node[star]
     value_above = np.bincount(node, point.value * (problem.power[star] > power[node]), len(power))
@@ -80,9 +80,7 @@ def _next_levels(
     for node in order:
         # The node's link `fails` leaves the pair without a path, and the link `joins` does not.
         end = links.start[node + 1]
-        fails = links.start[node] - 1
-        while fails + 1 < end and links.cost[fails + 1] <= power[node] * (1 + ROUNDING):
-            fails += 1
+        fails = last_covered(links, node, power[node])
         joins = end
         highest_failing = power[node]
         middle = end - 1  # most nodes can go all the way
@@ -96,8 +94,7 @@ def _next_levels(
             middle = (fails + joins) // 2
         power[node] = highest_failing
         # Costs that differ only by rounding are covered together.
-        while fails + 1 < end and links.cost[fails + 1] <= power[node] * (1 + ROUNDING):
-            fails += 1
-        if fails + 1 < end:
-            least[node] = links.cost[fails + 1] / (1 + ROUNDING)
+        next_link = last_covered(links, node, power[node]) + 1
+        if next_link < end:
+            least[node] = links.cost[next_link] / (1 + ROUNDING)
     return least
