@@ -68,7 +68,8 @@ def _sheets(data: bytes, wanted: str | None, survey: Survey) -> dict[str, list[R
             if not names:
                 known = listing([sheet.name for sheet in sheets])
                 raise Fault(f"there is no sheet {quoted(wanted)}; the sheets are {known}.")
-        return {name: _rows(book.get_sheet_by_name(name), survey.of_sheet(name)) for name in names}
+        loaded = {name: book.get_sheet_by_name(name, load_merged_cells=False) for name in names}
+        return {name: _rows(sheet, survey.of_sheet(name)) for name, sheet in loaded.items()}
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic of the Rust library is not an Exception
