@@ -10,7 +10,7 @@ from ....network.arrays import Floats, Nodes
 from ....runtime.jit.compilation import inner_kernel, kernel
 from ...tolerances import INTEGRALITY
 from ..lp.dual_simplex import SimplexProblem, scatter
-from ..lp.tableau import ROWS, TIGHT, Tableau, mark_hits
+from ..lp.tableau import ROWS, TIGHT, Tableau, coefficient_of
 from ..rows import Rows, new_rows
 from ..stars import Columns
 
@@ -99,11 +99,14 @@ def _argmax(values: Floats) -> int:
 @inner_kernel
 def _scatter_duals_of(program: SimplexProblem, tableau: Tableau, column: int) -> None:
     """Set `rate` so that its running sums give what each column collects of this one's duals."""
-    mark_hits(tableau, program.matrix, column)
+    collected = tableau.element
     for index in range(tableau.size[TIGHT]):
-        is_cut = program.matrix.rhs[tableau.tight[index]] > 0
-        tableau.hits[index] *= tableau.dual[index] * is_cut
-    scatter(program, tableau, tableau.hits, 1.0)
+        row = tableau.tight[index]
+        is_cut = program.matrix.rhs[row] > 0
+        collected[index] = (
+            coefficient_of(program.matrix, row, column) * tableau.dual[index] * is_cut
+        )
+    scatter(program, tableau, collected, 1.0)
 
 
 @inner_kernel

@@ -152,9 +152,9 @@ def _copy_basis(program: SimplexProblem, tableau: Tableau, parent: ParentLp, gap
         basic = tableau.basic[position]
         if basic >= 0 and tableau.reduced_cost[basic] == np.inf:
             parent.upper[position] = 0
-        for index in range(tableau.size[TIGHT]):
-            parent.inverse[index, position] = tableau.inverse[position, index]
     for index in range(tableau.size[TIGHT]):
+        for position in range(parent.new_row):
+            parent.inverse[index, position] = tableau.inverse[index, position]
         parent.reduced_cost[index] = tableau.dual[index] / gap
     for column in range(len(program.cost)):
         if parent.where[column] >= 0:

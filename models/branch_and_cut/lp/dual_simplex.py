@@ -20,14 +20,12 @@ from ...tolerances import (
 )
 from ..stars import Columns
 from .tableau import (
-    BLOCK,
     ROWS,
     TIGHT,
     RowStore,
     Tableau,
     fill_pivot_column,
-    make_tight,
-    mark_hits,
+    fill_pivot_row,
     pivot,
     rhs_of,
 )
@@ -35,7 +33,6 @@ from .tableau import (
 OPTIMAL, CUT_OFF, UNFINISHED = 0, 1, 2
 
 _LEAST_INSTALLED_PIVOT = 1e-6  # a column with no larger one is left out of a stored basis
-_GOOD_PIVOT = 0.9  # with this much, looking for a larger one is not worth the time
 _OVERSHOOT = 1e-7  # relative to the cutoff, so that the safe bound passes it as well
 
 
@@ -89,13 +86,15 @@ def scatter(program: SimplexProblem, tableau: Tableau, multiplier: Floats, sign:
 @vector_kernel
 def basis_duals(tableau: Tableau, cost: Floats, dual: Floats) -> None:
     """Set `dual`, by tight row, to the basic columns' `cost` times the inverse."""
-    for index in range(tableau.size[TIGHT]):
-        dual[index] = 0
+    basic_cost = tableau.element
     for position in range(tableau.size[ROWS]):
-        if tableau.basic[position] >= 0:
-            basic_cost = cost[tableau.basic[position]]
-            for index in range(tableau.size[TIGHT]):
-                dual[index] += basic_cost * tableau.inverse[position, index]
+        column = tableau.basic[position]
+        basic_cost[position] = cost[column] if column >= 0 else 0.0
+    for index in range(tableau.size[TIGHT]):
+        total = 0.0
+        for position in range(tableau.size[ROWS]):
+            total += basic_cost[position] * tableau.inverse[index, position]
+        dual[index] = total
 
 
 @vector_kernel
@@ -104,23 +103,17 @@ def install(program: SimplexProblem, tableau: Tableau, basic: Nodes, wanted: Mas
 
     The tableau must hold a basis of slacks. Negative duals and reduced costs are then set to 0.
     """
-    matrix = program.matrix
     for column in basic:
-        mark_hits(tableau, matrix, column)
+        fill_pivot_column(tableau, program.matrix, column, -1)
         best, largest = -1, _LEAST_INSTALLED_PIVOT
         for position in range(tableau.size[ROWS]):
-            if position % BLOCK == 0:
-                if largest > _GOOD_PIVOT:
-                    break
-                if _any_slack(tableau, position):
-                    fill_pivot_column(tableau, matrix, column, position)
-            if tableau.basic[position] < 0 and wanted[~tableau.basic[position]]:
-                size = abs(tableau.pivot_column[position])
-                if size > largest:
-                    best, largest = position, size
+            row = ~tableau.basic[position]  # negative where a column is basic
+            size = abs(tableau.pivot_column[position]) * ((row >= 0) & wanted[max(row, 0)])
+            if size > largest:
+                best, largest = position, size
         if best >= 0:
-            make_tight(tableau, best)
-            pivot(tableau, matrix, best, column)
+            fill_pivot_row(tableau, best)
+            pivot(tableau, best, column)
     basis_duals(tableau, program.cost, tableau.dual)
     scatter(program, tableau, tableau.dual, 1.0)
     running_sum = 0.0
@@ -129,14 +122,6 @@ def install(program: SimplexProblem, tableau: Tableau, basic: Nodes, wanted: Mas
         tableau.reduced_cost[column] = max(program.cost[column] - running_sum, 0.0)
     for index in range(tableau.size[TIGHT]):
         tableau.dual[index] = max(tableau.dual[index], 0.0)
-
-
-@vector_kernel
-def _any_slack(tableau: Tableau, first: int) -> bool:
-    found = False
-    for position in range(first, first + BLOCK):
-        found |= tableau.basic[position] < 0
-    return found
 
 
 @vector_kernel
@@ -158,23 +143,23 @@ def reoptimise(program: SimplexProblem, tableau: Tableau, cutoff: float, pivots:
         position = _leaving(tableau)
         if position < 0:
             return OPTIMAL
-        if tableau.basic[position] < 0:
-            make_tight(tableau, position)
+        fill_pivot_row(tableau, position)
         value = tableau.value[position]
         sign = 1.0 if value > 0 else -1.0
         gap = max(cutoff * (1 + _OVERSHOOT) - objective(program, tableau), 0.0)
         cutoff_step = gap / abs(value)  # the dual step at which the objective passes the cutoff
-        entering, step = _entering(program, tableau, position, sign, cutoff_step)
+        entering, step = _entering(program, tableau, sign, cutoff_step)
         for index in range(tableau.size[TIGHT]):
-            moved = tableau.dual[index] + step * sign * tableau.inverse[position, index]
-            tableau.dual[index] = max(moved, 0.0)
+            moved = tableau.dual[index] + step * sign * tableau.pivot_row[index]
+            tableau.dual[index] = moved if moved > 0 else 0.0
         if step >= cutoff_step:
             return CUT_OFF
         reduced_cost, rate = tableau.reduced_cost, program.rate
         for column in range(len(rate)):
             moved = reduced_cost[column] - step * rate[column]
             reduced_cost[column] = moved if moved > 0 else 0.0
-        pivot(tableau, program.matrix, position, entering)
+        fill_pivot_column(tableau, program.matrix, entering, position)
+        pivot(tableau, position, entering)
     return UNFINISHED
 
 
@@ -185,16 +170,17 @@ def _leaving(tableau: Tableau) -> int:
     for position in range(tableau.size[ROWS]):
         value = tableau.value[position]
         column = tableau.basic[position]
-        if column >= 0 and tableau.reduced_cost[column] == np.inf:
-            value = -abs(value)  # fixed to zero, so infeasible on either side
-        if value < -PRIMAL_FEASIBILITY and value * value > steepest * tableau.weight[position]:
-            best, steepest = position, value * value / tableau.weight[position]
+        is_fixed = (column >= 0) & (tableau.reduced_cost[max(column, 0)] == np.inf)
+        is_infeasible = (value < -PRIMAL_FEASIBILITY) | is_fixed & (value > PRIMAL_FEASIBILITY)
+        squared = value * value * is_infeasible  # so that the one branch is seldom taken
+        if squared > steepest * tableau.weight[position]:
+            best, steepest = position, squared / tableau.weight[position]
     return best
 
 
 @vector_kernel
 def _entering(
-    program: SimplexProblem, tableau: Tableau, position: int, sign: float, cutoff_step: float
+    program: SimplexProblem, tableau: Tableau, sign: float, cutoff_step: float
 ) -> tuple[int, float]:
     """The entering variable and the dual step, which is `cutoff_step` if no variable limits it.
 
@@ -203,14 +189,15 @@ def _entering(
     """
     rate = program.rate
     reduced_cost = tableau.reduced_cost
-    row = tableau.inverse[position]
+    row = tableau.pivot_row
     scatter(program, tableau, row, sign)
     longest = cutoff_step
     count = 0
     running_sum = 0.0
     for index in range(tableau.size[TIGHT]):
-        if -sign * row[index] > LEAST_PIVOT:
-            longest = min(longest, (tableau.dual[index] + DUAL_FEASIBILITY) / abs(row[index]))
+        size = -sign * row[index]
+        if (size * longest > tableau.dual[index]) & (size > LEAST_PIVOT):
+            longest = min(longest, (tableau.dual[index] + DUAL_FEASIBILITY) / size)
     for column in range(len(rate)):
         running_sum = running_sum * program.same_node[column] + rate[column]
         rate[column] = running_sum
@@ -221,7 +208,7 @@ def _entering(
     entering, largest, step = 0, LEAST_PIVOT, cutoff_step
     for index in range(tableau.size[TIGHT]):
         size = -sign * row[index]
-        if size > largest and tableau.dual[index] <= longest * size:
+        if tableau.dual[index] <= longest * size and size > largest:
             entering, largest, step = ~index, size, tableau.dual[index] / size
     for index in range(count):
         column = program.candidates[index]

@@ -4,6 +4,9 @@ The LP is ``min cost.y`` with ``A y - slack = rhs`` and all variables at least 0
 *position* for each row, which holds a column ``j`` or, written ``~r``, the slack of row r. A row is
 *tight* if its slack is nonbasic. Only the inverse's columns for tight rows are stored, since the
 others are unit vectors. An `entering` variable is a column, or ``~i`` for the slack of `tight[i]`.
+
+The inverse is stored by columns. A pivot then reads only those few in which the entering variable
+has a coefficient, and changes only those in which the pivot row is not zero.
 """
 
 from typing import NamedTuple
@@ -12,13 +15,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Floats, Ints, Nodes
-from ....runtime.jit.compilation import bare_kernel, kernel, vector_kernel
-from ....runtime.jit.vectors import DOUBLES, aligned, fused, load, padded, spread, store, total
+from ....runtime.jit.compilation import bare_kernel, inline_kernel, kernel, vector_kernel
+from ....runtime.jit.vectors import DOUBLES, aligned, fused, load, spread, store
+from ...tolerances import ZERO_MULTIPLIER
 from ..rows import MAX_RHS, Rows
 from ..stars import Columns
 
 ROWS, TIGHT = 0, 1
-BLOCK = 4  # rows of the inverse that one pass deals with
+_BLOCK = 4  # columns of the inverse that one pass updates
+_LEAST_WEIGHT = 1e-6  # rounding in the updates could take a weight below 0
 
 
 class RowStore(NamedTuple):
@@ -34,19 +39,21 @@ class RowStore(NamedTuple):
 
 
 class Tableau(NamedTuple):
-    """A basis and its solution. The rows of the inverse are padded with zeros to whole vectors."""
+    """A basis and its solution. Arrays by position have room for whole vectors."""
 
     size: Ints  # the numbers of `ROWS` and of `TIGHT` rows
-    inverse: Floats  # by position and tight row
+    inverse: Floats  # by tight row and position
     basic: Nodes  # by position: the basic variable,
     value: Floats  # its value,
     weight: Floats  # and its steepest-edge weight, the squared norm of its row of the inverse
     tight: Nodes  # the tight rows,
     dual: Floats  # and their duals
     reduced_cost: Floats  # by column; inf for one that is fixed to zero
-    hits: Floats  # by tight row: the entering variable's coefficients
+    pivot_row: Floats  # by tight row: the inverse at the leaving position
     pivot_column: Floats  # by position: how fast the value falls as the entering variable rises
-    scratch: Floats  # by tight row
+    overlap: Floats  # by position: the inner product of its row of the inverse with the pivot row
+    index: NDArray[np.uint32]  # scratch space for a sparse vector, as is the next
+    element: Floats
 
 
 def new_row_store(max_rows: int, nodes: int, max_columns: int) -> RowStore:
@@ -65,45 +72,46 @@ def new_row_store(max_rows: int, nodes: int, max_columns: int) -> RowStore:
 
 def new_tableau(max_rows: int, stars: int) -> Tableau:
     """Room for the basis of any subproblem."""
-    max_rows += BLOCK
-    width = (max_rows // DOUBLES + 2 | 1) * DOUBLES  # an odd number of cache lines, as above
+    width = (max_rows // DOUBLES + 1 | 1) * DOUBLES  # an odd number of cache lines, as above
     return Tableau(
         size=np.zeros(2, np.int64),
-        inverse=aligned((max_rows, width), np.float64),
-        basic=np.zeros(max_rows, np.int32),
-        value=np.zeros(max_rows),
-        weight=np.zeros(max_rows),
+        inverse=aligned((max_rows + 1, width), np.float64),  # one more, to fill up a block
+        basic=np.zeros(width, np.int32),
+        value=np.zeros(width),
+        weight=np.zeros(width),
         tight=np.zeros(width, np.int32),
         dual=np.zeros(width),
         reduced_cost=np.zeros(stars),
-        hits=aligned((width,), np.float64),
-        pivot_column=np.zeros(max_rows),
-        scratch=aligned((width,), np.float64),
+        pivot_row=np.zeros(width),
+        pivot_column=aligned((width,), np.float64),
+        overlap=aligned((width,), np.float64),
+        index=np.zeros(width + _BLOCK, np.uint32),
+        element=np.zeros(width + _BLOCK),
     )
 
 
 def copy_tableau(tableau: Tableau, copy: Tableau, columns: int) -> None:
     """Put the same basis into a tableau of the same shape."""
-    rows = tableau.size[ROWS]
-    width = tableau.size[TIGHT] + DOUBLES
+    rows, tight = tableau.size
     copy.size[:] = tableau.size
-    copy.inverse[:rows, :width] = tableau.inverse[:rows, :width]
+    copy.inverse[:tight, :rows] = tableau.inverse[:tight, :rows]
     copy.basic[:rows] = tableau.basic[:rows]
     copy.value[:rows] = tableau.value[:rows]
-    copy.tight[:width] = tableau.tight[:width]
-    copy.dual[:width] = tableau.dual[:width]
     copy.weight[:rows] = tableau.weight[:rows]
+    copy.tight[:tight] = tableau.tight[:tight]
+    copy.dual[:tight] = tableau.dual[:tight]
     copy.reduced_cost[:columns] = tableau.reduced_cost[:columns]
 
 
-@vector_kernel
-def _coefficient(matrix: RowStore, row: int, column: int) -> float:
+@inline_kernel
+def coefficient_of(matrix: RowStore, row: int, column: int) -> float:
+    """In a cut or a side row."""
     if matrix.rhs[row] < 0:
         return float(matrix.side[~matrix.rhs[row], column])
     return float(matrix.coefficient[row, column])
 
 
-@vector_kernel
+@inline_kernel
 def rhs_of(matrix: RowStore, row: int) -> float:
     """The right-hand side of a cut or a side row."""
     rhs = matrix.rhs[row]
@@ -123,24 +131,25 @@ def add_row(tableau: Tableau, matrix: RowStore, columns: Columns, rows: Rows, wh
         least = matrix.entry[row, index] = rows.entry[rows.start[which] + index]
         for column in range(np.uint64(least), np.uint64(columns.start[columns.owner[least] + 1])):
             dense[column] += 1
+
     # The inverse's new row is the new row's basic coefficients times the inverse.
-    inverse = tableau.inverse
-    new_row = tableau.scratch
-    width = padded(tableau.size[TIGHT], DOUBLES)
     slack = -rhs_of(matrix, row)
-    for index in range(width):
-        new_row[index] = 0
-    for position in range(row if width else 0):
+    count = 0
+    for position in range(row):
         basic = tableau.basic[position]
-        coefficient = _coefficient(matrix, row, basic) if basic >= 0 else 0
-        if coefficient:
-            slack += coefficient * tableau.value[position]
-            for index in range(width):
-                new_row[index] += coefficient * inverse[position, index]
+        coefficient = coefficient_of(matrix, row, max(basic, 0)) * (basic >= 0)
+        slack += coefficient * tableau.value[position]
+        tableau.index[count] = position
+        tableau.element[count] = coefficient
+        count += coefficient != 0  # appends without a branch
     weight = 1.0
-    for index in range(width):
-        inverse[row, index] = new_row[index]
-        weight += new_row[index] ** 2
+    for index in range(tableau.size[TIGHT]):
+        by_position = tableau.inverse[index]
+        product = 0.0
+        for k in range(count):
+            product += tableau.element[k] * by_position[tableau.index[k]]
+        by_position[row] = product
+        weight += product * product
     tableau.basic[row] = ~row
     tableau.value[row] = slack
     tableau.weight[row] = weight
@@ -161,8 +170,8 @@ def drop_slack_rows(tableau: Tableau, matrix: RowStore, columns: int, keep: int)
         tableau.basic[position] = tableau.basic[last]
         tableau.value[position] = tableau.value[last]
         tableau.weight[position] = tableau.weight[last]
-        for index in range(padded(tableau.size[TIGHT], DOUBLES)):
-            tableau.inverse[position, index] = tableau.inverse[last, index]
+        for index in range(tableau.size[TIGHT]):
+            tableau.inverse[index, position] = tableau.inverse[index, last]
         matrix.length[row] = matrix.length[last]
         matrix.rhs[row], matrix.name[row] = matrix.rhs[last], matrix.name[last]
         for column in range(columns):
@@ -176,102 +185,116 @@ def drop_slack_rows(tableau: Tableau, matrix: RowStore, columns: int, keep: int)
 
 
 @vector_kernel
-def make_tight(tableau: Tableau, position: int) -> None:
-    """Before the slack at `position` leaves the basis, store its row's column of the inverse."""
-    tight = tableau.size[TIGHT]
-    if tight % DOUBLES == 0:
-        for other in range(tableau.size[ROWS]):
-            for index in range(DOUBLES):
-                tableau.inverse[other, tight + index] = 0
-    tableau.inverse[position, tight] = -1
-    tableau.tight[tight] = ~tableau.basic[position]
-    tableau.dual[tight] = 0
-    tableau.size[TIGHT] = tight + 1
+def fill_pivot_row(tableau: Tableau, position: int) -> None:
+    """Set `pivot_row`. If a slack is to leave from this position, its row becomes tight."""
+    if tableau.basic[position] < 0:
+        new = tableau.size[TIGHT]
+        for at in range(0, tableau.size[ROWS], DOUBLES):
+            store(tableau.inverse[new], at, spread(0.0))
+        tableau.inverse[new, position] = -1
+        tableau.tight[new] = ~tableau.basic[position]
+        tableau.dual[new] = 0
+        tableau.size[TIGHT] = new + 1
+    for index in range(tableau.size[TIGHT]):
+        tableau.pivot_row[index] = tableau.inverse[index, position]
 
 
 @vector_kernel
-def mark_hits(tableau: Tableau, matrix: RowStore, entering: int) -> None:
-    """Set `hits` to a variable's coefficients in the tight rows."""
-    for index in range(padded(tableau.size[TIGHT], DOUBLES)):
-        tableau.hits[index] = 0
-    if entering < 0:
-        tableau.hits[~entering] = -1
-    else:
-        for index in range(tableau.size[TIGHT]):
-            tableau.hits[index] = _coefficient(matrix, tableau.tight[index], entering)
+def fill_pivot_column(tableau: Tableau, matrix: RowStore, entering: int, leaving: int) -> None:
+    """Set `pivot_column` to the inverse times a variable's column.
 
-
-@vector_kernel
-def fill_pivot_column(tableau: Tableau, matrix: RowStore, entering: int, first: int) -> None:
-    """Set `pivot_column` to the inverse times `hits`, for the block of positions from `first`."""
-    inverse, pivot_column = tableau.inverse, tableau.pivot_column
-    one = two = three = four = spread(0.0)
-    for at in range(0, tableau.size[TIGHT], DOUBLES):
-        hits = load(tableau.hits, at)
-        one = fused(one, load(inverse[first], at), hits)
-        two = fused(two, load(inverse[first + 1], at), hits)
-        three = fused(three, load(inverse[first + 2], at), hits)
-        four = fused(four, load(inverse[first + 3], at), hits)
-    pivot_column[first], pivot_column[first + 1] = total(one), total(two)
-    pivot_column[first + 2], pivot_column[first + 3] = total(three), total(four)
-    for position in range(first, first + BLOCK):
-        if position >= tableau.size[ROWS]:
-            pivot_column[position] = 0
-        elif tableau.basic[position] < 0 and entering >= 0:
-            pivot_column[position] -= _coefficient(matrix, ~tableau.basic[position], entering)
-
-
-@vector_kernel
-def _eliminate(tableau: Tableau, first: int, value: float) -> None:
-    """Subtract multiples of the pivot's row, in `scratch`, from a block, and renew its weights."""
-    inverse, pivot_column, weight = tableau.inverse, tableau.pivot_column, tableau.weight
-    a, b = spread(-pivot_column[first]), spread(-pivot_column[first + 1])
-    c, d = spread(-pivot_column[first + 2]), spread(-pivot_column[first + 3])
-    one = two = three = four = spread(0.0)  # the four squared norms stay in registers
-    for at in range(0, tableau.size[TIGHT], DOUBLES):
-        row = load(tableau.scratch, at)
-        p = fused(load(inverse[first], at), a, row)
-        q = fused(load(inverse[first + 1], at), b, row)
-        r = fused(load(inverse[first + 2], at), c, row)
-        s = fused(load(inverse[first + 3], at), d, row)
-        store(inverse[first], at, p)
-        store(inverse[first + 1], at, q)
-        store(inverse[first + 2], at, r)
-        store(inverse[first + 3], at, s)
-        one, two = fused(one, p, p), fused(two, q, q)
-        three, four = fused(three, r, r), fused(four, s, s)
-    weight[first], weight[first + 1] = total(one), total(two)
-    weight[first + 2], weight[first + 3] = total(three), total(four)
-    for position in range(first, first + BLOCK):
-        tableau.value[position] -= pivot_column[position] * value
-        weight[position] += tableau.basic[position] < 0  # a slack's unit entry is not stored
-
-
-@vector_kernel
-def pivot(tableau: Tableau, matrix: RowStore, position: int, entering: int) -> None:
-    """Put a variable into the basis at `position`. A slack that leaves needs `make_tight` first.
-
-    Each block is multiplied and updated in one go, so it is fetched from memory only once.
+    `leaving` is the position whose pivot row has been filled in, or -1.
     """
-    inverse, pivot_column = tableau.inverse, tableau.pivot_column
-    mark_hits(tableau, matrix, entering)
+    rows = tableau.size[ROWS]
+    count = 0
+    if entering < 0:
+        tableau.index[0] = ~entering
+        tableau.element[0] = -1
+        count = 1
+    for index in range(tableau.size[TIGHT] if entering >= 0 else 0):
+        coefficient = coefficient_of(matrix, tableau.tight[index], entering)
+        tableau.index[count] = index
+        tableau.element[count] = coefficient
+        count += coefficient != 0  # appends without a branch
+    for at in range(0, rows, DOUBLES):
+        total = spread(0.0)
+        for k in range(count):
+            term = load(tableau.inverse[tableau.index[k]], at)
+            total = fused(total, spread(tableau.element[k]), term)
+        store(tableau.pivot_column, at, total)
+    for position in range(rows, rows + -rows % DOUBLES):
+        tableau.pivot_column[position] = 0
+    for position in range(rows if entering >= 0 else 0):
+        row = ~tableau.basic[position]  # negative where a column is basic
+        coefficient = coefficient_of(matrix, max(row, 0), entering)
+        tableau.pivot_column[position] -= coefficient * ((row >= 0) & (position != leaving))
+
+
+@vector_kernel
+def pivot(tableau: Tableau, position: int, entering: int) -> None:
+    """Put a variable into the basis at `position`, once the pivot row and column are filled in."""
+    rows = tableau.size[ROWS]
+    # Each row of the inverse loses a multiple of the pivot row. These multiples are the eta vector.
+    eta = tableau.pivot_column
+    scale = 1 / eta[position]
+    for other in range(rows):
+        eta[other] *= scale
+    for at in range(0, rows, DOUBLES):
+        store(tableau.overlap, at, spread(0.0))
+    eta[position] = 1 - scale
+    _eliminate(tableau)
+
+    value = tableau.value[position]
+    weight = tableau.overlap[position]
+    for other in range(rows):
+        tableau.value[other] -= eta[other] * value
+        change = eta[other] * (eta[other] * weight - 2 * tableau.overlap[other])
+        moved = tableau.weight[other] + change
+        tableau.weight[other] = moved if moved > _LEAST_WEIGHT else _LEAST_WEIGHT
+    tableau.weight[position] = weight * scale * scale
     tableau.basic[position] = entering if entering >= 0 else ~tableau.tight[~entering]
-    fill_pivot_column(tableau, matrix, entering, position)
-    scale = 1 / pivot_column[position]
-    for index in range(padded(tableau.size[TIGHT], DOUBLES)):
-        inverse[position, index] = tableau.scratch[index] = inverse[position, index] * scale
-    tableau.value[position] *= scale
-    for first in range(0, tableau.size[ROWS], BLOCK):
-        fill_pivot_column(tableau, matrix, entering, first)
-        pivot_column[position] = 0
-        _eliminate(tableau, first, tableau.value[position])
+
     if entering < 0:  # its row is no longer tight, and the last tight row fills the gap
         last = tableau.size[TIGHT] = tableau.size[TIGHT] - 1
         tableau.tight[~entering] = tableau.tight[last]
         tableau.dual[~entering] = tableau.dual[last]
-        for other in range(tableau.size[ROWS]):
-            inverse[other, ~entering] = inverse[other, last]
-            inverse[other, last] = 0
+        for at in range(0, rows, DOUBLES):
+            store(tableau.inverse[~entering], at, load(tableau.inverse[last], at))
+
+
+@vector_kernel
+def _eliminate(tableau: Tableau) -> None:
+    """Subtract the eta vector times the pivot row from the inverse, and add up `overlap`."""
+    inverse, index, element = tableau.inverse, tableau.index, tableau.element
+    count = 0
+    for tight in range(tableau.size[TIGHT]):
+        index[count] = tight
+        element[count] = tableau.pivot_row[tight]
+        count += abs(element[count]) > ZERO_MULTIPLIER  # appends without a branch
+    for k in range(count, count + _BLOCK):
+        index[k] = len(inverse) - 1
+        element[k] = 0
+    for k in range(0, count, _BLOCK):
+        one, a = inverse[index[k]], spread(element[k])
+        two, b = inverse[index[k + 1]], spread(element[k + 1])
+        three, c = inverse[index[k + 2]], spread(element[k + 2])
+        four, d = inverse[index[k + 3]], spread(element[k + 3])
+        for at in range(0, tableau.size[ROWS], DOUBLES):
+            less_eta = fused(spread(0.0), spread(-1.0), load(tableau.pivot_column, at))
+            overlap = load(tableau.overlap, at)
+            overlap = fused(overlap, a, _add_to(one, at, a, less_eta))
+            overlap = fused(overlap, b, _add_to(two, at, b, less_eta))
+            overlap = fused(overlap, c, _add_to(three, at, c, less_eta))
+            overlap = fused(overlap, d, _add_to(four, at, d, less_eta))
+            store(tableau.overlap, at, overlap)
+
+
+@inline_kernel
+def _add_to(array: Floats, at: int, factor: Floats, vector: Floats) -> Floats:
+    """Add a product to the vector at a place of an array. Gives what was there before."""
+    before: Floats = load(array, at)
+    store(array, at, fused(before, factor, vector))
+    return before
 
 
 @kernel
