@@ -9,14 +9,15 @@ import numpy as np
 from ....network.arrays import Floats, Nodes
 from ....runtime.jit.compilation import inner_kernel, kernel
 from ...tolerances import INTEGRALITY
-from ..lp.dual_simplex import SimplexProblem, scatter
-from ..lp.tableau import ROWS, TIGHT, Tableau, coefficient_of
+from ..lp.dual_simplex import SimplexProblem
+from ..lp.tableau import ROWS, TIGHT, RowStore, Tableau
 from ..rows import Rows, new_rows
 from ..stars import Columns
 
-_FRACTIONAL_STARS = 32
+_FRACTIONAL_STARS = 18
 _NEAR_COST = 0.85  # stars of one vertex whose costs have this ratio or more stand in for each other
-_SIMILARITIES = (0.9, 0.8, 0.7)
+_LEAST_COST = 0.65  # of the stars in a candidate of one vertex, as a part of the fractional one's
+_SIMILARITIES = (0.9, 0.8, 0.68)
 _MAX_VALUE = 0.9  # a set with a greater LP value is too nearly decided
 _TINY_COST = 1e-12  # lets a star that costs nothing be branched on
 
@@ -25,7 +26,7 @@ _TINY_COST = 1e-12  # lets a star that costs nothing be branched on
 def candidate_disjunctions(program: SimplexProblem, tableau: Tableau, whole: int) -> Rows:
     """Rows whose entries are the candidates, round the stars of most cost times fractionality.
 
-    Such a star gives its own vertex from a slightly lower cost on. For each similarity, it also
+    Such a star gives its own vertex from a lower cost on. For each similarity, it also
     gives all columns that collect at least that part of the duals which it collects itself.
     Only the first `whole` columns take part. The others are continuous, and in no cut.
     """
@@ -36,6 +37,7 @@ def candidate_disjunctions(program: SimplexProblem, tableau: Tableau, whole: int
     capacity = (1 + len(_SIMILARITIES)) * _FRACTIONAL_STARS
     start = np.zeros(capacity + 1, np.int64)
     entry = np.empty(capacity * len(columns.start), np.int32)
+    shared = np.empty(len(score))
     count = 0
     for _ in range(_FRACTIONAL_STARS if len(score) else 0):
         fractional = _argmax(score)
@@ -47,16 +49,16 @@ def candidate_disjunctions(program: SimplexProblem, tableau: Tableau, whole: int
             ratio = (columns.cost[column] + _TINY_COST) / (columns.cost[fractional] + _TINY_COST)
             if _NEAR_COST <= ratio <= 1 / _NEAR_COST:
                 score[column] = 0
-                if ratio < 1 and cumulative[column] < _MAX_VALUE:
-                    entry[start[count]] = column
+            if _LEAST_COST <= ratio < 1 and cumulative[column] < _MAX_VALUE:
+                entry[start[count]] = column
         start[count + 1] = start[count] + 1
         count += 1
 
-        _scatter_duals_of(program, tableau, fractional)
+        _share_duals(program.matrix, tableau, fractional, shared)
         previous_size = 1
         for similarity in _SIMILARITIES:
             members = entry[start[count] :]
-            size = _find_similar(program, fractional, similarity, members)
+            size = _find_similar(columns, shared, similarity * shared[fractional], members)
             while size and members[size - 1] >= whole:
                 size -= 1
             value = 0.0
@@ -97,33 +99,24 @@ def _argmax(values: Floats) -> int:
 
 
 @inner_kernel
-def _scatter_duals_of(program: SimplexProblem, tableau: Tableau, column: int) -> None:
-    """Set `rate` so that its running sums give what each column collects of this one's duals."""
-    collected = tableau.element
+def _share_duals(matrix: RowStore, tableau: Tableau, fractional: int, shared: Floats) -> None:
+    """Set `shared` to how much each column collects of the duals that one column collects."""
+    for column in range(len(shared)):
+        shared[column] = 0
     for index in range(tableau.size[TIGHT]):
-        row = tableau.tight[index]
-        is_cut = program.matrix.rhs[row] > 0
-        collected[index] = (
-            coefficient_of(program.matrix, row, column) * tableau.dual[index] * is_cut
-        )
-    scatter(program, tableau, collected, 1.0)
+        coefficient = matrix.coefficient[tableau.tight[index]]  # all 0 for a side row
+        own, dual = coefficient[fractional], tableau.dual[index]
+        for column in range(len(shared) if own else 0):
+            shared[column] += dual * min(coefficient[column], own)
 
 
 @inner_kernel
-def _find_similar(
-    program: SimplexProblem, fractional: int, similarity: float, members: Nodes
-) -> int:
-    """Fill `members` with each vertex's least column that is similar enough. Gives their count."""
-    start = program.columns.start
-    own_duals = 0.0
-    for column in range(start[program.columns.owner[fractional]], fractional + 1):
-        own_duals += program.rate[column]
+def _find_similar(columns: Columns, shared: Floats, enough: float, members: Nodes) -> int:
+    """Fill `members` with each vertex's least column that shares `enough`. Gives their count."""
     count = 0
-    for vertex in range(len(start) - 1):
-        collected = 0.0
-        for column in range(start[vertex], start[vertex + 1]):
-            collected += program.rate[column]
-            if collected >= similarity * own_duals:
+    for vertex in range(len(columns.start) - 1):
+        for column in range(columns.start[vertex], columns.start[vertex + 1]):
+            if shared[column] >= enough:
                 members[count] = column
                 count += 1
                 break

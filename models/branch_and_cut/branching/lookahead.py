@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Nodes
-from ....runtime.jit.compilation import bare_kernel, vector_kernel
+from ....runtime.jit.compilation import bare_kernel, inline_kernel, vector_kernel
 from ....runtime.jit.vectors import SINGLES, Singles, aligned, fused, load, spread, store
 from ..lp.dual_simplex import SimplexProblem, objective
 from ..lp.tableau import ROWS, TIGHT, Tableau
@@ -27,7 +27,8 @@ from ..stars import Columns
 
 _INDEX_MASK = 4095  # the bits of a `_key` that hold an index, so the most variables or positions
 _LEFT_OUT = -_INDEX_MASK - 2  # in `where`, a nonbasic column that is not among the variables
-_LANES = 2 * SINGLES  # arrays are padded to whole turns of the loop in `_subtract`
+_BLOCK = 4  # terms that one pass adds up
+_NOISE = np.float32(1e-4)  # a term with a smaller factor is left out
 _ZERO, _ONE, _INFINITY = np.float32(0), np.float32(1), np.float32(np.inf)
 _LEAST_PIVOT = np.float32(1e-3)  # single precision leaves noise in smaller elements and values
 _TIE_BREAK = np.float32(1e-5)  # added to reduced costs in the ratio test, to favour large elements
@@ -43,7 +44,7 @@ class ParentLp(NamedTuple):
 
     by_variable: Singles  # [j, i] is how fast the value at position i falls as variable j rises
     by_position: Singles  # its transpose
-    inverse: Singles  # of the basis, transposed, and then a row of zeros
+    inverse: Singles  # of the basis, transposed
     gram: Singles  # the inner products of the inverse's rows
     is_filled: NDArray[np.bool_]  # which rows of `by_position` and `gram` are worked out yet
     value: Singles  # by position, as are the next two
@@ -66,7 +67,8 @@ class ChildLp(NamedTuple):
     gram_terms: Singles
     row: Singles  # the present pivot's, by variable
     column: Singles  # likewise, by position
-    scratch: Singles
+    term: NDArray[np.uint32]  # scratch space for a sparse vector, as is the next
+    factor: Singles
 
 
 def look_ahead(
@@ -75,13 +77,13 @@ def look_ahead(
     """Prepare for children of up to so many pivots, on about so many nonbasic columns."""
     tight, rows = int(tableau.size[TIGHT]), int(tableau.size[ROWS])
     where = np.full(len(program.cost), _LEFT_OUT, np.int32)
-    variables = _choose_variables(tableau, min(columns, _INDEX_MASK - _LANES - tight), where)
-    width = (variables // _LANES + 1) * _LANES
-    positions = (rows // _LANES + 1) * _LANES
+    variables = _choose_variables(tableau, min(columns, _INDEX_MASK - SINGLES - tight), where)
+    width = (variables // SINGLES + 1) * SINGLES
+    positions = (rows // SINGLES + 1) * SINGLES
     parent = ParentLp(
         by_variable=aligned((variables, positions), np.float32),
         by_position=aligned((rows + 1, width), np.float32, None),
-        inverse=aligned((tight + 1, positions), np.float32),
+        inverse=aligned((tight, positions), np.float32),
         gram=aligned((rows + 1, positions), np.float32, None),
         is_filled=np.zeros(rows + 1, np.bool_),
         value=aligned((positions,), np.float32),
@@ -104,7 +106,8 @@ def look_ahead(
         reduced_cost=by_variable[0],
         row=by_variable[1],
         rows=by_variable[2:],
-        scratch=np.empty(max(pivots, tight) + 1, np.float32),
+        term=np.empty(max(pivots, tight) + _BLOCK, np.uint32),
+        factor=np.empty(max(pivots, tight) + _BLOCK, np.float32),
     )
     return parent, child
 
@@ -137,7 +140,7 @@ def _choose_variables(tableau: Tableau, max_columns: int, where: Nodes) -> int:
         if tableau.basic[position] >= 0:
             where[tableau.basic[position]] = ~position
     for column in range(count):
-        fits = variables < _INDEX_MASK - _LANES
+        fits = variables < _INDEX_MASK - SINGLES
         if where[column] == _LEFT_OUT and reduced_cost[column] <= limit and fits:
             where[column] = variables
             variables += 1
@@ -225,31 +228,34 @@ def _copy(copy: Singles, source: Singles) -> None:
         copy[index] = source[index]
 
 
-@vector_kernel
+@inline_kernel
 def _subtract(
-    out: Singles, base: Singles, terms: Singles, by: Singles, at: int, count: int, f: Singles
+    out: Singles, terms: Singles, by: Singles, at: int, count: int, child: ChildLp
 ) -> None:
-    """Set `out` to `base` less ``by[k, at] * terms[k]`` for k below `count`; `f` is scratch.
-
-    It takes two terms and two vectors at a time, so that four sums are under way at once.
-    """
+    """Subtract ``by[k, at] * terms[k]`` from `out` for each k below `count`, a block at a time."""
+    term, factor = child.term, child.factor
+    used = 0
     for k in range(count):
-        f[k] = -by[k, at]
-    f[count] = 0
-    for low in range(0, len(out), _LANES):
-        high = low + SINGLES
-        a, b = load(base, low), load(base, high)
-        c = d = spread(_ZERO)
-        for k in range(0, count, 2):
-            even, odd = spread(f[k]), spread(f[k + 1])
-            a, b = fused(a, even, load(terms[k], low)), fused(b, even, load(terms[k], high))
-            c, d = fused(c, odd, load(terms[k + 1], low)), fused(d, odd, load(terms[k + 1], high))
-        store(out, low, fused(a, spread(_ONE), c))
-        store(out, high, fused(b, spread(_ONE), d))
+        term[used] = k
+        factor[used] = -by[k, at]
+        used += abs(factor[used]) > _NOISE  # appends without a branch
+    for k in range(used, used + _BLOCK):
+        term[k] = 0
+        factor[k] = 0
+    for k in range(0, used, _BLOCK):
+        one, a = terms[term[k]], spread(factor[k])
+        two, b = terms[term[k + 1]], spread(factor[k + 1])
+        three, c = terms[term[k + 2]], spread(factor[k + 2])
+        four, d = terms[term[k + 3]], spread(factor[k + 3])
+        for place in range(0, len(out), SINGLES):
+            total = fused(load(out, place), a, load(one, place))
+            total = fused(total, b, load(two, place))
+            total = fused(total, c, load(three, place))
+            store(out, place, fused(total, d, load(four, place)))
 
 
 @vector_kernel
-def _fill_position(parent: ParentLp, position: int, scratch: Singles) -> None:
+def _fill_position(parent: ParentLp, position: int, child: ChildLp) -> None:
     """Work out a position's rows of `by_position` and `gram`. Most are never needed."""
     parent.is_filled[position] = True
     row = parent.by_position[position]
@@ -259,7 +265,9 @@ def _fill_position(parent: ParentLp, position: int, scratch: Singles) -> None:
         row[variable] = parent.by_variable[variable, position]
     for variable in range(len(parent.by_variable), len(row)):
         row[variable] = 0
-    _subtract(gram, inverse[-1], inverse, inverse, position, len(inverse) - 1, scratch)
+    for other in range(len(gram)):
+        gram[other] = 0
+    _subtract(gram, inverse, inverse, position, len(inverse), child)
     for other in range(len(gram)):
         gram[other] = -gram[other]
     gram[position] = parent.weight[position]
@@ -296,7 +304,7 @@ def rise(
                 child.reduced_cost[where] = _INFINITY
             elif is_basic and used:
                 if not parent.is_filled[~where]:
-                    _fill_position(parent, ~where, child.scratch)
+                    _fill_position(parent, ~where, child)
                 child.value[parent.new_row] += parent.value[~where]
                 weight += 2 * gram[~where] + parent.weight[~where]
                 _add(row, parent.by_position[~where], _ONE)
@@ -310,7 +318,7 @@ def rise(
 @vector_kernel
 def _pivot_on(parent: ParentLp, child: ChildLp, pivots: int) -> float:
     """The dual simplex method. Gives the objective's gain, or 1 if the child seems cut off."""
-    row, column, scratch = child.row, child.column, child.scratch
+    row, column = child.row, child.column
     value, weight, reduced_cost = child.value, child.weight, child.reduced_cost
     rows, etas, gram_terms = child.rows, child.etas, child.gram_terms
     gain = 0.0
@@ -319,8 +327,9 @@ def _pivot_on(parent: ParentLp, child: ChildLp, pivots: int) -> float:
         if position < 0:
             break
         if not parent.is_filled[position]:
-            _fill_position(parent, position, scratch)
-        _subtract(row, parent.by_position[position], rows, etas, position, done, scratch)
+            _fill_position(parent, position, child)
+        _copy(row, parent.by_position[position])
+        _subtract(row, rows, etas, position, done, child)
         infeasibility = value[position]
         entering = _entering(row, _ONE if infeasibility > 0 else -_ONE, reduced_cost)
         if entering < 0:
@@ -340,15 +349,17 @@ def _pivot_on(parent: ParentLp, child: ChildLp, pivots: int) -> float:
         stored_row[entering] = pivot + _ONE
         child.upper[position] = _INFINITY
         # The eta vector is the entering column less a unit vector, over the pivot element.
-        _subtract(column, parent.by_variable[entering], etas, rows, entering, done, scratch)
+        _copy(column, parent.by_variable[entering])
+        _subtract(column, etas, rows, entering, done, child)
         column[parent.new_row] += parent.by_position[parent.new_row, entering]
         column[position] = pivot - _ONE
         scale = _ONE / pivot
         for other in range(len(eta)):
             eta[other] = column[other] * scale
         # The leaving position's column of the Gram matrix gives the new weights.
-        _subtract(column, parent.gram[position], etas, gram_terms, position, done, scratch)
-        _subtract(column, column, gram_terms, etas, position, done, scratch)
+        _copy(column, parent.gram[position])
+        _subtract(column, etas, gram_terms, position, done, child)
+        _subtract(column, gram_terms, etas, position, done, child)
         if position != parent.new_row:
             column[parent.new_row] += parent.gram[parent.new_row, position]
         half_weight = weight[position] * np.float32(0.5)

@@ -6,16 +6,16 @@ from ....network.arrays import Floats, Ints, Mask, Nodes
 from ....runtime.jit.compilation import bare_kernel
 from ..focus_node import FocusNode
 from ..lp.dense import DenseLp
+from ..lp.tableau import TIGHT
 from ..plugins import BranchingRule
 from ..rows import Rows
 from ..stars import Columns
 from .disjunctions import candidate_disjunctions
 from .lookahead import ChildLp, ParentLp, look_ahead, rise
 
-_FIRST_PIVOTS = 25  # for each child of every candidate
-_FINALISTS = 8
-_FINAL_PIVOTS = 100
-_COLUMNS = 600  # the pivots see only those of least reduced cost
+_STAGES = ((14, 14), (50, 3), (110, 1))  # the pivots for each child, and the candidates that go on
+_COLUMNS_PER_ROW = 1.7  # the pivots see only the columns of least reduced cost
+_LEAST_COLUMNS = 200
 _POOL_CUTS = 50  # they also see so many of the pool's cuts, those with the least slack
 _LEAST_GAIN = 1e-4  # as a part of the gap; lets a product tell apart candidates with a gain of 0
 
@@ -44,14 +44,17 @@ class StrongBranching(BranchingRule):
         def members(candidate: int) -> Nodes:
             return candidates.entry[candidates.start[candidate] : candidates.start[candidate + 1]]
 
-        parent, child = look_ahead(lp.program, lp.tableau, node.cutoff, _COLUMNS, _FINAL_PIVOTS)
-        for is_final in (False, True) if len(ranked) > _FINALISTS else (True,):
+        columns = max(int(_COLUMNS_PER_ROW * lp.tableau.size[TIGHT]), _LEAST_COLUMNS)
+        parent, child = look_ahead(lp.program, lp.tableau, node.cutoff, columns, _STAGES[-1][0])
+        for pivots, survivors in _STAGES:
+            if len(ranked) <= survivors:
+                continue
             score = np.empty(len(ranked))
             seems_cut_off = np.zeros(len(ranked), np.bool_)
-            _score(lp.columns, parent, child, candidates, ranked, is_final, score, seems_cut_off)
+            _score(lp.columns, parent, child, candidates, ranked, pivots, score, seems_cut_off)
             if _probe(node, lp, [members(candidate) for candidate in ranked[seems_cut_off]]):
                 return None
-            ranked = ranked[np.argsort(-score, kind="stable")[:_FINALISTS]]
+            ranked = ranked[np.argsort(-score, kind="stable")[:survivors]]
         return lp.columns.star[members(ranked[0])]
 
 
@@ -77,24 +80,14 @@ def _score(
     child: ChildLp,
     candidates: Rows,
     which: Ints,
-    is_final: bool,
+    pivots: int,
     score: Floats,
     seems_cut_off: Mask,
 ) -> None:
-    """Fill in the `score` of some candidates, and whether the child that uses one `seems_cut_off`.
-
-    A gain is a part of the gap, so at most 1. Hence a finalist whose first child gains less than
-    the best score cannot win, and its second child is skipped.
-    """
-    pivots = _FINAL_PIVOTS if is_final else _FIRST_PIVOTS
-    to_beat = 0.0
+    """Fill in some candidates' `score`, and whether the child that uses one `seems_cut_off`."""
     for position, candidate in enumerate(which):
         members = candidates.entry[candidates.start[candidate] : candidates.start[candidate + 1]]
-        score[position] = 1.0
-        for is_used in (True, False):
-            if score[position] > to_beat:
-                gain = rise(columns, parent, child, members, is_used, pivots)
-                seems_cut_off[position] |= gain >= 1 and is_used
-                score[position] *= max(gain, _LEAST_GAIN)
-        if is_final:
-            to_beat = max(to_beat, score[position])
+        if_used = rise(columns, parent, child, members, True, pivots)
+        if_unused = rise(columns, parent, child, members, False, pivots)
+        seems_cut_off[position] = if_used >= 1
+        score[position] = max(if_used, _LEAST_GAIN) * max(if_unused, _LEAST_GAIN)

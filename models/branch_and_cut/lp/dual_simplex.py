@@ -63,7 +63,7 @@ def new_simplex_problem(columns: Columns, matrix: RowStore) -> SimplexProblem:
 
 
 @vector_kernel
-def scatter(program: SimplexProblem, tableau: Tableau, multiplier: Floats, sign: float) -> None:
+def _scatter(program: SimplexProblem, tableau: Tableau, multiplier: Floats, sign: float) -> None:
     """Set `rate` to the steps of the sum of the tight rows times ``sign * multiplier``."""
     rate = program.rate
     matrix = program.matrix
@@ -115,7 +115,7 @@ def install(program: SimplexProblem, tableau: Tableau, basic: Nodes, wanted: Mas
             fill_pivot_row(tableau, best)
             pivot(tableau, best, column)
     basis_duals(tableau, program.cost, tableau.dual)
-    scatter(program, tableau, tableau.dual, 1.0)
+    _scatter(program, tableau, tableau.dual, 1.0)
     running_sum = 0.0
     for column in range(len(program.cost)):
         running_sum = running_sum * program.same_node[column] + program.rate[column]
@@ -190,7 +190,7 @@ def _entering(
     rate = program.rate
     reduced_cost = tableau.reduced_cost
     row = tableau.pivot_row
-    scatter(program, tableau, row, sign)
+    _scatter(program, tableau, row, sign)
     longest = cutoff_step
     count = 0
     running_sum = 0.0

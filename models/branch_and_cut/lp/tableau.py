@@ -104,8 +104,7 @@ def copy_tableau(tableau: Tableau, copy: Tableau, columns: int) -> None:
 
 
 @inline_kernel
-def coefficient_of(matrix: RowStore, row: int, column: int) -> float:
-    """In a cut or a side row."""
+def _coefficient(matrix: RowStore, row: int, column: int) -> float:
     if matrix.rhs[row] < 0:
         return float(matrix.side[~matrix.rhs[row], column])
     return float(matrix.coefficient[row, column])
@@ -137,7 +136,7 @@ def add_row(tableau: Tableau, matrix: RowStore, columns: Columns, rows: Rows, wh
     count = 0
     for position in range(row):
         basic = tableau.basic[position]
-        coefficient = coefficient_of(matrix, row, max(basic, 0)) * (basic >= 0)
+        coefficient = _coefficient(matrix, row, max(basic, 0)) * (basic >= 0)
         slack += coefficient * tableau.value[position]
         tableau.index[count] = position
         tableau.element[count] = coefficient
@@ -212,7 +211,7 @@ def fill_pivot_column(tableau: Tableau, matrix: RowStore, entering: int, leaving
         tableau.element[0] = -1
         count = 1
     for index in range(tableau.size[TIGHT] if entering >= 0 else 0):
-        coefficient = coefficient_of(matrix, tableau.tight[index], entering)
+        coefficient = _coefficient(matrix, tableau.tight[index], entering)
         tableau.index[count] = index
         tableau.element[count] = coefficient
         count += coefficient != 0  # appends without a branch
@@ -226,7 +225,7 @@ def fill_pivot_column(tableau: Tableau, matrix: RowStore, entering: int, leaving
         tableau.pivot_column[position] = 0
     for position in range(rows if entering >= 0 else 0):
         row = ~tableau.basic[position]  # negative where a column is basic
-        coefficient = coefficient_of(matrix, max(row, 0), entering)
+        coefficient = _coefficient(matrix, max(row, 0), entering)
         tableau.pivot_column[position] -= coefficient * ((row >= 0) & (position != leaving))
 
 
