@@ -4,6 +4,7 @@ import numpy as np
 
 from .....network.arrays import Floats, Ints, Nodes
 from .....runtime.jit.compilation import kernel
+from ...context import Context
 from ...lp_point import LpPoint
 from ...plugin_base import Property
 from ...plugins import RootSeparator
@@ -11,23 +12,36 @@ from ...rows import Rows, new_rows, no_rows
 from ...stars import Columns, Stars
 from .lifting import lift, round_costs
 from .packing import fits_less_than
-from .shrinking import shrink, shrunk_columns, shrunk_support
+from .shrinking import shrink, shrunk_columns, shrunk_support, support_graph, window_weights
 from .shrunk_network import SetSearch, new_set_search
 
-_GROUPS = 10  # more give deeper cuts, but take longer and need larger coefficients
+_FIRST_GROUPS = 9  # each further one gives deeper cuts, but takes nearly twice as long
+_MAX_GROUPS = 14
+_ROUNDS_PER_GROUP = 10
+_FIRST_GAP = 1.9  # in stars of the mean cost. Under a narrower gap, the tree is too small.
+_GAP_PER_GROUP = 0.25  # so much more makes the tree about twice as large
+_GAP_GAINED = 0.5  # the first rounds may narrow the gap by so much, and still go on
 _TRIES = 100  # in a round, each with other groups
 _LEAST_NOISE = 0.4  # the flow between two groups is scaled at random, between this and 1
 _LEAST_VIOLATION = 0.015  # as a fraction of the right-hand side
-_WIDE_GAP = 2  # in stars of the mean cost. Under a narrower gap, the tree is too small.
-_MIN_VERTICES = 85  # with fewer, the whole tree is about as quick as these cuts
-_MAX_VERTICES = 150  # with over 200, they have only delayed the search by seconds
+_TIME_SHARE = 0.3  # of a time limit, since the tree's first nodes gain more
+_MAX_VERTICES = 400  # shrinking takes quadratic time in them
 
 
 class LocalCuts(RootSeparator):
-    """Shrinks the network, and cuts off a point that is no mix of the shrunk one's broadcasts."""
+    """Shrinks the network, and cuts off a point that is no mix of the shrunk one's broadcasts.
+
+    The number of groups rises with the rounds, for as long as the gap promises a tree that is
+    large enough to repay them.
+    """
 
     name = "local-cuts"
     needs = Property.BROADCAST
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._rounds = 0
+        self._reserved_seconds = (1 - _TIME_SHARE) * context.deadline.remaining
 
     def is_worthwhile(self, point: LpPoint) -> bool:
         node = point.node
@@ -35,22 +49,36 @@ class LocalCuts(RootSeparator):
         is_pure = Property.PURE_BROADCAST in node.problem.properties
         # Vertices that the LP's solution leaves out would take up the groups.
         informs_all = (is_target | node.stars.is_source).all()
-        is_wide = (node.cutoff - node.bound) * point.value.sum() >= _WIDE_GAP * node.bound
-        has_suitable_size = _MIN_VERTICES <= len(is_target) <= _MAX_VERTICES
-        return all((node.uses_costly_cuts, is_pure, informs_all, is_wide, has_suitable_size))
+        is_wide = _gap_in_stars(point) >= _FIRST_GAP
+        fits = len(is_target) <= _MAX_VERTICES
+        return all((node.uses_costly_cuts, is_pure, informs_all, is_wide, fits))
 
     def separate(self, point: LpPoint) -> Rows:
         node = point.node
+        further_groups = self._rounds // _ROUNDS_PER_GROUP
+        groups = _FIRST_GROUPS + further_groups
+        least_gap = _FIRST_GAP - _GAP_GAINED + _GAP_PER_GROUP * further_groups
+        is_wide = self.is_forced or _gap_in_stars(point) >= least_gap
+        is_late = self.context.deadline.remaining < self._reserved_seconds
+        if groups > _MAX_GROUPS or not is_wide or is_late:
+            return no_rows()
+        self._rounds += 1
+
         stars, columns = node.stars, point.columns
         size = len(stars.is_target)
+        graph = support_graph(stars, columns.star[point.support], point.value)
         # The columns that are lifted first get the least coefficients.
         order = np.argsort(node.duals.reduced_cost, kind="stable")
-        search = new_set_search(_GROUPS, _GROUPS + len(point.support) + len(order))
+        search = new_set_search(groups, groups + len(point.support) + len(order))
         noise = node.random.uniform(_LEAST_NOISE, 1, (size + _TRIES, size))
         cuts: dict[bytes, tuple[Nodes, int]] = {}  # by their entries, as some are found twice
-        for first in range(_TRIES):
-            by_pair = noise[first : first + size]
-            group = shrink(stars, columns.star[point.support], point.value, by_pair, _GROUPS)
+        for attempt, centre in enumerate(node.random.integers(size, size=_TRIES).tolist()):
+            if self.context.deadline.expired:
+                break
+            by_pair = noise[attempt : attempt + size]
+            group = shrink(
+                graph, stars.source, window_weights(stars.links, centre), by_pair, groups
+            )
             entry, rhs = _cut(stars, columns, point.support, point.value, group, order, search)
             if rhs:
                 cuts[entry.tobytes()] = entry, rhs
@@ -59,6 +87,12 @@ class LocalCuts(RootSeparator):
         entries, sides = zip(*cuts.values(), strict=True)
         start = np.cumsum([0, *map(len, entries)])
         return new_rows(start, np.concatenate(entries), np.array(sides))
+
+
+def _gap_in_stars(point: LpPoint) -> float:
+    """The node's gap over the mean cost of the LP's stars. Its tree grows exponentially in this."""
+    node = point.node
+    return float((node.cutoff - node.bound) * point.value.sum() / node.bound)
 
 
 @kernel

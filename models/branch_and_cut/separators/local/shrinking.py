@@ -3,80 +3,133 @@
 Sending within a group is free in the shrunk network, so every broadcast is one there too.
 """
 
+from typing import NamedTuple, TypeAlias
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .....network.arrays import Floats, Ints, Mask, Nodes
-from .....runtime.jit.compilation import inner_kernel, kernel
+from .....network.links import Links
+from .....runtime.jit.compilation import inline_kernel, kernel
 from ...stars import Columns, Stars
 from .shrunk_network import ShrunkNetwork
 
 
-@kernel
-def shrink(stars: Stars, support: Nodes, value: Floats, noise: Floats, groups: int) -> Ints:
-    """Each vertex's group, where 0 is the source's, for the `value`s of the `support`'s stars.
+_WINDOW = 15  # vertices round the centre, which are merged later than the others
+_WINDOW_WEIGHT = 0.5
 
-    Each step merges the pair of groups with the most value on stars from one into the other, times
-    the pair's `noise`.
-    """
+_Groups: TypeAlias = NDArray[np.uint32]
+
+
+class SupportGraph(NamedTuple):
+    """The stars of an LP solution. As vertices merge, each group goes by one of its vertices."""
+
+    centre: Nodes  # by star
+    value: Floats
+    reaches: Mask  # by group and star
+    flow: Floats  # by head and tail: the value of the tail's stars that reach the head
+
+
+@kernel
+def support_graph(stars: Stars, support: Nodes, value: Floats) -> SupportGraph:
+    """Each vertex is a group of its own."""
     size = len(stars.is_target)
     centre = stars.owner[support]
-    reaches = np.zeros((size, len(support)), np.bool_)  # by group and star
-    flow = np.zeros((size, size))  # by the group of the head, and of the centre
+    reaches = np.zeros((size, len(support)), np.bool_)
+    flow = np.zeros((size, size))
     for index, star in enumerate(support):
         for link in range(stars.links.start[centre[index]], stars.end[star]):
             reaches[stars.links.head[link], index] = True
             flow[stars.links.head[link], centre[index]] += value[index]
-    group = np.arange(size)
-    best_tail = np.empty(size, np.int64)
-    best_flow = np.empty(size)  # -1 for a group that is gone
-    for head in range(size):
-        best_tail[head], best_flow[head] = _best_tail(flow, noise, group, head)
+    return SupportGraph(centre, value, reaches, flow)
 
-    for _ in range(size - groups):
-        gone = int(np.argmax(best_flow))
+
+@kernel
+def window_weights(links: Links, centre: int) -> Floats:
+    """By vertex, a weight that is lower for the centre and its nearest neighbours."""
+    weight = np.ones(len(links.start) - 1)
+    weight[centre] = _WINDOW_WEIGHT
+    for head in links.head[links.start[centre] : links.start[centre + 1]][:_WINDOW]:
+        weight[head] = _WINDOW_WEIGHT
+    return weight
+
+
+@kernel
+def shrink(support: SupportGraph, source: int, weight: Floats, noise: Floats, groups: int) -> Ints:
+    """Each vertex's group, where 0 is the source's.
+
+    Each step merges the pair of groups with the greatest score: their flow, times the lesser of
+    their weights, times their `noise`.
+    """
+    size = len(weight)
+    graph = SupportGraph(
+        support.centre.copy(), support.value, support.reaches.copy(), support.flow.copy()
+    )
+    group = np.arange(size)
+    left = np.arange(size).astype(np.uint32)  # the groups that have not been merged into others
+    best_tail = np.empty(size, np.int64)  # by head, as is the next
+    best_score = np.empty(size)
+    for head in range(size):
+        best_tail[head], best_score[head] = _best_tail(graph.flow, weight, noise, left, head)
+
+    for count in range(size - 1, groups - 1, -1):
+        place = 0
+        for other in range(count + 1):
+            if best_score[left[other]] > best_score[left[place]]:
+                place = other
+        gone = np.int64(left[place])
         kept = best_tail[gone]
-        best_flow[gone] = -1.0
+        left[place] = left[count]
+        now_left = left[:count]
         for vertex in range(size):
             group[vertex] = kept if group[vertex] == gone else group[vertex]
-        _merge(flow, reaches, centre, value, kept, gone)
-        for head in range(size):
-            if group[head] != head:
-                continue
+        _merge(graph, now_left, kept, gone)
+        for index in range(count):
+            head = np.int64(left[index])
+            score = graph.flow[head, kept] * min(weight[head], weight[kept]) * noise[head, kept]
             if head == kept or best_tail[head] == gone:
-                best_tail[head], best_flow[head] = _best_tail(flow, noise, group, head)
-            elif flow[head, kept] * noise[head, kept] > best_flow[head]:
-                best_tail[head], best_flow[head] = kept, flow[head, kept] * noise[head, kept]
+                best = _best_tail(graph.flow, weight, noise, now_left, head)
+                best_tail[head], best_score[head] = best
+            elif score > best_score[head]:
+                best_tail[head], best_score[head] = kept, score
 
-    number = np.cumsum(best_flow >= 0) - 1
-    renumbered: Ints = (number[group] - number[group[stars.source]]) % min(groups, size)
-    return renumbered
-
-
-@inner_kernel
-def _best_tail(flow: Floats, noise: Floats, group: Ints, head: int) -> tuple[int, float]:
-    best, most = head, 0.0
-    for tail in range(len(group)):
-        if flow[head, tail] * noise[head, tail] > most:
-            best, most = tail, flow[head, tail] * noise[head, tail]
-    if best == head:  # the solution does not enter this group, so any other will do
-        for other in group:
-            best = best if other == head else other
-    return best, most
+    count = min(groups, size)
+    number = np.empty(size, np.int64)
+    for index in range(count):
+        number[left[index]] = index
+    of_source = number[group[source]]
+    for vertex in range(size):
+        group[vertex] = (number[group[vertex]] - of_source) % count
+    return group
 
 
-@inner_kernel
-def _merge(flow: Floats, reaches: Mask, centre: Nodes, value: Floats, kept: int, gone: int) -> None:
+@inline_kernel
+def _best_tail(
+    flow: Floats, weight: Floats, noise: Floats, left: _Groups, head: int
+) -> tuple[int, float]:
+    best, most = np.int64(left[0] if left[0] != head else left[-1]), 0.0  # any, if none has flow
+    for tail in left:
+        score = flow[head, tail] * min(weight[head], weight[tail]) * noise[head, tail]
+        if score > most:
+            best, most = np.int64(tail), score
+    return int(best), most
+
+
+@inline_kernel
+def _merge(graph: SupportGraph, left: _Groups, kept: int, gone: int) -> None:
     """A star that reaches both groups counts once for their union."""
-    for other in range(len(flow)):
-        flow[other, kept] += flow[other, gone]
-        flow[other, gone] = 0.0
-        flow[kept, other] = 0.0
-    for index in range(len(centre)):
-        centre[index] = kept if centre[index] == gone else centre[index]
-        reaches[kept, index] |= reaches[gone, index]
-    for index in range(len(centre)):
-        if reaches[kept, index]:
-            flow[kept, centre[index]] += value[index]
+    centre, value, reaches, flow = graph
+    for head in left:
+        flow[head, kept] += flow[head, gone]
+    for tail in range(len(flow)):
+        flow[kept, tail] += flow[gone, tail]
+    for star in range(len(centre)):
+        centre[star] = kept if centre[star] == gone else centre[star]
+    for star in range(len(centre)):
+        if reaches[kept, star] & reaches[gone, star]:
+            flow[kept, centre[star]] -= value[star]
+    for star in range(len(centre)):
+        reaches[kept, star] |= reaches[gone, star]
     flow[kept, kept] = 0.0
 
 
