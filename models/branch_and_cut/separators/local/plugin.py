@@ -1,10 +1,13 @@
 """Local cuts, after those of Applegate, Bixby, Chvátal and Cook for tours."""
 
+import math
+
 import numpy as np
 
 from .....network.arrays import Floats, Ints, Nodes
 from .....runtime.jit.compilation import kernel
 from ...context import Context
+from ...focus_node import FocusNode
 from ...lp_point import LpPoint
 from ...plugin_base import Property
 from ...plugins import RootSeparator
@@ -18,9 +21,9 @@ from .shrunk_network import SetSearch, new_set_search
 _FIRST_GROUPS = 9  # each further one gives deeper cuts, but takes nearly twice as long
 _MAX_GROUPS = 14
 _ROUNDS_PER_GROUP = 10
-_FIRST_GAP = 1.9  # in stars of the mean cost. Under a narrower gap, the tree is too small.
-_GAP_PER_GROUP = 0.25  # so much more makes the tree about twice as large
-_GAP_GAINED = 0.5  # the first rounds may narrow the gap by so much, and still go on
+_FIRST_GAP = 5.8  # in the cost per vertex. Under a narrower gap, the tree is too small.
+_GAP_PER_GROUP = 0.8  # so much more makes the tree about twice as large
+_GAP_GAINED = 1.4  # the first rounds may narrow the gap by so much, and still go on
 _TRIES = 100  # in a round, each with other groups
 _LEAST_NOISE = 0.4  # the flow between two groups is scaled at random, between this and 1
 _LEAST_VIOLATION = 0.015  # as a fraction of the right-hand side
@@ -49,7 +52,7 @@ class LocalCuts(RootSeparator):
         is_pure = Property.PURE_BROADCAST in node.problem.properties
         # Vertices that the LP's solution leaves out would take up the groups.
         informs_all = (is_target | node.stars.is_source).all()
-        is_wide = _gap_in_stars(point) >= _FIRST_GAP
+        is_wide = _gap(node) >= _FIRST_GAP
         fits = len(is_target) <= _MAX_VERTICES
         return all((node.uses_costly_cuts, is_pure, informs_all, is_wide, fits))
 
@@ -58,7 +61,7 @@ class LocalCuts(RootSeparator):
         further_groups = self._rounds // _ROUNDS_PER_GROUP
         groups = _FIRST_GROUPS + further_groups
         least_gap = _FIRST_GAP - _GAP_GAINED + _GAP_PER_GROUP * further_groups
-        is_wide = self.is_forced or _gap_in_stars(point) >= least_gap
+        is_wide = self.is_forced or _gap(node) >= least_gap
         is_late = self.context.deadline.remaining < self._reserved_seconds
         if groups > _MAX_GROUPS or not is_wide or is_late:
             return no_rows()
@@ -89,10 +92,11 @@ class LocalCuts(RootSeparator):
         return new_rows(start, np.concatenate(entries), np.array(sides))
 
 
-def _gap_in_stars(point: LpPoint) -> float:
-    """The node's gap over the mean cost of the LP's stars. Its tree grows exponentially in this."""
-    node = point.node
-    return float((node.cutoff - node.bound) * point.value.sum() / node.bound)
+def _gap(node: FocusNode) -> float:
+    """In units of the bound's mean cost per vertex. A node's tree grows exponentially in this."""
+    if node.bound <= 0:
+        return math.inf
+    return (node.cutoff - node.bound) * len(node.stars.is_target) / node.bound
 
 
 @kernel
