@@ -197,7 +197,7 @@ class _Contest:
         leader.begin("search")
         penalty = math.inf
         # The penalty is in every cost, so one far above the optimum leaves the last digits open.
-        while leader.cost < penalty / 2 and not context.is_solved and not context.deadline.expired:
+        while leader.cost < penalty / 2 and not context.is_over:
             penalty = leader.cost
             with virtual_root.timed():
                 tracker = virtual_root.inner_tracker(nodes, self._offer_payments)

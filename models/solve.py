@@ -23,10 +23,9 @@ from .branch_and_cut.context import Context
 from .branch_and_cut.defaults import choose_plugins
 from .branch_and_cut.driver import Executor, branch_and_cut, prepare, relax_instance
 from .branch_and_cut.executors.threads import run_on_threads
-from .branch_and_cut.hop_relaxation import solve_without_hop_limit
 from .branch_and_cut.observer import Observer
 from .branch_and_cut.plugins import Plugins
-from .branch_and_cut.transmitter_relaxation import solve_without_transmitter_limit
+from .branch_and_cut.relaxed_solve import solve_relaxations
 
 _NAME = "exact"
 _OR_TOOLS = ("scip", "cp-sat")
@@ -88,6 +87,9 @@ def solve(
     plugins = choose_plugins(
         instance, warm_start=warm_start is True, certificate=certificate is not None
     )
+    is_long_run = any(wish is not None for wish in (certificate, checkpoint, scheduler))
+    if is_long_run:  # which has all its work in the one tree that it records or shares
+        plugins = replace(plugins, early_relaxations=(), late_relaxations=())
     context = plugins.new_context(
         Tracker(instance),
         Deadline(time_limit),
@@ -95,7 +97,6 @@ def solve(
         threads=whole_number(threads, "threads", least=1),
         seed=whole_number(seed, "seed"),
     )
-    is_long_run = any(wish is not None for wish in (certificate, checkpoint, scheduler))
     backend = _choose_backend(instance, formulation, backend, solver, is_long_run)
     missing = unreachable(instance)
     if not missing:
@@ -112,11 +113,6 @@ def solve(
             return observer.solve_finished(context.tracker.infeasible(_NAME, missing))
         if backend == "native":
             work = partial(solve_natively, context, plugins, warm_start, observer, executor)
-            # A long run has all its work in the one tree that it records or shares.
-            if instance.max_hops is not None and not is_long_run:
-                work = partial(_relax_hop_limit_first, context, warm_start, work)
-            elif not is_long_run:
-                work = partial(work, relax_transmitter_limit=True)
         else:
             plugins = replace(plugins, first=())
             work = partial(_solve_mip, context, plugins, warm_start, formulation, backend, solver)
@@ -129,10 +125,9 @@ def solve_natively(
     warm_start: portfolio.Choice,
     observer: Observer,
     executor: Executor,
-    *,
-    relax_transmitter_limit: bool = False,
 ) -> None:
     """The first bounds, the warm start and the branch-and-cut, each unless the gap is closed."""
+    solve_relaxations(context, plugins.early_relaxations, warm_start)
     if observer.resumed_upper_bound is None:
         relax_instance(context, plugins.first)
     elif warm_start is True:  # the run that is being resumed has had one
@@ -140,17 +135,9 @@ def solve_natively(
     if not context.is_solved:
         # The warm start goes on beside the search, but not on a cluster's workers.
         prepare(context, plugins, warm_start, brief=executor is run_on_threads)
-    if relax_transmitter_limit and not context.is_solved and not context.deadline.expired:
-        solve_without_transmitter_limit(context, warm_start=warm_start is True)
-    if not context.is_solved and not context.deadline.expired:
+    solve_relaxations(context, plugins.late_relaxations, warm_start is True)
+    if not context.is_over:
         branch_and_cut(context, plugins, observer, executor)
-
-
-def _relax_hop_limit_first(
-    context: Context, warm_start: portfolio.Choice, work: Callable[[], None]
-) -> None:
-    solve_without_hop_limit(context, warm_start)
-    work()
 
 
 def _solve_mip(
@@ -164,7 +151,7 @@ def _solve_mip(
     from .backends.solve_mip import solve_mip
 
     prepare(context, plugins, warm_start)
-    if not context.is_solved and not context.deadline.expired:
+    if not context.is_over:
         solve_mip(
             context.tracker,
             context.deadline,

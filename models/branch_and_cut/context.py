@@ -73,6 +73,11 @@ class Context:
         """Whether the gap is small enough."""
         return self.tracker.progress().gap <= self.gap
 
+    @property
+    def is_over(self) -> bool:
+        """Whether it is solved, or the time is up."""
+        return self.is_solved or self.deadline.expired
+
     def offer(self, power: Power, found_by: str = ENGINE) -> bool:
         """Make any powers the incumbent if they are cheaper and feasible. Tells if they were."""
         is_cheaper = self.tracker.least_cost(power) < self.tracker.cost

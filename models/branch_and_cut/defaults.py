@@ -25,12 +25,15 @@ from .propagators.reduced_cost import ReducedCostFixing
 from .propagators.sender_as_source import SenderAsSource
 from .reformulations.line_graph import LineGraph
 from .reformulations.virtual_root import VirtualRoot
+from .relaxations.hop_limit import WithoutHopLimit
+from .relaxations.transmitter_limit import WithoutTransmitterLimit
+from .relaxations.whole_costs import WholeCosts
 from .relaxators.bounds import DualAscentBound, QuickBound
 from .relaxators.dual_ascent.plugin import DualAscentSearch
+from .relaxators.enumeration.memoization import Memoization
 from .relaxators.enumeration.near_ties import NearTies
 from .relaxators.enumeration.pairwise_dominance import PairwiseDominance
 from .relaxators.enumeration.plugin import Enumeration, ParentEnumeration
-from .relaxators.enumeration.redundancy import Redundancy
 from .relaxators.first_order.plugin import FirstOrderBound
 from .relaxators.set_cover.plugin import SetCoverSearch
 from .requirements.broadcast import Broadcast
@@ -57,10 +60,15 @@ ALL = Plugins(
         VirtualRoot,  # without a limit on hops
     ),
     # Before the tree
+    early_relaxations=(WithoutHopLimit,),
     first=(DualAscentSearch,),  # up to 25,000 links; it proves easy instances outright
     before_warm_start=(
         QuickBound,
         DualAscentBound,  # above 120 nodes
+    ),
+    late_relaxations=(
+        WithoutTransmitterLimit,
+        WholeCosts,  # on a grid that is a little off
     ),
     after_warm_start=(FirstOrderBound,),  # from 40,000 stars
     reformulations=(LineGraph,),  # on very sparse networks, where each node has one level
@@ -89,7 +97,7 @@ ALL = Plugins(
     in_enumerations=(
         NearTies,  # where many stars cost almost the same
         PairwiseDominance,  # elsewhere
-        Redundancy,
+        Memoization,
     ),
     branching_rules=(
         StrongBranching,  # on the dense LP

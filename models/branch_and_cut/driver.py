@@ -100,7 +100,7 @@ def _search(context: Context, plugins: Plugins, observer: Observer, executor: Ex
     highest = beyond_all(context.instance)
     if context.objective is not None:
         highest = 2 * float(sum(costs.sum() for costs in context.objective)) or 1.0
-    while not context.is_solved and not context.deadline.expired:
+    while not context.is_over:
         upper_bound = min(tracker.cost, trial, context.ceiling, highest)
         problem = presolve.problem(observer.resumed_upper_bound or upper_bound)
         if context.deadline.expired:  # presolve was broken off, so its outcome is not repeatable
@@ -130,8 +130,7 @@ def _solve_reformulated_roots(context: Context, plugins: Plugins) -> None:
     )
     for kind in plugins.reformulations:
         reformulation = kind(context)
-        is_over = context.is_solved or context.deadline.expired
-        if is_over or not (reformulation.is_forced or reformulation.applies()):
+        if context.is_over or not (reformulation.is_forced or reformulation.applies()):
             continue
         seconds = _REFORMULATION_SHARE * context.deadline.remaining
         with reformulation.timed(), context.deadline.share(seconds) as deadline:

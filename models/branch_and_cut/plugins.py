@@ -184,6 +184,47 @@ class Reformulation(Plugin, ABC):
         """That instance, in a tracker that passes its solutions and bounds on to the context."""
 
 
+class Relaxation(Plugin, ABC):
+    """An easier instance whose optimum is no greater. It gets a whole solve of its own.
+
+    Attributes
+    ----------
+    time_share
+        The most that this may take of the time that is left.
+    """
+
+    kind = "relaxation"
+    time_share: ClassVar[float] = 1.0
+
+    @abstractmethod
+    def applies(self) -> bool:
+        """Whether there is anything to relax, and that is likely to pay."""
+
+    @abstractmethod
+    def relaxed_instance(self) -> Instance:
+        """Each of its lower bounds holds for the context's instance."""
+
+    def start(self) -> Power | None:
+        """A solution of the relaxed instance, if one is known."""
+        return None
+
+    def offer(self, power: Power, found_by: str) -> None:
+        """Pass each better solution of the relaxed instance on to the context, if it suits."""
+        self.context.offer(power, found_by)
+
+    def repair(self, power: Power) -> None:
+        """Try harder with the best one, after the warm start and again after the search."""
+        return
+
+    def is_worth_a_search(self, relaxed: Tracker) -> bool:
+        """Asked once, after the warm start."""
+        return True
+
+    def has_failed(self, relaxed: Tracker) -> bool:
+        """Asked at each better solution or bound. If so, the solve is given up."""
+        return False
+
+
 class BranchingRule(Plugin, ABC):
     """Chooses a disjunction: either some star of a set is used, or none is."""
 
@@ -225,6 +266,8 @@ class Plugins:
         What the requirements make true of the problem.
     for_best_source
         These run only where the source is to be chosen.
+    early_relaxations, late_relaxations
+        Before anything else, and after the warm start.
     first, before_warm_start, after_warm_start
         The `first` run before there is any incumbent.
     lp_solvers
@@ -243,8 +286,10 @@ class Plugins:
 
     requirements: tuple[Requirement, ...]
     for_best_source: tuple[type[Plugin], ...]
+    early_relaxations: tuple[type[Relaxation], ...]
     first: tuple[type[InstanceRelaxator], ...]
     before_warm_start: tuple[type[InstanceRelaxator], ...]
+    late_relaxations: tuple[type[Relaxation], ...]
     after_warm_start: tuple[type[InstanceRelaxator], ...]
     reformulations: tuple[type[Reformulation], ...]
     presolvers: tuple[type[Presolver], ...]

@@ -82,7 +82,7 @@ class TreeSearch:
             self._published_bound = bound
             attested = self._observer.attested(self.problem, bound)
             self.context.tracker.raise_bound(min(attested, self.problem.upper_bound))
-        if self.context.deadline.expired or self.context.is_solved:
+        if self.context.is_over:
             self.queue.stop()
 
     def _bound(self) -> float:

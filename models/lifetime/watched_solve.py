@@ -10,7 +10,6 @@ from ...network.tracker import Tracker
 from ...runtime.deadline import Deadline
 from ..branch_and_cut.defaults import choose_plugins
 from ..branch_and_cut.executors.threads import run_on_threads
-from ..branch_and_cut.hop_relaxation import solve_without_hop_limit
 from ..branch_and_cut.observer import Observer
 from ..solve import solve_natively
 
@@ -52,8 +51,6 @@ class WatchedSolve(Tracker):
             )
             if start is not None:
                 self.offer(start, "warm_start")
-            if self.instance.max_hops is not None:
-                solve_without_hop_limit(context, warm_start=start is None)
             solve_natively(context, plugins, start is None, Observer(), run_on_threads)
 
     def offer(self, power: Power, found_by: str) -> bool:

@@ -57,7 +57,7 @@ def test_a_plugin_keeps_the_optimum_and_fires(name, cases):
     """
     is_sparse = name in ("sparse-simplex", "parent-variables", "sparse-strong-branching")
     lp_solver = "sparse-simplex" if is_sparse else "highs" if name == "highs" else "dense-simplex"
-    is_called = name in ("near-ties", "pairwise-dominance", "redundancy")
+    is_called = name in ("near-ties", "pairwise-dominance", "memoization")
     forced = [name, "enumeration"] if is_called else [name]
     needed = {*forced, "most-fractional", lp_solver}
     fired = Counter()
@@ -117,9 +117,9 @@ def test_a_requirement_that_guarantees_nothing_switches_every_reduction_off():
     assert before - after == {
         *("dominance", "path-bound", "rounding", "background-annealing", "dual-ascent-search"),
         *("parent-enumeration", "set-cover-search", "enumeration"),
-        *("near-ties", "pairwise-dominance", "redundancy"),
+        *("near-ties", "pairwise-dominance", "memoization"),
         *("first-order-bound", "line-graph", "sender-as-source", "virtual-root"),
-        "row-weighting",
+        *("row-weighting", "without-transmitter-limit", "whole-costs"),
     }
 
 

@@ -12,6 +12,7 @@ from mincast.models.branch_and_cut.focus_node import FocusNode
 from mincast.models.branch_and_cut.lp.dense import DenseLp
 from mincast.models.branch_and_cut.observer import NodeObserver
 from mincast.models.branch_and_cut.presolve import Presolve
+from mincast.models.branch_and_cut.relaxed_solve import solve_relaxations
 from mincast.models.branch_and_cut.rows import new_rows, no_rows
 from mincast.models.branch_and_cut.scale import Scale
 from mincast.models.branch_and_cut.stars import build_stars
@@ -52,6 +53,7 @@ def searched(instance, *requirements, start=None, **settings):
     context = plugins.new_context(Tracker(instance), Deadline(), gap=1e-9, **settings)
     if start is not None:
         context.offer(start, "the test")
+    solve_relaxations(context, plugins.early_relaxations + plugins.late_relaxations, False)
     relax_instance(context, plugins.first + plugins.before_warm_start)
     branch_and_cut(context, plugins)
     return context.tracker

@@ -13,8 +13,8 @@ from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import FREE, Stars
 from ..subtree_search import EXHAUSTED, UNFINISHED
 from .coverage import send
+from .memoization import is_dominated
 from .near_ties import refine
-from .redundancy import makes_redundant
 from .state import FIXED, WAITING, SearchStack
 
 _COLUMN_BITS = np.int32((1 << 12) - 1)  # of a sort key; there are fewer columns
@@ -40,8 +40,9 @@ def enumerate_broadcasts(
         column = _pick(state, depth) if _dual_ascent(state, depth) else -1
         if column >= 0:
             state.picked[depth] = column
-            spread = state.total_spread[depth] + state.spread[column]
-            if makes_redundant(state.sets, state.picked, depth, state.saving, spread):
+            least_total = state.spent[depth] + stars.cost[state.runs.least[column]]
+            largest = stars.cost[state.runs.largest[column]]
+            if is_dominated(state.memo, depth, column, least_total, largest):
                 state.reduced_cost[depth, column] = FIXED
             else:
                 _fix_to_one(stars, state, depth, column)

@@ -14,10 +14,10 @@ from ...stars import FREE
 from ..subtree_search import EXHAUSTED, FOUND, Attempt, SubtreeSearch, largest_dual, lp_gap
 from .coverage import Coverage, StarRuns
 from .depth_first import enumerate_broadcasts
+from .memoization import Memoization
 from .multipliers import Multipliers, parent_multipliers, row_multipliers
 from .near_ties import NearTies
 from .pairwise_dominance import PairwiseDominance
-from .redundancy import Redundancy
 from .root_lp import RootLp
 from .state import new_stack
 
@@ -47,7 +47,7 @@ class Enumeration(SubtreeSearch):
         super().__init__(context)
         self._near_ties = NearTies.if_active(context)
         self._pairwise_dominance = PairwiseDominance.if_active(context)
-        self._redundancy = Redundancy.if_active(context)
+        self._memoization = Memoization.if_active(context)
 
     def applies(self, node: FocusNode) -> bool:
         return len(self._runs(node).least) <= self.max_columns
@@ -68,8 +68,10 @@ class Enumeration(SubtreeSearch):
 
     def _enumerate(self, node: FocusNode, start: _Start, cutoff: float, steps: int) -> Attempt:
         """Each broadcast that is found is offered, and the search goes on below the new cutoff."""
-        state = new_stack(start.lp, start.multipliers, cutoff, redundancy=bool(self._redundancy))
-        size = max(len(state.table), len(node.stars.is_target), _FULL_BUDGET_SIZE)
+        vertices = len(node.stars.is_target)
+        known = self._memoization.table(vertices) if self._memoization else None
+        state = new_stack(start.lp, start.multipliers, cutoff, known)
+        size = max(len(state.table), vertices, _FULL_BUDGET_SIZE)
         budget = 1 + steps * _FULL_BUDGET_SIZE // size
         taken = 0
         while True:
@@ -82,9 +84,9 @@ class Enumeration(SubtreeSearch):
                 break
             state.lower_cutoff(cutoff - node.cutoff)
             cutoff = node.cutoff
-        if self._redundancy:
-            with self._redundancy.timed() as tally:
-                tally.fixings += int(state.sets.skipped[0])
+        if self._memoization:
+            with self._memoization.timed() as tally:
+                tally.fixings += int(state.memo.skipped[0])
         allowed = node.allowed_stars()
         is_left = state.is_left()[np.searchsorted(state.runs.largest, allowed)]
         return Attempt(cutoff, outcome, taken / budget, state.chosen, allowed[is_left], start.proof)

@@ -12,9 +12,9 @@ from .....network.arrays import Floats, Ints, Mask, Nodes
 from ....tolerances import SHORT_SUM_ROUNDING
 from ...stars import FREE
 from .coverage import Coverage, StarRuns
+from .memoization import Memo, Table, new_memo, new_table
 from .multipliers import Multipliers, best_net_gain, row_multipliers
 from .near_ties import Refinement, new_refinement
-from .redundancy import VertexSets, vertex_sets
 from .root_lp import RootLp
 
 FIXED = np.int32(1 << 30)
@@ -63,7 +63,7 @@ class SearchStack(NamedTuple):
     picked: Nodes  # the column that is picked here
     depth: Ints  # one number: where the search is
     chosen: Nodes  # by node: its star in the broadcast found, or `FREE`
-    sets: VertexSets
+    memo: Memo
     stack: Nodes  # scratch space, as are the next two
     rows: NDArray[np.uint32]
     refinement: Refinement
@@ -78,7 +78,7 @@ class SearchStack(NamedTuple):
 
 
 def new_stack(
-    lp: RootLp, multipliers: Multipliers, cutoff: float, *, redundancy: bool = True
+    lp: RootLp, multipliers: Multipliers, cutoff: float, known: Table | None = None
 ) -> SearchStack:
     """The root of a search for the broadcasts within a cutoff that meet the LP's rows."""
     coverage = lp.coverage
@@ -100,7 +100,7 @@ def new_stack(
     gap = _CUTOFF - multipliers.dual_objective(lp.rhs) + node_dual.sum()
     if gap > _CUTOFF:  # the bound is negative, so no multipliers are better than these
         none = row_multipliers(np.zeros(0))
-        return new_stack(lp.without_rows(), none, cutoff, redundancy=redundancy)
+        return new_stack(lp.without_rows(), none, cutoff, known)
     reduced_cost = np.where(has_parent, reduced_cost + node_dual[coverage.owner], FIXED)
     table = _padded(np.vstack((coverage.reaches.T[coverage.is_missing], lp.table)), kind=np.uint8)
     first = coverage.owner.searchsorted(np.arange(nodes + 1)).astype(np.uint32)
@@ -140,7 +140,7 @@ def new_stack(
         picked=np.empty(nodes, np.int32),
         depth=np.zeros(1, np.int64),
         chosen=np.full(nodes, FREE, np.int32),
-        sets=vertex_sets(coverage, is_active=redundancy),
+        memo=new_memo(coverage, known or new_table(nodes, 0)),
         stack=np.empty(nodes, np.int32),
         rows=np.empty(len(table), np.uint32),
         refinement=new_refinement(nodes),

@@ -14,7 +14,6 @@ from .....runtime.jit.compilation import inline_kernel, kernel
 from ...stars import Columns, Stars
 from .shrunk_network import ShrunkNetwork
 
-
 _WINDOW = 15  # vertices round the centre, which are merged later than the others
 _WINDOW_WEIGHT = 0.5
 

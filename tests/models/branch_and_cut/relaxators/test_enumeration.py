@@ -13,6 +13,7 @@ from mincast.models.branch_and_cut.defaults import NAMES, choose_plugins, switch
 from mincast.models.branch_and_cut.lp.interface import BindingRows
 from mincast.models.branch_and_cut.relaxators.enumeration.coverage import Coverage, StarRuns
 from mincast.models.branch_and_cut.relaxators.enumeration.depth_first import enumerate_broadcasts
+from mincast.models.branch_and_cut.relaxators.enumeration.memoization import new_table
 from mincast.models.branch_and_cut.relaxators.enumeration.multipliers import (
     Multipliers,
     parent_multipliers,
@@ -71,8 +72,9 @@ def cases():
     return found
 
 
-def enumerated(start, multipliers, cutoff, most, factor):
-    stack = new_stack(start[1], Multipliers(*(part * factor for part in multipliers)), cutoff)
+def enumerated(start, multipliers, cutoff, most, factor, known=None):
+    scaled = Multipliers(*(part * factor for part in multipliers))
+    stack = new_stack(start[1], scaled, cutoff, known)
     return enumerate_broadcasts(start[0], stack, cutoff, most, Deadline().flag)[0], stack
 
 
@@ -155,7 +157,7 @@ def surveyed(seed):
 @pytest.mark.parametrize("search", ["enumeration", "parent-enumeration"])
 def test_near_ties_and_remote_sources_keep_the_optimum(search):
     """Without cuts that close the gap, and with a made-up incumbent just above the optimum."""
-    needed = {search, "near-ties", "redundancy", "dense-simplex", "most-fractional"}
+    needed = {search, "near-ties", "memoization", "dense-simplex", "most-fractional"}
     merged = 0
     for seed in range(CASES):
         instance = surveyed(seed)
@@ -184,17 +186,22 @@ def test_merged_stars_lead_to_an_optimal_broadcast_and_no_cheaper_one(width):
         lp = RootLp.from_rows(coverage, with_rows_on(instance, runs), max_dual=5.0)
         start = node.stars, lp
         multipliers = parent_multipliers(lp, Deadline().flag)
-        assert enumerated(start, multipliers, best * (1 - 1e-10), 10**8, 1)[0] == EXHAUSTED, seed
-        outcome, stack = enumerated(start, multipliers, best * (1 + 1e-13), 10**8, 1)
+        known = new_table(len(instance), 1000)
+        outcome, _ = enumerated(start, multipliers, best * (1 - 1e-10), 10**8, 1, known)
+        assert outcome == EXHAUSTED, seed
+        outcome, stack = enumerated(start, multipliers, best * (1 + 1e-13), 10**8, 1, known)
         assert outcome == FOUND, seed
         verdict = mincast.verify(instance, np.append(node.stars.power, 0)[stack.chosen])
         assert verdict.valid
         assert verdict.cost == pytest.approx(best, rel=1e-11), seed
 
 
-@pytest.mark.parametrize("padding", [0, 60])
-def test_skipping_redundant_picks_leads_to_an_optimal_broadcast(padding):
-    """No bound helps here. The padding of idle vertices spreads each set over two words."""
+@pytest.mark.parametrize(("padding", "slots"), [(0, 7), (60, 1000)])
+def test_skipping_dominated_picks_leads_to_an_optimal_broadcast(padding, slots):
+    """No bound helps here, and the second search finds the table as the first has left it.
+
+    The padding of idle vertices spreads each set over two words. With few slots, sets collide.
+    """
     skipped = 0
     for seed in range(CASES):
         small = surveyed(seed) if seed % 2 else ring(seed, 9)
@@ -206,9 +213,12 @@ def test_skipping_redundant_picks_leads_to_an_optimal_broadcast(padding):
         nothing = np.zeros(0, int)
         rows = BindingRows(np.zeros((0, len(root.allowed)), np.uint8), nothing, nothing, nothing)
         start = stars, RootLp.from_rows(coverage, rows, 0.0)
-        outcome, stack = enumerated(start, row_multipliers(nothing), best * (1 + 1e-13), 10**8, 1)
-        assert outcome == FOUND, seed
-        skipped += stack.sets.skipped[0]
+        known = new_table(len(costs), slots)
+        for factor, expected in ((1 - 1e-10, EXHAUSTED), (1 + 1e-13, FOUND)):
+            cutoff = best * factor
+            outcome, stack = enumerated(start, row_multipliers(nothing), cutoff, 10**8, 1, known)
+            assert outcome == expected, seed
+            skipped += stack.memo.skipped[0]
     assert skipped > CASES / 4
 
 
@@ -224,7 +234,7 @@ def test_a_race_between_merged_and_single_stars_keeps_the_optimum(seed, monkeypa
     monkeypatch.setattr(NearTies, "learn", lambda *a, **k: (winners.append(k), learn(*a, **k)))
     monkeypatch.setattr(ParentEnumeration, "race_steps", 3)
     monkeypatch.setattr(ParentEnumeration, "steps", 100)
-    needed = {"parent-enumeration", "near-ties", "redundancy", "pairwise-dominance"}
+    needed = {"parent-enumeration", "near-ties", "memoization", "pairwise-dominance"}
     needed |= {"dominance", "rounding", "dense-simplex", "most-fractional"}
     with switched(off=set(NAMES) - needed, forced=["parent-enumeration"]):
         tracker = searched(instance, start=full_power(instance), ceiling=best * (1 + 1e-7))

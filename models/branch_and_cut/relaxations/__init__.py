@@ -1,0 +1,1 @@
+"""Easier instances whose optima are lower bounds, and which are solved first."""
