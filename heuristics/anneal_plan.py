@@ -193,18 +193,18 @@ class _Annealer:
         work = Work(now, self._deadline, steps)  # it measures the speed, so as to end cold in time
         for stage, temperature in enumerate(np.geomspace(hot, TUNING.cold, TUNING.stages)):
             last_step = int(now["work"] + work.left() / (TUNING.stages - stage))
-            self._adapt_fee()
+            self._adapt_penalty()
             run_moves(plan, TUNING.mix, last_step, temperature, self._stop)
 
-    def _adapt_fee(self) -> None:
-        """Raise the fee for a transmitter while there are too many, and lower it otherwise."""
+    def _adapt_penalty(self) -> None:
+        """Raise the penalty for a transmitter while there are too many, and lower it otherwise."""
         now = self.plan.now
         if not self._surplus():
-            now["fee"] /= TUNING.fee_step
+            now["penalty"] /= TUNING.penalty_step
         else:
-            step = TUNING.fee_step if now["best_cost"] < np.inf else TUNING.first_fee_step
-            highest = TUNING.highest_fee * now["usual_cost"]
-            now["fee"] = np.clip(now["fee"] * step, now["usual_cost"] / 4, highest)
+            step = TUNING.penalty_step if now["best_cost"] < np.inf else TUNING.first_penalty_step
+            highest = TUNING.highest_penalty * now["usual_cost"]
+            now["penalty"] = np.clip(now["penalty"] * step, now["usual_cost"] / 4, highest)
         set_powers(self.plan, np.array(self.plan.node["power"]))
 
     def _surplus(self) -> int:

@@ -1,4 +1,4 @@
-"""Annealing under any options. A limit on transmitters is met by charging a fee for each."""
+"""Annealing under any options. A limit on transmitters is met by charging a penalty for each."""
 
 import math
 from dataclasses import replace
@@ -57,8 +57,10 @@ def _under_require(instance: Instance, budget: Budget, moves: float | None) -> P
 def polish(instance: Instance, power: Power, moves: int, seed: int, deadline: Deadline) -> Power:
     """Anneal a broadcast that keeps to the limit on transmitters, without ever breaking it."""
     options = view(instance).options
-    # Only links that cost something count as transmissions, so all get a token fee.
-    charged = _with_fee(reduction(instance), TUNING.token_fee * (options.cost(power) or 1.0))
+    # Only links that cost something count as transmissions, so all get a token penalty.
+    charged = _with_penalty(
+        reduction(instance), TUNING.token_penalty * (options.cost(power) or 1.0)
+    )
     limit = instance.max_transmitters
     found = charged.lift(improve(charged.plain, charged.lower(power), moves, seed, deadline, limit))
     fits = np.count_nonzero(found) <= (limit or math.inf)
@@ -69,18 +71,18 @@ def polish(instance: Instance, power: Power, moves: int, seed: int, deadline: De
 def _few_transmitters(
     instance: Instance, limit: int, budget: Budget, moves: float | None
 ) -> Power | None:
-    """Raise the fee while there are too many transmitters and lower it otherwise, ever less."""
+    """Raise the penalty while there are too many transmitters and lower it otherwise, ever less."""
     reduced, cost_of, deadline = reduction(instance), view(instance).options.cost, budget.deadline
     if moves is None and math.isinf(deadline.remaining):
         moves = TUNING.moves_per_node * len(instance)
-    each = None if moves is None else moves / TUNING.fee_rounds
-    polishing = int(each or TUNING.moves_per_node * len(instance) / TUNING.fee_rounds)
-    best, fee, step = None, 0.0, TUNING.first_fee_step
-    for done in range(TUNING.fee_rounds):
-        if best is None and done == TUNING.fee_rounds // 2:
-            fee = len(instance) * float(view(reduced.plain).links.cost.max(initial=0.0)) or 1.0
-        charged, seed = _with_fee(reduced, fee), budget.seed + done
-        with deadline.share(deadline.remaining / (TUNING.fee_rounds + 1 - done)) as share:
+    each = None if moves is None else moves / TUNING.penalty_rounds
+    polishing = int(each or TUNING.moves_per_node * len(instance) / TUNING.penalty_rounds)
+    best, penalty, step = None, 0.0, TUNING.first_penalty_step
+    for done in range(TUNING.penalty_rounds):
+        if best is None and done == TUNING.penalty_rounds // 2:
+            penalty = len(instance) * float(view(reduced.plain).links.cost.max(initial=0.0)) or 1.0
+        charged, seed = _with_penalty(reduced, penalty), budget.seed + done
+        with deadline.share(deadline.remaining / (TUNING.penalty_rounds + 1 - done)) as share:
             paid = anneal(charged.plain, replace(budget, deadline=share, seed=seed), each)
         if paid is None:
             continue
@@ -88,13 +90,13 @@ def _few_transmitters(
         if fits := np.count_nonzero(power) <= limit:
             power = polish(instance, power, polishing, seed, deadline)
             best = power if best is None else min(best, power, key=cost_of)
-        if not fee:
-            fee = (cost_of(power) or 1.0) / limit * TUNING.first_fee
+        if not penalty:
+            penalty = (cost_of(power) or 1.0) / limit * TUNING.first_penalty
         else:
-            step = step if best is None else step**TUNING.fee_damping
-            fee = fee / step if fits else fee * step
+            step = step if best is None else step**TUNING.penalty_damping
+            penalty = penalty / step if fits else penalty * step
     return best
 
 
-def _with_fee(reduced: Reduction, fee: float) -> Reduction:
-    return reduced.costing(view(reduced.plain).links.cost + fee * (reduced.power > 0))
+def _with_penalty(reduced: Reduction, penalty: float) -> Reduction:
+    return reduced.costing(view(reduced.plain).links.cost + penalty * (reduced.power > 0))

@@ -43,11 +43,11 @@ class Tuning:
     most_powers: int = 1_000_000  # likewise, runs times nodes, which bounds the memory
     windows_from: int = 500  # from so many nodes, half the work goes to one window at a time
     window_moves: int = 10_000
-    fee_rounds: int = 12  # under a limit on transmitters: the fees that are tried,
-    first_fee: float = 0.1  # the first, as a share of the cost per allowed transmitter,
-    first_fee_step: float = 3.0  # the factor between them,
-    fee_damping: float = 0.7  # and its exponent in each round once the limit has been met
-    token_fee: float = 1e-8  # as a share of the cost
+    penalty_rounds: int = 12  # under a limit on transmitters: the penalties that are tried,
+    first_penalty: float = 0.1  # the first, as a share of the cost per allowed transmitter,
+    first_penalty_step: float = 3.0  # the factor between them,
+    penalty_damping: float = 0.7  # and its exponent in each round once the limit has been met
+    token_penalty: float = 1e-8  # as a share of the cost
     steps_per_move: int = 200
     steps_per_second: float = 1e8  # a forecast; under a time limit, it is measured
 

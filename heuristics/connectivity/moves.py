@@ -60,7 +60,7 @@ def _scale(plan: Plan, mix: Mix, u: int) -> float:
 def record(plan: Plan) -> None:
     """Keep the plan as the best, if it is, and has few enough transmitters."""
     now = plan.now
-    cost = now.cost - now.fee * now.transmitters
+    cost = now.cost - now.penalty * now.transmitters
     if cost < now.best_cost and now.transmitters <= now.most_transmitters:
         now.best_cost = cost
         now.work += len(plan.node) // 8

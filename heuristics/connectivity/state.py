@@ -27,7 +27,7 @@ _NODE = np.dtype(
         ("entered", "i4"),  # and the node that was entered, to get here
         ("senders", "i4"),  # how many nodes cover it
         ("power", "f8"),
-        ("paid", "f8"),  # what that power costs, with the fee
+        ("paid", "f8"),  # what that power costs, with the penalty
         ("price", "f8"),
         ("overhead", "f8"),
         ("offered", "i8"),  # the last path search that could come to it by a raise:
@@ -54,10 +54,10 @@ _LISTS = np.dtype(
 _HEARD = np.dtype([("tail", "i4"), ("link", "i4"), ("place", "i4")])
 _NOW = np.dtype(
     [
-        ("cost", "f8"),  # with the fees
+        ("cost", "f8"),  # with the penalties
         ("best_cost", "f8"),  # without them
         ("usual_cost", "f8"),  # of a transmitter
-        ("fee", "f8"),  # for each transmitter, to keep to a limit on them
+        ("penalty", "f8"),  # for each transmitter, to keep to a limit on them
         ("budget", "f8"),  # what repairs may still spend; below 0, paths are only tested
         ("noise", "f8"),  # a repair overrates each raise by up to this share
         ("random", "u8"),
@@ -153,7 +153,7 @@ def _roles(instance: Instance, *, is_inward: bool) -> NDArray[np.int8]:
 def charge(plan: Plan, u: int, power: float) -> float:
     """What a node pays for a power."""
     node = plan.node[u]
-    return float(node.price * power + node.overhead + plan.now.fee) if power > 0 else 0.0
+    return float(node.price * power + node.overhead + plan.now.penalty) if power > 0 else 0.0
 
 
 @inner_kernel

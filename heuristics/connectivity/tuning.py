@@ -38,9 +38,11 @@ class Tuning:
     most_powers: int = 1_000_000  # likewise, runs times nodes, which bounds the memory
     cull: int = 3  # one run in this many goes on to the next round
     most_discs: int = 3  # in a start
-    fee_step: float = 1.5  # under a limit on transmitters: the factor on the fee at each stage,
-    first_fee_step: float = 4.0  # the same until the limit has been met,
-    highest_fee: float = 1e8  # and its limit, in units of the mean cost
+    penalty_step: float = (
+        1.5  # under a limit on transmitters: the factor on the penalty at each stage,
+    )
+    first_penalty_step: float = 4.0  # the same until the limit has been met,
+    highest_penalty: float = 1e8  # and its limit, in units of the mean cost
 
 
 TUNING = Tuning()

@@ -194,6 +194,7 @@ class Relaxation(Plugin, ABC):
     """
 
     kind = "relaxation"
+    needs = Property.IN_INSTANCE  # the inner solve knows nothing but its instance
     time_share: ClassVar[float] = 1.0
 
     @abstractmethod

@@ -193,7 +193,7 @@ def test_the_statistics_say_what_ran():
 
 
 def test_the_root_bound_is_the_lps_own_even_if_an_earlier_bound_is_higher(monkeypatch):
-    instance = mincast.generate("uniform", 50, seed=1)
+    instance = mincast.generate("uniform", 60, seed=10)
     earlier = 0.999 * mincast.solve(instance).cost
     monkeypatch.setattr(
         "mincast.models.branch_and_cut.relaxators.bounds.quick_bound", lambda _: earlier

@@ -52,7 +52,7 @@ class Tableau(NamedTuple):
     pivot_row: Floats  # by tight row: the inverse at the leaving position
     pivot_column: Floats  # by position: how fast the value falls as the entering variable rises
     overlap: Floats  # by position: the inner product of its row of the inverse with the pivot row
-    index: NDArray[np.uint32]  # scratch space for a sparse vector, as is the next
+    nonzero: NDArray[np.uint32]  # scratch space for a sparse vector, as is the next
     element: Floats
 
 
@@ -85,7 +85,7 @@ def new_tableau(max_rows: int, stars: int) -> Tableau:
         pivot_row=np.zeros(width),
         pivot_column=aligned((width,), np.float64),
         overlap=aligned((width,), np.float64),
-        index=np.zeros(width + _BLOCK, np.uint32),
+        nonzero=np.zeros(width + _BLOCK, np.uint32),
         element=np.zeros(width + _BLOCK),
     )
 
@@ -138,7 +138,7 @@ def add_row(tableau: Tableau, matrix: RowStore, columns: Columns, rows: Rows, wh
         basic = tableau.basic[position]
         coefficient = _coefficient(matrix, row, max(basic, 0)) * (basic >= 0)
         slack += coefficient * tableau.value[position]
-        tableau.index[count] = position
+        tableau.nonzero[count] = position
         tableau.element[count] = coefficient
         count += coefficient != 0  # appends without a branch
     weight = 1.0
@@ -146,7 +146,7 @@ def add_row(tableau: Tableau, matrix: RowStore, columns: Columns, rows: Rows, wh
         by_position = tableau.inverse[index]
         product = 0.0
         for k in range(count):
-            product += tableau.element[k] * by_position[tableau.index[k]]
+            product += tableau.element[k] * by_position[tableau.nonzero[k]]
         by_position[row] = product
         weight += product * product
     tableau.basic[row] = ~row
@@ -207,18 +207,18 @@ def fill_pivot_column(tableau: Tableau, matrix: RowStore, entering: int, leaving
     rows = tableau.size[ROWS]
     count = 0
     if entering < 0:
-        tableau.index[0] = ~entering
+        tableau.nonzero[0] = ~entering
         tableau.element[0] = -1
         count = 1
     for index in range(tableau.size[TIGHT] if entering >= 0 else 0):
         coefficient = _coefficient(matrix, tableau.tight[index], entering)
-        tableau.index[count] = index
+        tableau.nonzero[count] = index
         tableau.element[count] = coefficient
         count += coefficient != 0  # appends without a branch
     for at in range(0, rows, DOUBLES):
         total = spread(0.0)
         for k in range(count):
-            term = load(tableau.inverse[tableau.index[k]], at)
+            term = load(tableau.inverse[tableau.nonzero[k]], at)
             total = fused(total, spread(tableau.element[k]), term)
         store(tableau.pivot_column, at, total)
     for position in range(rows, rows + -rows % DOUBLES):
@@ -264,7 +264,7 @@ def pivot(tableau: Tableau, position: int, entering: int) -> None:
 @vector_kernel
 def _eliminate(tableau: Tableau) -> None:
     """Subtract the eta vector times the pivot row from the inverse, and add up `overlap`."""
-    inverse, index, element = tableau.inverse, tableau.index, tableau.element
+    inverse, index, element = tableau.inverse, tableau.nonzero, tableau.element
     count = 0
     for tight in range(tableau.size[TIGHT]):
         index[count] = tight

@@ -119,7 +119,7 @@ def test_a_requirement_that_guarantees_nothing_switches_every_reduction_off():
         *("parent-enumeration", "set-cover-search", "enumeration"),
         *("near-ties", "pairwise-dominance", "memoization"),
         *("first-order-bound", "line-graph", "sender-as-source", "virtual-root"),
-        *("row-weighting", "without-transmitter-limit", "whole-costs"),
+        *("row-weighting", "without-hop-limit", "without-transmitter-limit", "whole-costs"),
     }
 
 

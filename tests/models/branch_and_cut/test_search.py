@@ -84,7 +84,7 @@ def test_highs_takes_over_the_nodes_that_outgrow_the_dense_lp(solved, monkeypatc
 
 
 class BriefSetCoverSearch(SetCoverSearch):
-    max_budget = 4
+    max_budget = 8
 
 
 class BriefEnumeration(Enumeration):

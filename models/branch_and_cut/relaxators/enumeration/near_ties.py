@@ -61,12 +61,21 @@ class NearTies(Plugin):
         self._max_columns_per_star = _NEVER_PAYS if merging_pays else _ALWAYS_PAYS
 
     def _clusters(self, node: FocusNode) -> StarRuns:
-        allowed = node.allowed_stars()
-        width = (1.0 if self.is_forced else _WIDTH) * lp_gap(node)
-        first = _first_of_cluster(node.stars.owner, node.stars.cost, width)[allowed]
-        is_least = np.diff(first, prepend=-1) != 0
-        is_largest = np.diff(first, append=-1) != 0
-        return StarRuns(first[is_least], allowed[is_least], allowed[is_largest])
+        return _clusters(node, 1.0 if self.is_forced else _WIDTH)
+
+
+def has_near_ties(node: FocusNode) -> bool:
+    """Whether an enumeration that does not merge them would repeat much of its work."""
+    return len(_clusters(node, _WIDTH).least) <= _GUESS * len(node.allowed_stars())
+
+
+def _clusters(node: FocusNode, part_of_gap: float) -> StarRuns:
+    allowed = node.allowed_stars()
+    width = part_of_gap * lp_gap(node)
+    first = _first_of_cluster(node.stars.owner, node.stars.cost, width)[allowed]
+    is_least = np.diff(first, prepend=-1) != 0
+    is_largest = np.diff(first, append=-1) != 0
+    return StarRuns(first[is_least], allowed[is_least], allowed[is_largest])
 
 
 @kernel

@@ -16,7 +16,7 @@ from .coverage import Coverage, StarRuns
 from .depth_first import enumerate_broadcasts
 from .memoization import Memoization
 from .multipliers import Multipliers, parent_multipliers, row_multipliers
-from .near_ties import NearTies
+from .near_ties import NearTies, has_near_ties
 from .pairwise_dominance import PairwiseDominance
 from .root_lp import RootLp
 from .state import new_stack
@@ -121,6 +121,8 @@ class ParentEnumeration(Enumeration):
     def applies(self, node: FocusNode) -> bool:
         if len(node.stars.is_target) > self.max_vertices or self._is_like_lattice is False:
             return False
+        if not self._near_ties and has_near_ties(node):  # as under a certificate
+            return False
         gap = lp_gap(node)
         size = max(node.cutoff - largest_dual(node), gap)
         if gap < self.min_gap * size or not super().applies(node):
@@ -145,20 +147,30 @@ class ParentEnumeration(Enumeration):
             if attempt.outcome != EXHAUSTED or attempt.cutoff >= node.cutoff:
                 break
             steps = attempt.effort * budget
-            growth = max(steps / (previous_steps + 1), self.slowdown)
-            seconds = self.root_background_seconds if node.is_root else self.background_seconds
-            self.context.grant(min(steps * self.slowdown / self.steps, 1) * seconds)
-            if attempt.cutoff >= node.cutoff:
+            self._anneal_before_next_trial(node, steps)
+            if attempt.cutoff >= node.cutoff:  # annealing has found a better incumbent
                 break
-            factor = growth ** ((node.cutoff - trial) / stride)  # from this trial to the last
-            if steps >= self.race_steps and steps * factor > self.steps:
+
+            growth = max(steps / (previous_steps + 1), self.slowdown)  # from one trial to the next
+            trials_left = (node.cutoff - trial) / stride
+            growth_to_last = growth**trials_left
+            if steps >= self.race_steps and steps * growth_to_last > self.steps:
                 start, steps = self._race(node, start, trial, steps)
             previous_steps = steps
-            is_in_reach = steps * factor <= self.long_steps
-            if steps * self.slowdown >= self.steps and not is_in_reach:
+
+            if steps * growth_to_last <= self.long_steps:
+                budget = self.long_steps
+            elif steps * self.slowdown < self.steps:
+                budget = self.steps
+            else:
                 break
-            budget = self.long_steps if is_in_reach else self.steps
         return attempts
+
+    def _anneal_before_next_trial(self, node: FocusNode, steps: float) -> None:
+        """A better incumbent saves more, the longer that trial is going to be."""
+        part_of_budget = min(steps * self.slowdown / self.steps, 1)
+        seconds = self.root_background_seconds if node.is_root else self.background_seconds
+        self.context.grant(part_of_budget * seconds)
 
     def _start(self, node: FocusNode, runs: StarRuns) -> _Start:
         lp = RootLp.of(node, self._coverage(node, runs))

@@ -76,15 +76,14 @@ def shrink(support: SupportGraph, source: int, weight: Floats, noise: Floats, gr
         for other in range(count + 1):
             if best_score[left[other]] > best_score[left[place]]:
                 place = other
-        gone = np.int64(left[place])
+        gone = left[place]
         kept = best_tail[gone]
         left[place] = left[count]
         now_left = left[:count]
         for vertex in range(size):
             group[vertex] = kept if group[vertex] == gone else group[vertex]
         _merge(graph, now_left, kept, gone)
-        for index in range(count):
-            head = np.int64(left[index])
+        for head in now_left:
             score = graph.flow[head, kept] * min(weight[head], weight[kept]) * noise[head, kept]
             if head == kept or best_tail[head] == gone:
                 best = _best_tail(graph.flow, weight, noise, now_left, head)

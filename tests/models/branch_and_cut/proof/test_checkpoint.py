@@ -80,7 +80,7 @@ def test_a_search_in_many_sittings_has_a_whole_certificate(nodes, options, tmp_p
 
 
 def test_a_finished_checkpoint_gives_its_proof_at_once(tmp_path):
-    instance = mincast.generate("uniform", 50, seed=1)
+    instance = mincast.generate("uniform", 60, seed=10)
     with switched(off=SUBTREE_SEARCHES):
         first = mincast.solve(instance, checkpoint=tmp_path / "state")
     again = mincast.solve(instance, 0, checkpoint=tmp_path / "state", certificate=tmp_path / "p")
@@ -108,7 +108,7 @@ def test_how_often_a_node_is_copied_changes_nothing_in_the_search(tmp_path, monk
 
     list_plugins(monkeypatch, lp_solvers=(CrampedLp, HighsLp))
     monkeypatch.setattr(node_log, "REMAINDER_SECONDS", 0)
-    instance = mincast.generate("uniform", 50, seed=1)
+    instance = mincast.generate("uniform", 60, seed=10)
     plain = mincast.solve(instance)
     saved = mincast.solve(instance, checkpoint=tmp_path / "state")
     tables = [each.statistics.to_frame().drop(columns="seconds") for each in (plain, saved)]

@@ -92,14 +92,14 @@ def test_workers_that_cannot_search_are_named_before_any_task(cluster):
     }
     addresses = {kind: cluster.add_worker(kind)[1] for kind in faults}
     with pytest.raises(mincast.SolverError, match="no Dask worker can search") as caught:
-        mincast.solve(mincast.generate("uniform", 50, seed=1), scheduler=cluster.address)
+        mincast.solve(mincast.generate("uniform", 60, seed=10), scheduler=cluster.address)
     for kind, address in addresses.items():
         assert f"{faults[kind]} on {address}" in str(caught.value)
         assert cluster.tasks_run_by(address) == 0
 
 
 def test_a_cluster_without_workers_is_waited_for_until_the_time_limit(cluster, tmp_path):
-    instance = mincast.generate("uniform", 50, seed=1)
+    instance = mincast.generate("uniform", 60, seed=10)
     with pytest.warns(mincast.InputWarning, match="no workers"):
         result = mincast.solve(instance, 1, scheduler=cluster.address, certificate=tmp_path / "p")
     assert result.status == "feasible"
@@ -108,7 +108,7 @@ def test_a_cluster_without_workers_is_waited_for_until_the_time_limit(cluster, t
 
 @pytest.mark.filterwarnings("ignore:the Dask scheduler")
 def test_a_lost_scheduler_leaves_a_checkpoint(cluster, tmp_path):
-    instance, path = mincast.generate("uniform", 50, seed=1), tmp_path / "state"
+    instance, path = mincast.generate("uniform", 60, seed=10), tmp_path / "state"
 
     def close(now):
         if now.lower_bound > 0:
