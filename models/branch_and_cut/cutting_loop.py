@@ -39,10 +39,16 @@ class TailingOff(NamedTuple):
     max_rounds: int = 0
 
 
-AT_THE_ROOT = TailingOff(rounds=12, gain=0.03, max_rounds=2000)
+BEFORE_A_LARGE_TREE = TailingOff(rounds=12, gain=0.03, max_rounds=2000)
 IN_THE_TREE = TailingOff(rounds=3, gain=0.12)
 WITH_COSTLY_CUTS = TailingOff(rounds=1, gain=0.12)  # in the tree, where a round is dear
 NEVER = TailingOff(rounds=sys.maxsize, gain=0.0)
+
+
+def at_the_root(vertices: int) -> TailingOff:
+    """A round adds about as many cuts at any size, so a larger network needs more of them."""
+    rounds = min(max(vertices // 16, 4), 32)
+    return TailingOff(rounds, gain=0.08, max_rounds=2000)
 
 
 class CuttingLoop:
@@ -68,13 +74,14 @@ class CuttingLoop:
     def run_root(self, node: FocusNode, report: Callable[[], None]) -> Ending:
         """Cut without the costly separators and then with them. `report` follows each round."""
         after_round = partial(self._after_root_round, node, report)
+        tailing_off = at_the_root(len(node.stars.is_target))
         if not node.uses_costly_cuts:
-            ending = self.run(node, AT_THE_ROOT, after_round)
+            ending = self.run(node, tailing_off, after_round)
             if ending is Ending.UNSOLVED or node.is_pruned:
                 return ending
             node.uses_costly_cuts = True
             node.cheap_bound = node.duals.bound
-        ending = self.run(node, AT_THE_ROOT, after_round)
+        ending = self.run(node, tailing_off, after_round)
         gain = node.bound - node.cheap_bound
         has_paid = gain >= _COSTLY_GAIN * (node.cutoff - node.cheap_bound)
         node.uses_costly_cuts = has_paid or any(each.is_forced for each in self._costly)
@@ -85,7 +92,8 @@ class CuttingLoop:
         point = LpPoint.of(node)
         chosen = [each for each in self._at_the_root if each.is_forced or each.is_worthwhile(point)]
         if chosen:
-            self.run(node, AT_THE_ROOT, partial(self._after_root_round, node, report), chosen)
+            after_round = partial(self._after_root_round, node, report)
+            self.run(node, BEFORE_A_LARGE_TREE, after_round, chosen)
         return bool(chosen)
 
     def run(
