@@ -119,8 +119,7 @@ class _Run:
             return tracker.result(name, winner=winner, interrupted=interrupted)
         for part, power in sorted(self.answers.copy().items(), key=lambda item: item[1].sum()):
             tracker.offer(power, part)
-        if tracker.power is None:
-            offer_fallback(tracker)
+        offer_fallback(tracker)
         if self.found_nothing:
             return tracker.result(name, winner=tracker.found_by, interrupted=interrupted)
         return tracker.result(name + _UNFINISHED, winner=tracker.found_by, interrupted=interrupted)

@@ -46,7 +46,9 @@ def fallback(instance: Instance) -> Power:
 
 
 def offer_fallback(tracker: Tracker) -> None:
-    """Give the tracker of a feasible instance the `fallback`, if that is valid."""
+    """Give the `fallback`, if it is valid, to a feasible instance's tracker that has no powers."""
+    if tracker.power is not None:
+        return
     instance = tracker.instance
     power = fallback(instance)
     require = view(instance).options.require

@@ -103,8 +103,7 @@ def warm_start(
         portion.run(named.name, annealing if named.name == ANNEAL.name else named.run, portion.left)
     else:
         tracker.offer(snapped(instance, given_broadcast(instance, choice)), "warm_start")
-    if tracker.power is None:
-        offer_fallback(tracker)
+    offer_fallback(tracker)
 
 
 def _run_all(portion: _Portion, instance: Instance, threads: int, brief: bool) -> None:
