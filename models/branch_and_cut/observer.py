@@ -30,6 +30,7 @@ class EnumerationProof(NamedTuple):
     row_dual: Floats
     target_dual: Floats
     link_dual: Floats
+    width: float  # of the clusters of near-ties that it merged, or 0
 
 
 class NodeObserver:

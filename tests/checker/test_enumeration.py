@@ -24,7 +24,7 @@ def random_instance(random):
     return mincast.Instance.from_matrix(costs, targets=targets)
 
 
-def proof_by_enumeration(instance, bound, random):
+def proof_by_enumeration(instance, bound, random, *width):
     """Every star, a few cuts and sums of them, and multipliers at random."""
     header = {"kind": "mincast certificate", "format": 2, "claim": "bound", "unit": [1, 1]}
     lines = [header | {"grains": GRAINS, "bound": bound, "broadcast": None}]
@@ -51,21 +51,41 @@ def proof_by_enumeration(instance, bound, random):
 
     tails, heads = np.argwhere(random.random((SIZE, SIZE)) < 0.5).T.tolist()
     multipliers = names, duals(len(names)), duals(SIZE), tails, heads, duals(len(tails))
-    return [*lines, ["enumerate", 10**9, *multipliers], ["leaf"], ["end"]]
+    return [*lines, ["enumerate", 10**9, *multipliers, *width], ["leaf"], ["end"]]
 
 
-def test_no_multipliers_prove_more_than_the_optimum_or_fail_to_prove_it(tmp_path):
+@pytest.mark.parametrize("width", [[], [GRAINS + 1], [3 * GRAINS], [9 * GRAINS]], ids=str)
+def test_no_multipliers_prove_more_than_the_optimum_or_fail_to_prove_it(width, tmp_path):
     faults = Counter()
     for seed in range(CASES):
         random = np.random.default_rng(seed)
         instance = random_instance(random)
         best = int(optimum(instance))
         for bound in (best, best + 1):
-            lines = proof_by_enumeration(instance, bound, random)
+            lines = proof_by_enumeration(instance, bound, random, *width)
             proof = check_lines(instance, lines, tmp_path / "proof")
             assert proof.valid == (bound == best), (seed, proof)
             faults[str(proof.fault).partition(": ")[2]] += 1
     assert faults["an enumeration finds a cheaper broadcast"] == CASES
+
+
+def test_a_star_is_not_lowered_for_a_vertex_that_only_a_dearer_near_tie_informs(tmp_path):
+    """The source reaches 1 for 10, and 2 as well for 13. The optimum has 1 inform 2, for 1."""
+    costs = np.full((SIZE, SIZE), 50.0)
+    costs[0, 1], costs[0, 2], costs[1, 2] = 10, 13, 1
+    instance = mincast.Instance.from_matrix(costs, targets=[1, 2])
+    for bound in (11, 12):
+        lines = proof_by_enumeration(instance, bound, np.random.default_rng(0), 4 * GRAINS)
+        assert check_lines(instance, lines, tmp_path / "proof").valid == (bound == 11)
+
+
+def test_a_surveyed_grid_is_certified_by_one_enumeration_with_merged_stars(tmp_path):
+    error = np.random.default_rng(0).uniform(-0.001, 0.001, (36, 2))
+    instance = mincast.Instance.from_points(np.argwhere(np.ones((6, 6))) + error)
+    mincast.solve(instance, certificate=tmp_path / "proof")
+    [width] = [line[-1] for line in lines_of(tmp_path / "proof")[1:] if line[0] == "enumerate"]
+    assert width > 0
+    assert mincast.check(instance, tmp_path / "proof").optimal
 
 
 @pytest.fixture(scope="module")

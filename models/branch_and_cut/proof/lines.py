@@ -117,7 +117,7 @@ def node_lines(
 
 
 def _enumeration_line(step: EnumerationStep) -> list[object]:
-    _, row_dual, target_dual, link_dual = step.multipliers
+    _, row_dual, target_dual, link_dual, width = step.multipliers
     tail, head = np.nonzero(link_dual)
     return [
         "enumerate",
@@ -128,6 +128,7 @@ def _enumeration_line(step: EnumerationStep) -> list[object]:
         tail.tolist(),
         head.tolist(),
         _in_grains(link_dual[tail, head]),
+        math.ceil(width / GRAIN),
     ]
 
 

@@ -31,6 +31,7 @@ class NearTies(Plugin):
     name = "near-ties"
     kind = "propagator"
     needs = Property.PURE_BROADCAST
+    certifiable = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -60,22 +61,16 @@ class NearTies(Plugin):
         """Settle the choice for all later nodes."""
         self._max_columns_per_star = _NEVER_PAYS if merging_pays else _ALWAYS_PAYS
 
+    def width(self, node: FocusNode) -> float:
+        """How far apart the costs of a cluster may be."""
+        return (1.0 if self.is_forced else _WIDTH) * lp_gap(node)
+
     def _clusters(self, node: FocusNode) -> StarRuns:
-        return _clusters(node, 1.0 if self.is_forced else _WIDTH)
-
-
-def has_near_ties(node: FocusNode) -> bool:
-    """Whether an enumeration that does not merge them would repeat much of its work."""
-    return len(_clusters(node, _WIDTH).least) <= _GUESS * len(node.allowed_stars())
-
-
-def _clusters(node: FocusNode, part_of_gap: float) -> StarRuns:
-    allowed = node.allowed_stars()
-    width = part_of_gap * lp_gap(node)
-    first = _first_of_cluster(node.stars.owner, node.stars.cost, width)[allowed]
-    is_least = np.diff(first, prepend=-1) != 0
-    is_largest = np.diff(first, append=-1) != 0
-    return StarRuns(first[is_least], allowed[is_least], allowed[is_largest])
+        allowed = node.allowed_stars()
+        first = _first_of_cluster(node.stars.owner, node.stars.cost, self.width(node))[allowed]
+        is_least = np.diff(first, prepend=-1) != 0
+        is_largest = np.diff(first, append=-1) != 0
+        return StarRuns(first[is_least], allowed[is_least], allowed[is_largest])
 
 
 @kernel

@@ -16,7 +16,7 @@ from .coverage import Coverage, StarRuns
 from .depth_first import enumerate_broadcasts
 from .memoization import Memoization
 from .multipliers import Multipliers, parent_multipliers, row_multipliers
-from .near_ties import NearTies, has_near_ties
+from .near_ties import NearTies
 from .pairwise_dominance import PairwiseDominance
 from .root_lp import RootLp
 from .state import new_stack
@@ -121,8 +121,6 @@ class ParentEnumeration(Enumeration):
     def applies(self, node: FocusNode) -> bool:
         if len(node.stars.is_target) > self.max_vertices or self._is_like_lattice is False:
             return False
-        if not self._near_ties and has_near_ties(node):  # as under a certificate
-            return False
         gap = lp_gap(node)
         size = max(node.cutoff - largest_dual(node), gap)
         if gap < self.min_gap * size or not super().applies(node):
@@ -176,9 +174,11 @@ class ParentEnumeration(Enumeration):
         lp = RootLp.of(node, self._coverage(node, runs))
         multipliers = parent_multipliers(lp, self.context.deadline.flag)
         proof = None
-        if not (self._near_ties or self._pairwise_dominance):  # the checker knows neither
+        if not self._pairwise_dominance:  # which the checker does not know
+            is_merged = len(runs.least) < len(node.allowed_stars())
+            width = self._near_ties.width(node) if self._near_ties and is_merged else 0.0
             row_dual = multipliers.row + lp.excess
-            proof = EnumerationProof(lp.name, row_dual, multipliers.target, multipliers.link)
+            proof = EnumerationProof(lp.name, row_dual, multipliers.target, multipliers.link, width)
         is_used = multipliers.row > 0  # the other rows cost more time than they save steps
         return _Start(
             lp.only_rows(is_used), multipliers._replace(row=multipliers.row[is_used]), proof

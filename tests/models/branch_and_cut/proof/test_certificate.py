@@ -61,8 +61,9 @@ def test_options_are_certified_beyond_brute_force(tmp_path):
         ({"strong-branching"}, {"zero-half", "creep-flow"}, 3),
         ({"zero-half"}, set(), 2),
         ({"dense-simplex"}, set(), 1),
+        ({"zero-half"}, {"parent-enumeration", "near-ties"}, 1),
     ],
-    ids=["all cuts", "branching", "sparse"],
+    ids=["all cuts", "branching", "sparse", "near-ties"],
 )
 def test_every_path_of_the_search_is_certified(off, forced, threads, tmp_path):
     with switched(off=HEURISTICS | off, forced=forced):
