@@ -55,7 +55,7 @@ class Setting(NamedTuple):
 
 
 SETTINGS = {
-    "row-weighting": Setting(("backbones-150",), solve=_from_any_source),
+    "row-weighting": Setting(("backbones-large",), solve=_from_any_source),
     "sender-as-source": Setting(("backbones-100",), solve=_from_any_source),
     "virtual-root": Setting(("uniform-50", "backbones-100"), solve=_from_any_source),
     "without-hop-limit": Setting(("uniform-70",), solve=_with(max_hops=30)),
@@ -63,7 +63,7 @@ SETTINGS = {
     "quick-bound": Setting(("uniform-50",), 0.0, also_off=("dual-ascent-search",)),
     "dual-ascent-bound": Setting(("uniform-4000",)),
     "without-transmitter-limit": Setting(("square-49",), solve=_with(max_transmitters=20)),
-    "whole-costs": Setting(("surveyed-100",)),
+    "whole-costs": Setting(("surveyed-80",)),
     "first-order-bound": Setting(("uniform-500",)),
     "line-graph": Setting(("backbones-grids",), solve=_from_any_source),
     "path-bound": Setting(("uniform-200",), solve=_with(targets=[1, 2])),

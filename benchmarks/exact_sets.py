@@ -140,7 +140,7 @@ _GENERATED: dict[str, tuple[str, int, int, dict[str, Any]]] = {
     "cubic-64": ("cubic", 64, 5, {"kappa": 3}),
     "surveyed-49": ("surveyed", 49, 5, {}),
     "surveyed-64": ("surveyed", 64, 5, {}),
-    "surveyed-100": ("surveyed", 100, 5, {}),
+    "surveyed-80": ("surveyed", 80, 5, {}),
     "rounded-64": ("rounded", 64, 5, {}),
     "remote-grid-64": ("remote-grid", 64, 5, {}),
     "uneven-49": ("uneven", 49, 5, {}),

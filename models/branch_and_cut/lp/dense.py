@@ -136,7 +136,7 @@ class DenseLp(Lp):
         return stored_rows(self.tableau, self._matrix)
 
     def coefficients(self, columns: Nodes) -> tuple[NDArray[np.uint8], Nodes]:
-        return self._matrix.coefficient, columns
+        return self._matrix.coefficient[: self._row_count], columns
 
     def binding_rows(self) -> BindingRows:
         tight = self._tight_rows

@@ -15,6 +15,7 @@ from mincast.models.branch_and_cut.lp.sparse.plugin import SparseLp
 from mincast.models.branch_and_cut.lp_point import LpPoint
 from mincast.models.branch_and_cut.observer import NodeObserver
 from mincast.models.branch_and_cut.separators.connectivity import violated_sets
+from mincast.models.branch_and_cut.separators.zero_half import plugin as zero_half_plugin
 from mincast.models.branch_and_cut.separators.zero_half.sums import zero_half_rows
 from tests.models.branch_and_cut.tools import all_stars, random_rows, root_node, table_of
 from tests.oracles import ring, small_instance
@@ -111,3 +112,15 @@ def test_halved_sums_round_each_coefficient_up_and_stop_at_the_right_hand_side()
     expected = np.minimum(np.ceil(table_of(stars, rows)[added].sum(1) / 2), rhs[:, None])
     assert halves.rhs.tolist() == rhs.tolist()
     assert table_of(stars, halves).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("other_solver", ["sparse-simplex", "dense-simplex"])
+def test_the_rows_of_a_large_lp_are_sifted_on_either_simplex(other_solver, monkeypatch):
+    instance = mincast.generate("uniform", 40, seed=1)
+    with switched(off=["zero-half"]):
+        best = mincast.solve(instance).cost
+    monkeypatch.setattr(zero_half_plugin, "_FEW_LP_ROWS", 0)
+    with switched(off=[other_solver]):
+        result = mincast.solve(instance)
+    assert result.statistics.to_frame().cuts["zero-half"] > 0
+    assert (result.status, result.cost) == ("optimal", pytest.approx(best, rel=1e-9))
