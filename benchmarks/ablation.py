@@ -68,7 +68,7 @@ SETTINGS = {
     "line-graph": Setting(("backbones-grids",), solve=_from_any_source),
     "path-bound": Setting(("uniform-200",), solve=_with(targets=[1, 2])),
     "dominance": Setting(("uniform-70", "kappa4-200")),
-    "dense-simplex": Setting(("uniform-50",)),
+    "dense-simplex": Setting(("uniform-85",)),
     "sparse-simplex": Setting(("uniform-70",), solve=_with(two_way=True)),
     "highs": Setting(("uniform-50",), also_off=("dense-simplex", "sparse-simplex")),
     "parent-variables": Setting(("uniform-70",), solve=_with(two_way=True)),
@@ -85,7 +85,7 @@ SETTINGS = {
     "near-ties": Setting(("surveyed-49", "rounded-64")),
     "memoization": Setting(("uneven-49",)),
     "pairwise-dominance": Setting(("square-64", "hexagonal-80")),
-    "strong-branching": Setting(("uniform-70",), 5.0),
+    "strong-branching": Setting(("uniform-85",)),
     "sparse-strong-branching": Setting(("uniform-130",), 15.0, solve=_with(two_way=True)),
     "most-fractional": Setting(
         ("intel",), 5.0, also_off=("dense-simplex", "sparse-strong-branching")
