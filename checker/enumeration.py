@@ -35,7 +35,7 @@ class _States(NamedTuple):
     is_left: Mask  # by run: whether it may still be picked
     rhs: Whole  # by row: what the picked runs leave of its right-hand side
     budget: Integers  # what they leave of the limit, in grains
-    spread: Integers  # the sum of theirs, up to a number that no saving reaches
+    spread: Integers  # the sum of the picked runs' spreads, capped against overflow
 
 
 _Batch = TypeVar("_Batch", _States, Ranges)
@@ -68,8 +68,8 @@ class Enumeration:
         self._is_outer = runs.is_outer.astype(float)
         self._is_target = choices.marked(graph.targets)
         self._first_runs = np.flatnonzero(np.diff(self._owner, prepend=-1))
-        self._batch = _BATCH_ENTRIES // (len(self._cost) + size + len(names))
-        self._states = 0
+        self._batch_size = _BATCH_ENTRIES // (len(self._cost) + size + len(names))
+        self._state_count = 0
 
         written = [rows.written_out(name) for name in names]
         is_covering = all(row.min() >= 0 and 0 <= rhs <= MOST_RHS for row, rhs in written)
@@ -100,11 +100,11 @@ class Enumeration:
         stack = [root]
         while stack:
             states = stack.pop()
-            if len(states[0]) > self._batch:
-                stack.append(_part(states, slice(self._batch, None)))
-                states = _part(states, slice(self._batch))
-            self._states += len(states[0])
-            if self._states > MOST_STATES:
+            if len(states[0]) > self._batch_size:
+                stack.append(_part(states, slice(self._batch_size, None)))
+                states = _part(states, slice(self._batch_size))
+            self._state_count += len(states[0])
+            if self._state_count > MOST_STATES:
                 raise Unreadable(f"an enumeration has more than {MOST_STATES:,} states")
             if len(states[0]):
                 stack.append(children(states))

@@ -29,14 +29,15 @@ class Runs:
         By run, the heads that are lost if it gives way to the choice before its cluster, and the
         least that this saves.
     spread
-        By run, more than its stars differ in cost; 0 if it has only one.
+        By run, its last star's cost less its first's. A run of several stars has one grain more,
+        so that a saving which equals the spread gives a strictly cheaper solution.
     """
 
     def __init__(self, choices: Choices, star: Integers, width: int) -> None:
-        first = _first_of_cluster(choices, width)[star]
-        self.least = np.flatnonzero(np.diff(first, prepend=-1))
-        self.largest = np.flatnonzero(np.diff(first, append=-1))
-        first = first[self.least]
+        cluster = _first_of_cluster(choices, width)[star]
+        self.least = np.flatnonzero(np.diff(cluster, prepend=-1))
+        self.largest = np.flatnonzero(np.diff(cluster, append=-1))
+        first = cluster[self.least]  # of the run's cluster; it may be fixed to zero
         last = star[self.largest]
 
         self.owner = choices.owner[last]
@@ -62,7 +63,7 @@ class Runs:
         return Ranges(np.append(self.least, -1)[picked], np.append(self.largest, -1)[picked])
 
     def least_cost(self, ranges: Ranges) -> Integers:
-        """By state, that of any stars in the ranges."""
+        """By state, the cost of the first stars, which is a lower bound for the ranges."""
         return np.asarray(self._star_cost[ranges.low].sum(axis=1))
 
     def most_informed(self, ranges: Ranges) -> Mask:

@@ -58,9 +58,8 @@ def polish(instance: Instance, power: Power, moves: int, seed: int, deadline: De
     """Anneal a broadcast that keeps to the limit on transmitters, without ever breaking it."""
     options = view(instance).options
     # Only links that cost something count as transmissions, so all get a token penalty.
-    charged = _with_penalty(
-        reduction(instance), TUNING.token_penalty * (options.cost(power) or 1.0)
-    )
+    penalty = TUNING.token_penalty * (options.cost(power) or 1.0)
+    charged = _with_penalty(reduction(instance), penalty)
     limit = instance.max_transmitters
     found = charged.lift(improve(charged.plain, charged.lower(power), moves, seed, deadline, limit))
     fits = np.count_nonzero(found) <= (limit or math.inf)

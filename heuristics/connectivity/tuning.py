@@ -38,9 +38,8 @@ class Tuning:
     most_powers: int = 1_000_000  # likewise, runs times nodes, which bounds the memory
     cull: int = 3  # one run in this many goes on to the next round
     most_discs: int = 3  # in a start
-    penalty_step: float = (
-        1.5  # under a limit on transmitters: the factor on the penalty at each stage,
-    )
+    # Under a limit on transmitters:
+    penalty_step: float = 1.5  # the factor on the penalty at each stage,
     first_penalty_step: float = 4.0  # the same until the limit has been met,
     highest_penalty: float = 1e8  # and its limit, in units of the mean cost
 

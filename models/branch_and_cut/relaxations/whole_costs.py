@@ -38,7 +38,8 @@ class WholeCosts(Relaxation):
         rounded = view(self._rounded.plain).links.cost
         is_kept = rounded > 0  # the other links join nodes that nearly coincide
         loss = 1 - (rounded[is_kept] / cost[is_kept]).min(initial=1.0)
-        return bool(loss <= _MAX_LOSS and _levels(rounded) < _MAX_LEVELS * _levels(cost))
+        gains_ties = _levels(rounded) < _MAX_LEVELS * _levels(cost)
+        return bool(loss <= _MAX_LOSS and gains_ties)
 
     def relaxed_instance(self) -> Instance:
         return self._rounded.plain
