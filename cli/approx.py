@@ -2,9 +2,8 @@
 
 from typing import Annotated
 
-import typer
-
 from .flags import AsJson, PictureFiles, ResultFiles, Seed, Threads, TimeLimit, distinct
+from .parameters import Option
 from .reading import InstanceFile, Reader, reads_instances
 
 
@@ -14,7 +13,7 @@ def approx(
     reader: Reader,
     algorithm: Annotated[
         str,
-        typer.Option(
+        Option(
             "--algorithm",
             "-a",
             metavar="NAME",

@@ -2,9 +2,8 @@
 
 from typing import Annotated
 
-import typer
-
 from .flags import AsJson
+from .parameters import Argument, Option
 from .reading import InstanceFile, Reader, reads_instances
 from .terminal import ExitStatus, note, say
 
@@ -15,12 +14,12 @@ FORMAT = 1
 def check(
     file: InstanceFile,
     certificate: Annotated[
-        str, typer.Argument(metavar="CERTIFICATE", help="What solve --certificate wrote.")
+        str, Argument(metavar="CERTIFICATE", help="What solve --certificate wrote.")
     ],
     reader: Reader,
     options_from: Annotated[
         str | None,
-        typer.Option(metavar="RESULT.json", help="Read FILE with the options of this result."),
+        Option(metavar="RESULT.json", help="Read FILE with the options of this result."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -53,4 +52,4 @@ def check(
     }
     say(*(json_text(record).splitlines() if as_json else proof_lines(instance, proof)))
     if not proof.valid:
-        raise typer.Exit(ExitStatus.NO_BROADCAST)
+        raise SystemExit(ExitStatus.NO_BROADCAST)

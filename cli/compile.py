@@ -2,20 +2,19 @@
 
 from typing import Annotated
 
-import typer
-
 from ..runtime.errors import InputError
 from .first_run import WARM_UP
+from .parameters import Option
 from .terminal import say
 
 
 def compile_kernels(
     jobs: Annotated[
         int | None,
-        typer.Option(metavar="N", min=1, help="How many processes compile.  [default: all cores]"),
+        Option(metavar="N", min=1, help="How many processes compile.  [default: all cores]"),
     ] = None,
     common: Annotated[
-        bool, typer.Option("--common", help="Only the loops that most small instances need.")
+        bool, Option("--common", help="Only the loops that most small instances need.")
     ] = False,
 ) -> None:
     """Compile the inner loops now, for an image or a cluster.

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
 
-import typer
-
 from ..formats.result_json import json_text, result_record
 from ..formats.write import RESULT_SUFFIXES, checked_kind, write_result
 from ..network.instance import Instance
@@ -133,9 +131,9 @@ def finish(results: Iterable[Result], interrupted: bool) -> None:
     """End the command with the exit status that its results call for."""
     if interrupted:
         note("Interrupted: this is the best found so far.")
-        raise typer.Exit(ExitStatus.INTERRUPTED)
+        raise SystemExit(ExitStatus.INTERRUPTED)
     if any(math.isinf(result.cost) for result in results):
-        raise typer.Exit(ExitStatus.NO_BROADCAST)
+        raise SystemExit(ExitStatus.NO_BROADCAST)
 
 
 def _draw_broadcast(result: Result, path: str) -> None:

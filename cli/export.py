@@ -2,11 +2,10 @@
 
 from typing import Annotated
 
-import typer
-
 from ..runtime.errors import some_of
 from ..runtime.output import check_all_writable
 from .flags import distinct
+from .parameters import Option
 from .reading import InstanceFile, Reader, reads_instances
 from .terminal import ExitStatus, note
 
@@ -17,10 +16,10 @@ def export(
     reader: Reader,
     output: Annotated[
         list[str],
-        typer.Option("--output", "-o", metavar="FILE", help="An .lp or .mps file to write."),
+        Option("--output", "-o", metavar="FILE", help="An .lp or .mps file to write."),
     ],
     formulation: Annotated[
-        str, typer.Option(metavar="NAME", help="flow, single-flow, or for a few nodes cut.")
+        str, Option(metavar="NAME", help="flow, single-flow, or for a few nodes cut.")
     ] = "flow",
 ) -> None:
     """Write the integer program as an LP or MPS file, for any solver."""
@@ -34,7 +33,7 @@ def export(
         check_export(instance, formulation, path)
     if missing := unreachable(instance):
         note(f"infeasible, so no model was written; out of reach: {some_of(missing)}.")
-        raise typer.Exit(ExitStatus.NO_BROADCAST)
+        raise SystemExit(ExitStatus.NO_BROADCAST)
     # Both back ends give the same file, and this one is the quicker to build.
     model = formulate(instance, formulation, "ortools")
     for path in outputs:

@@ -2,34 +2,33 @@
 
 from typing import Annotated
 
-import typer
-
 from ..runtime.errors import InputError
+from .parameters import Option
 
 TimeLimit = Annotated[
     float | None,
-    typer.Option(metavar="SECONDS", help="Stop after this long, with the best found so far."),
+    Option(metavar="SECONDS", help="Stop after this long, with the best found so far."),
 ]
-Threads = Annotated[int, typer.Option(metavar="N", help="How many threads may work at once.")]
-Seed = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+Threads = Annotated[int, Option(metavar="N", help="How many threads may work at once.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
 ResultFiles = Annotated[
     list[str] | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Write .json, .csv, .geojson or .graphml."),
+    Option("--output", "-o", metavar="FILE", help="Write .json, .csv, .geojson or .graphml."),
 ]
 JsonOrCsvFiles = Annotated[
-    list[str] | None, typer.Option("--output", "-o", metavar="FILE", help="Write .json or .csv.")
+    list[str] | None, Option("--output", "-o", metavar="FILE", help="Write .json or .csv.")
 ]
 InstanceFiles = Annotated[
     list[str] | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Write .csv or .json. Default: print CSV."),
+    Option("--output", "-o", metavar="FILE", help="Write .csv or .json. Default: print CSV."),
 ]
 PictureFiles = Annotated[
-    list[str] | None, typer.Option(metavar="FILE", help="Draw the plan as .png, .svg or .pdf.")
+    list[str] | None, Option(metavar="FILE", help="Draw the plan as .png, .svg or .pdf.")
 ]
 Battery = Annotated[
     list[str] | None,
-    typer.Option(
+    Option(
         metavar="E|ID=E,...",
         help="The energy, as power times rounds: 1000, or 1000,gate=mains. Default: the column "
         "that --columns battery=NAME names.",
@@ -37,7 +36,7 @@ Battery = Annotated[
 ]
 Idle = Annotated[
     list[str] | None,
-    typer.Option(
+    Option(
         metavar="P|ID=P,...",
         help="What a node spends in each round, even if silent. Default: such a column, or 0.",
     ),

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ..runtime.errors import InputError
 from .flags import AsJson, JsonOrCsvFiles, Seed, Threads, distinct
+from .parameters import Argument, Option
 from .reading import Reader, reads_instances
 
 if TYPE_CHECKING:
@@ -14,11 +13,11 @@ if TYPE_CHECKING:
 
 @reads_instances
 def gap(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="One or more instances.")],
+    files: Annotated[list[str], Argument(metavar="FILE...", help="One or more instances.")],
     reader: Reader,
     algorithm: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             "--algorithm",
             "-a",
             metavar="NAME,...",
@@ -26,7 +25,7 @@ def gap(
         ),
     ] = None,
     time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="For each file; inf for no limit.")
+        float, Option(metavar="SECONDS", help="For each file; inf for no limit.")
     ] = 60,
     threads: Threads = 1,
     seed: Seed = 0,
@@ -34,7 +33,7 @@ def gap(
     output: JsonOrCsvFiles = None,
     plot: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Draw algorithms beside the optimum: .png, .svg, .pdf."),
+        Option(metavar="FILE", help="Draw algorithms beside the optimum: .png, .svg, .pdf."),
     ] = None,
 ) -> None:
     """Measure how far each algorithm is from the optimum.

@@ -2,26 +2,23 @@
 
 from typing import Annotated
 
-import typer
-
 from .flags import InstanceFiles, Seed, distinct
+from .parameters import Argument, Option
 from .terminal import note, say
 
 
 def generate(
     family: Annotated[
         str,
-        typer.Argument(
+        Argument(
             metavar="FAMILY",
             help="uniform, uniform-3d, propellant, clustered, grid, directed, mst-worst or "
             "spt-worst.",
         ),
     ],
-    nodes: Annotated[int, typer.Option("--nodes", "-n", metavar="N", help="How many nodes.")],
+    nodes: Annotated[int, Option("--nodes", "-n", metavar="N", help="How many nodes.")],
     seed: Seed = 0,
-    kappa: Annotated[
-        float, typer.Option(metavar="K", help="The exponent, which the file records.")
-    ] = 2,
+    kappa: Annotated[float, Option(metavar="K", help="The exponent, which the file records.")] = 2,
     output: InstanceFiles = None,
 ) -> None:
     """Make an instance of a known family."""

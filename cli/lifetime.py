@@ -3,9 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from .flags import AsJson, Battery, Idle, JsonOrCsvFiles, Seed, Threads, TimeLimit, distinct
+from .parameters import Option
 from .reading import InstanceFile, Reader, per_node, reads_instances
 from .terminal import ExitStatus
 
@@ -21,17 +20,17 @@ def lifetime(
     idle: Idle = None,
     no_rotate: Annotated[
         bool,
-        typer.Option("--no-rotate", help="One phase: the longest lived, then the least power."),
+        Option("--no-rotate", help="One phase: the longest lived, then the least power."),
     ] = False,
     time_limit: TimeLimit = None,
-    gap: Annotated[float, typer.Option(metavar="SHARE", help="Stop at this gap; 0.01 is 1%.")] = 0,
+    gap: Annotated[float, Option(metavar="SHARE", help="Stop at this gap; 0.01 is 1%.")] = 0,
     threads: Threads = 1,
     seed: Seed = 0,
     as_json: AsJson = False,
     output: JsonOrCsvFiles = None,
     plot: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Draw the schedule as .png, .svg or .pdf."),
+        Option(metavar="FILE", help="Draw the schedule as .png, .svg or .pdf."),
     ] = None,
 ) -> None:
     """Find the schedule that lasts longest on batteries, and prove it.
@@ -81,7 +80,7 @@ def lifetime(
     )
     finish([], schedule.interrupted)
     if not len(schedule.duration):
-        raise typer.Exit(ExitStatus.NO_BROADCAST)
+        raise SystemExit(ExitStatus.NO_BROADCAST)
 
 
 def _progress_text(state: "LifetimeProgress") -> str:

@@ -1,4 +1,4 @@
-"""The ``mincast`` command: its subcommands, and errors turned into one line and an exit status."""
+"""The ``mincast`` program: it runs a command, and turns an error into one line and a status."""
 
 import gc
 import io
@@ -6,64 +6,12 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable
-from typing import Annotated
-
-import typer
 
 from ..runtime.errors import InputError, SolverError
-from .approx import approx
-from .check import check
-from .compile import compile_kernels
-from .export import export
+from .commands import NAMES, command_named
 from .first_run import COMPILED
-from .gap import gap
-from .generate import generate
-from .lifetime import lifetime
-from .report import report
 from .shortcut import plain_arguments
-from .solve import solve
-from .study import study
-from .terminal import ExitStatus, note, say
-from .verify import verify
-from .worst import worst
-
-# Plain help, since formatting it with rich takes longer than all the rest of the start.
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-_NAMED = solve, approx, gap, lifetime, verify, check, generate, export, study, report, worst
-_COMMANDS: dict[str, Callable[..., None]] = {command.__name__: command for command in _NAMED}
-_COMMANDS["compile"] = compile_kernels
-for _name, _command in _COMMANDS.items():
-    app.command(_name)(_command)
-
-
-def _show_versions(wanted: bool) -> None:
-    if wanted:
-        from .versions import versions
-
-        say(*versions())
-        raise typer.Exit
-
-
-@app.callback()
-def _mincast(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version",
-            callback=_show_versions,
-            is_eager=True,
-            help="Show the versions of mincast and its solvers.",
-        ),
-    ] = False,
-) -> None:
-    """Find the cheapest transmit powers for a wireless network, and prove it."""
+from .terminal import ExitStatus, note
 
 
 def run(arguments: list[str] | None = None) -> int:
@@ -88,14 +36,16 @@ def run(arguments: list[str] | None = None) -> int:
 
 def _dispatch(arguments: list[str] | None) -> None:
     name, *words = (sys.argv[1:] if arguments is None else arguments) or [""]
-    command = None if os.name == "nt" else _COMMANDS.get(name)  # there, typer expands wildcards
-    if command is None or (keywords := plain_arguments(command, words)) is None:
+    keywords = None
+    if name in NAMES and os.name != "nt":  # there, typer expands wildcards
+        keywords = plain_arguments(command_named(name), words)
+    if keywords is None:
+        from .parser import app
+
         app(arguments, prog_name="mincast")
         return
     try:
-        command(**keywords)
-    except typer.Exit as stop:
-        sys.exit(stop.exit_code)
+        command_named(name)(**keywords)
     except KeyboardInterrupt:
         sys.exit(ExitStatus.INTERRUPTED)
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-import typer
-
-from ..network.option_table import OPTIONS, PER_NODE, POWERS, Option
+from ..network.option_table import OPTIONS, PER_NODE, POWERS
+from ..network.option_table import Option as OptionRow
 from ..network.units import SETTING_UNITS, names_a_unit, radio_numbers
 from ..runtime.errors import InputError
+from .parameters import Argument, Option
 from .terminal import note
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _Returned = TypeVar("_Returned")
 
 InstanceFile = Annotated[
     str,
-    typer.Argument(
+    Argument(
         metavar="FILE",
         help="Positions, costs or a scenario, in any known format; - is standard input.",
         show_default=False,
@@ -29,11 +29,11 @@ InstanceFile = Annotated[
 
 
 def _flag(kind: Any, metavar: str | None, help: str, *names: str, panel: str = "Instance") -> Any:
-    option = typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
+    option = Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
     return Annotated[kind | None, option]
 
 
-def _option_flag(name: str, row: Option) -> Any:
+def _option_flag(name: str, row: OptionRow) -> Any:
     """Numbers that may come with a unit, or for each node, arrive as text."""
     panel = "Radio" if row.role == "radio" else "Instance"
     if name in PER_NODE:

@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from .parameters import Argument
 from .terminal import note, say
 
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --output folder of a study.")],
+    folder: Annotated[Path, Argument(metavar="DIR", help="The --output folder of a study.")],
 ) -> None:
     """Write a study's tables and plots into its folder.
 

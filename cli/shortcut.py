@@ -1,4 +1,4 @@
-"""Read a plain command line without typer's parser, which takes as long as a small solve to start.
+"""Read a plain command line without typer, which takes longer to start than a small solve.
 
 The commands' signatures remain the one definition of the flags. Whatever is unusual or wrong is
 left to typer, so help and error messages are all its own.
@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from types import NoneType, UnionType
 from typing import Any, NamedTuple, get_args, get_origin
 
-from typer.models import OptionInfo
+from .parameters import Option, Parameter
 
 _PLAIN: dict[Any, str] = {
     str: r".*",
@@ -28,7 +28,7 @@ class _Parameter(NamedTuple):
     kind: Any
     is_list: bool
     default: Any
-    info: Any
+    info: Parameter
 
 
 def plain_arguments(command: Callable[..., Any], words: Sequence[str]) -> dict[str, Any] | None:
@@ -41,7 +41,7 @@ def plain_arguments(command: Callable[..., Any], words: Sequence[str]) -> dict[s
 
 def _parse(signature: inspect.Signature, words: Iterator[str]) -> dict[str, Any]:
     parameters = [_parameter(each) for each in signature.parameters.values()]
-    positional = [each for each in parameters if not isinstance(each.info, OptionInfo)]
+    positional = [each for each in parameters if not isinstance(each.info, Option)]
     flags = {flag: each for each in parameters if each not in positional for flag in _flags(each)}
     given: dict[str, Any] = {}
     for word in words:
@@ -68,8 +68,6 @@ def _parameter(parameter: inspect.Parameter) -> _Parameter:
     if get_origin(kind) is UnionType:
         (kind,) = (each for each in get_args(kind) if each is not NoneType)
     is_list = get_origin(kind) is list
-    if info.callback or info.envvar:  # they count even where the flag is not given
-        raise _Unusual
     default = parameter.default
     if kind is float and isinstance(default, int):
         default = float(default)
@@ -79,14 +77,13 @@ def _parameter(parameter: inspect.Parameter) -> _Parameter:
 
 
 def _flags(option: _Parameter) -> list[str]:
-    """Within ``Annotated``, typer takes the place of the default for the first name."""
-    names = [name for name in (option.info.default, *option.info.param_decls) if name is not ...]
+    names = option.info.names
     return [name.partition("/")[0] for name in names] or [f"--{option.name.replace('_', '-')}"]
 
 
 def _value(parameter: _Parameter, word: str | None) -> Any:
     pattern = _PLAIN.get(parameter.kind)
-    has_range = parameter.info.min is not None or parameter.info.max is not None
+    has_range = "min" in parameter.info.settings or "max" in parameter.info.settings
     if word is None or word.startswith("-") or not word.isprintable():
         raise _Unusual
     if pattern is None or has_range or not re.fullmatch(pattern, word):

@@ -2,10 +2,9 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from ..runtime.errors import InputError
 from .flags import AsJson, PictureFiles, ResultFiles, Seed, Threads, TimeLimit, distinct, single
+from .parameters import Option
 from .reading import InstanceFile, Reader, flag_items, reads_instances
 
 
@@ -14,58 +13,54 @@ def solve(
     file: InstanceFile,
     reader: Reader,
     time_limit: TimeLimit = None,
-    gap: Annotated[
-        float, typer.Option(metavar="SHARE", help="Stop at this gap; 0.01 is 1%.")
-    ] = 1e-9,
+    gap: Annotated[float, Option(metavar="SHARE", help="Stop at this gap; 0.01 is 1%.")] = 1e-9,
     threads: Threads = 1,
     seed: Seed = 0,
-    formulation: Annotated[
-        str, typer.Option(metavar="NAME", help="cut, flow or single-flow.")
-    ] = "cut",
+    formulation: Annotated[str, Option(metavar="NAME", help="cut, flow or single-flow.")] = "cut",
     backend: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="native, pyomo or ortools. Default: native for cut."),
+        Option(metavar="NAME", help="native, pyomo or ortools. Default: native for cut."),
     ] = None,
     solver: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="For pyomo or ortools: highs (default), scip, ..."),
+        Option(metavar="NAME", help="For pyomo or ortools: highs (default), scip, ..."),
     ] = None,
     warm_start: Annotated[
         str | None,
-        typer.Option(
+        Option(
             metavar="NAME|FILE",
             help="Start from one algorithm or from a result's file. Default: the best of all.",
         ),
     ] = None,
     no_warm_start: Annotated[
-        bool, typer.Option("--no-warm-start", help="Give the solver no start.")
+        bool, Option("--no-warm-start", help="Give the solver no start.")
     ] = False,
     best_source: Annotated[
-        bool, typer.Option("--best-source", help="Also choose the source that makes it cheapest.")
+        bool, Option("--best-source", help="Also choose the source that makes it cheapest.")
     ] = False,
     candidates: Annotated[
         list[str] | None,
-        typer.Option(metavar="ID,...", help="Choose the source among these. Default: all."),
+        Option(metavar="ID,...", help="Choose the source among these. Default: all."),
     ] = None,
     certificate: Annotated[
-        list[str] | None, typer.Option(metavar="FILE", help="Write a proof for mincast check.")
+        list[str] | None, Option(metavar="FILE", help="Write a proof for mincast check.")
     ] = None,
     checkpoint: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Save the search here, and resume from here."),
+        Option(metavar="FILE", help="Save the search here, and resume from here."),
     ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Spread the search over a Dask cluster.")
+        str | None, Option(metavar="ADDRESS", help="Spread the search over a Dask cluster.")
     ] = None,
     statistics: Annotated[
-        bool, typer.Option("--statistics", help="Also show what each plug-in of the solver did.")
+        bool, Option("--statistics", help="Also show what each plug-in of the solver did.")
     ] = False,
     as_json: AsJson = False,
     output: ResultFiles = None,
     plot: PictureFiles = None,
     plot_progress: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Draw the cost and the bound over time."),
+        Option(metavar="FILE", help="Draw the cost and the bound over time."),
     ] = None,
 ) -> None:
     """Find the cheapest powers, and prove that nothing is cheaper.

@@ -5,31 +5,30 @@ import warnings
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ..runtime.errors import InputError
 from .flags import single
+from .parameters import Argument, Option
 from .terminal import ExitStatus, note, say
 
 
 def study(
-    file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
+    file: Annotated[Path, Argument(metavar="STUDY.toml", help="The study file.")],
     output: Annotated[
         list[str],
-        typer.Option("--output", "-o", metavar="DIR", help="The folder that keeps the runs."),
+        Option("--output", "-o", metavar="DIR", help="The folder that keeps the runs."),
     ],
     jobs: Annotated[
         int | None,
-        typer.Option(
+        Option(
             "--jobs", "-j", metavar="N", min=1, help="Local processes. By default, one per core."
         ),
     ] = None,
     scheduler: Annotated[
         str | None,
-        typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
+        Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
     ] = None,
     retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Do again the runs that are stored as failed.")
+        bool, Option("--retry-failed", help="Do again the runs that are stored as failed.")
     ] = False,
 ) -> None:
     """Run algorithms and the exact solver on many instances.
@@ -59,7 +58,7 @@ def study(
     say(str(tally))
     if tally.interrupted:
         note("Interrupted. The same command goes on from here.")
-        raise typer.Exit(ExitStatus.INTERRUPTED)
+        raise SystemExit(ExitStatus.INTERRUPTED)
     if tally.failed:
         note("The report lists the failures; --retry-failed does those runs again.")
     note(f"Next: mincast report {shlex.quote(str(folder))}")

@@ -2,9 +2,8 @@
 
 from typing import Annotated
 
-import typer
-
 from .flags import AsJson, Battery, Idle
+from .parameters import Argument, Option
 from .reading import InstanceFile, Reader, per_node, reads_instances
 from .terminal import ExitStatus, note, say
 
@@ -14,7 +13,7 @@ def verify(
     file: InstanceFile,
     result: Annotated[
         str,
-        typer.Argument(
+        Argument(
             metavar="RESULT",
             help="A result or a schedule as .json or .geojson, or its table as .csv or .xlsx.",
         ),
@@ -22,7 +21,7 @@ def verify(
     reader: Reader,
     options_from: Annotated[
         str | None,
-        typer.Option(metavar="RESULT.json", help="Take the options from this result instead."),
+        Option(metavar="RESULT.json", help="Take the options from this result instead."),
     ] = None,
     as_json: AsJson = False,
     battery: Battery = None,
@@ -46,4 +45,4 @@ def verify(
     else:
         say(*(audit_lines(found) if isinstance(found, Audit) else schedule_audit_lines(found)))
     if not found.valid:
-        raise typer.Exit(ExitStatus.NO_BROADCAST)
+        raise SystemExit(ExitStatus.NO_BROADCAST)

@@ -2,47 +2,46 @@
 
 from typing import Annotated, Any, cast
 
-import typer
-
 from ..network.option_table import OPTIONS
 from .flags import InstanceFiles, Seed, Threads, distinct
+from .parameters import Option
 
 
 def worst(
     algorithm: Annotated[
         str,
-        typer.Option(
+        Option(
             "--algorithm",
             "-a",
             metavar="NAME",
             help="A name that approx takes, or your own function as FILE.py:FUNCTION.",
         ),
     ],
-    nodes: Annotated[int, typer.Option("--nodes", "-n", metavar="N", help="From 3 to 60.")],
+    nodes: Annotated[int, Option("--nodes", "-n", metavar="N", help="From 3 to 60.")],
     kappa: Annotated[
-        float | None, typer.Option(metavar="K", help="The exponent for positions. Default: 2.")
+        float | None, Option(metavar="K", help="The exponent for positions. Default: 2.")
     ] = None,
     kind: Annotated[
         str,
-        typer.Option(
+        Option(
             metavar="NAME",
             help="Positions in the plane, on a line or in space, or symmetric or directed costs.",
         ),
     ] = "plane",
     traffic: Annotated[
-        str | None, typer.Option(metavar="down|up|both|all", help=OPTIONS["traffic"].help)
+        str | None, Option(metavar="down|up|both|all", help=OPTIONS["traffic"].help)
     ] = None,
-    two_way: Annotated[bool, typer.Option("--two-way", help=OPTIONS["two_way"].help)] = False,
-    failures: Annotated[int, typer.Option(metavar="N", help=OPTIONS["failures"].help)] = 0,
+    two_way: Annotated[bool, Option("--two-way", help=OPTIONS["two_way"].help)] = False,
+    failures: Annotated[int, Option(metavar="N", help=OPTIONS["failures"].help)] = 0,
     time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="How long to search; inf for until Ctrl-C.")
+        float, Option(metavar="SECONDS", help="How long to search; inf for until Ctrl-C.")
     ] = 60,
     threads: Threads = 1,
     seed: Seed = 0,
     output: InstanceFiles = None,
     plot: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Draw the answer beside the optimum: .png, .svg, .pdf."),
+        Option(metavar="FILE", help="Draw the answer beside the optimum: .png, .svg, .pdf."),
     ] = None,
 ) -> None:
     """Search for the instance on which an algorithm is furthest from the optimum.

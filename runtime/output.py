@@ -2,7 +2,6 @@
 
 import os
 import re
-import secrets
 import shutil
 import sys
 import tempfile
@@ -159,7 +158,7 @@ def _opened(stream: Path) -> IO[bytes]:
 
 def _new_draft(folder: Path, target: Path) -> Path:
     # Unlike those of tempfile, this file gets the permissions that the user's umask asks for.
-    draft = folder / f".mincast-{_tag(target)}-{os.getpid()}-{secrets.token_hex(6)}{target.suffix}"
+    draft = folder / f".mincast-{_tag(target)}-{os.getpid()}-{os.urandom(6).hex()}{target.suffix}"
     draft.touch(exist_ok=False)
     return draft
 

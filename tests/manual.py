@@ -16,7 +16,7 @@ from unittest.mock import patch
 
 import typer
 
-from mincast.cli.main import app
+from mincast.cli.parser import app
 from tests.cli.shell import Outcome, in_process
 
 ROOT = Path(__file__).parents[1]

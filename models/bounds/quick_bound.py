@@ -95,7 +95,10 @@ def _packing(instance: Instance, geometry: Geometry) -> float:
     if len(instance) > _MAX_TREE_NODES:
         return 0.0
     spots, spot = np.unique(geometry.space, axis=0, return_inverse=True)
-    wanted = np.setdiff1d(spot.ravel()[instance.targets], spot.ravel()[instance.source])
+    is_wanted = np.zeros(len(spots), dtype=bool)
+    is_wanted[spot.ravel()[instance.targets]] = True
+    is_wanted[spot.ravel()[instance.source]] = False
+    wanted = np.flatnonzero(is_wanted)
     if not len(wanted):
         return 0.0
     cost = geometry.attenuation(nearest_distances(spots, wanted) ** 2)

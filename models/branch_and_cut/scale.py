@@ -34,7 +34,7 @@ class Scale:
         shift = _SHIFT if upper_bound < 2.0**-_SHIFT else 0
         costs = _shifted(costs, shift)
         upper_bound = math.ldexp(upper_bound, shift)
-        divisor = _common_divisor(np.unique(costs), upper_bound / _MAX_UNITS)
+        divisor = _common_divisor(np.sort(costs), upper_bound / _MAX_UNITS)
         if divisor is None:
             return cls(upper_bound / _SPAN, 0.0, SCALING_ERROR, shift)
         step = 2.0 ** round(math.log2(_SPAN * divisor / upper_bound))

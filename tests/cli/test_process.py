@@ -105,7 +105,7 @@ sys.meta_path.insert(0, Interrupter())
 from mincast.cli.__main__ import start
 start()
 """
-    command = [sys.executable, "-c", code, "solve", "chain.csv"]
+    command = [sys.executable, "-c", code, "solve", "chain.csv", "--seed=1"]  # typer reads this
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert "Traceback" not in done.stderr
     assert done.returncode == 130

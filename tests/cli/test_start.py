@@ -7,13 +7,15 @@ import sys
 import pytest
 import typer
 
-from mincast.cli.main import app
+from mincast.cli.commands import NAMES, command_named
+from mincast.cli.parser import app
 from mincast.cli.shortcut import plain_arguments
 from mincast.runtime.jit.linker import IS_SUPPORTED
 
 HEAVY = {"chardet", "highspy", "matplotlib", "networkx", "numba", "ortools", "pandas", "psutil"}
-HEAVY |= {"pydantic", "pyomo", "pyproj", "rich", "scipy"}
-COMMANDS = {command.name: command.callback for command in app.registered_commands}
+HEAVY |= {"pydantic", "pyomo", "pyproj", "rich", "scipy", "typer"}
+COMMANDS = {name: command_named(name) for name in NAMES}
+FOR_TYPER = {command.name: command.callback for command in app.registered_commands}
 
 
 @pytest.mark.skipif(not IS_SUPPORTED, reason="numba loads the code on this platform")
@@ -67,7 +69,7 @@ def by_typer(command, words):
 )
 def test_a_plain_line_gives_the_keywords_that_typer_would(line):
     name, *words = line.split()
-    found, expected = plain_arguments(COMMANDS[name], words), by_typer(COMMANDS[name], words)
+    found, expected = plain_arguments(COMMANDS[name], words), by_typer(FOR_TYPER[name], words)
     assert expected is not None
     assert found == expected
     assert {key: type(x) for key, x in found.items()} == {k: type(x) for k, x in expected.items()}
@@ -96,4 +98,4 @@ def test_every_flag_that_the_shortcut_knows_is_typers(name):
     for flag in [flag for each in parameters for flag in each.opts if flag.startswith("-")]:
         tries = ([*words, flag], [*words, flag, "7"])
         words = next((line for line in tries if plain_arguments(command, line) is not None), words)
-    assert plain_arguments(command, words) in (None, by_typer(command, words))
+    assert plain_arguments(command, words) in (None, by_typer(FOR_TYPER[name], words))
