@@ -23,8 +23,11 @@ from .markdown import print_table
 _FIRST_SEED = 1000
 
 
-def _without_warm_start(instance: Instance, time_limit: float) -> Result:
-    return mincast.solve(instance, time_limit, warm_start=False)
+def _without_warm_start(**options: object) -> Callable[[Instance, float], Result]:
+    def solve(instance: Instance, time_limit: float) -> Result:
+        return mincast.solve(instance.replace(**options), time_limit, warm_start=False)
+
+    return solve
 
 
 def _with(**options: object) -> Callable[[Instance, float], Result]:
@@ -67,18 +70,17 @@ SETTINGS = {
     "first-order-bound": Setting(("uniform-500",)),
     "line-graph": Setting(("backbones-grids",), solve=_from_any_source),
     "path-bound": Setting(("uniform-200",), solve=_with(targets=[1, 2])),
-    "dominance": Setting(("uniform-70", "kappa4-200")),
+    "dominance": Setting(("uniform-70", "kappa4-200", "kappa4-500")),
     "dense-simplex": Setting(("uniform-85",)),
     "sparse-simplex": Setting(("uniform-70",), solve=_with(two_way=True)),
     "highs": Setting(("uniform-50",), also_off=("dense-simplex", "sparse-simplex")),
     "parent-variables": Setting(("uniform-70",), solve=_with(two_way=True)),
     "zero-half": Setting(("uniform-70",), 5.0),
     "local-cuts": Setting(("uniform-200",), 20.0),
-    "creep-flow": Setting(("steinlib-c",), solve=_without_warm_start),
     "reduced-cost-fixing": Setting(("square-64", "intel")),
-    "rounding": Setting(("uniform-130",), 2.0, solve=_without_warm_start),
+    "rounding": Setting(("uniform-130",), 2.0, solve=_without_warm_start()),
     "lagrangian-rounding": Setting(("uniform-100",), 4.0, solve=_with_a_users_row),
-    "trimming": Setting(("uniform-200",), 6.0, solve=_with(failures=1)),
+    "trimming": Setting(("uniform-200",), 6.0, solve=_without_warm_start(failures=1)),
     "parent-enumeration": Setting(("hexagonal-80",), 5.0),
     "set-cover-search": Setting(("athanor",), 5.0),
     "enumeration": Setting(("jittered-49", "square-64")),
@@ -86,7 +88,7 @@ SETTINGS = {
     "memoization": Setting(("uneven-49",)),
     "pairwise-dominance": Setting(("square-64", "hexagonal-80")),
     "strong-branching": Setting(("uniform-85",)),
-    "sparse-strong-branching": Setting(("uniform-130",), 15.0, solve=_with(two_way=True)),
+    "sparse-strong-branching": Setting(("uniform-150",), 40.0, solve=_with(two_way=True)),
     "most-fractional": Setting(
         ("intel",), 5.0, also_off=("dense-simplex", "sparse-strong-branching")
     ),

@@ -60,7 +60,6 @@ class CuttingLoop:
         self._separators: list[Requirement | Separator] = [*plugins.requirements]
         self._separators += [separator(context) for separator in plugins.separators]
         self._costly = [separator(context) for separator in plugins.costly_separators]
-        self._after_a_stall = [separator(context) for separator in plugins.stall_separators]
         self._at_the_root = [separator(context) for separator in plugins.root_separators]
         self._propagators = [propagator(context) for propagator in plugins.propagators]
 
@@ -108,7 +107,6 @@ class CuttingLoop:
         history: list[float] = []  # the objective in each round that called the separators
         previous = -math.inf
         separators = [*self._separators, *(self._costly if node.uses_costly_cuts else []), *more]
-        has_stalled = any(each.is_forced for each in self._after_a_stall)
         while True:
             with lp.timed():
                 objective = lp.solve(node.cutoff)
@@ -119,9 +117,9 @@ class CuttingLoop:
             node.observer.progressed(node.remainder)
 
             if _is_tailing_off(tailing_off, history, objective, node.cutoff):
-                if len(history) >= tailing_off.max_rounds or not self._is_far_from_met(node):
+                may_go_on = len(history) < tailing_off.max_rounds and self._is_far_from_met(node)
+                if not may_go_on:
                     return Ending.TAILED_OFF
-                has_stalled = True
             if objective > previous * (1 + _LEAST_RISE):
                 lp.purge_rows()
             previous = objective
@@ -133,8 +131,6 @@ class CuttingLoop:
             if len(cuts.rhs) < _POOL_CUTS:
                 cuts = join_rows(cuts, *self._separate(point, separators))
                 history.append(objective)
-            if has_stalled:
-                cuts = join_rows(*self._separate(point, self._after_a_stall), cuts)
             if not len(cuts.rhs):
                 return Ending.NO_CUT
             lp.add_rows(cuts)

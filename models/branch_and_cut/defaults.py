@@ -41,7 +41,6 @@ from .requirements.hop_limit import HopLimit
 from .requirements.own_function import OwnFunction
 from .requirements.paths import Paths
 from .requirements.transmitter_limit import TransmitterLimit
-from .separators.creep_flow import CreepFlow
 from .separators.local.plugin import LocalCuts
 from .separators.paths.parents import ParentVariables
 from .separators.zero_half.plugin import ZeroHalf
@@ -81,7 +80,6 @@ ALL = Plugins(
     ),
     separators=(ParentVariables,),  # for two-way links without failures
     costly_separators=(ZeroHalf,),
-    stall_separators=(CreepFlow,),  # on sparse networks
     root_separators=(LocalCuts,),  # where zero-half cuts have paid, but leave a wide gap
     propagators=(ReducedCostFixing,),
     heuristics=(

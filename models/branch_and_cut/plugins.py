@@ -277,8 +277,6 @@ class Plugins:
         Called in each round of cuts, after the requirements.
     costly_separators
         Called once the others have tailed off at the root; in the tree, only if they paid there.
-    stall_separators
-        Called once the root has stalled while a requirement is far from met.
     root_separators
         Called only at the root, once it would otherwise branch.
     in_enumerations
@@ -297,7 +295,6 @@ class Plugins:
     lp_solvers: tuple[type[Lp], ...]
     separators: tuple[type[Separator], ...]
     costly_separators: tuple[type[Separator], ...]
-    stall_separators: tuple[type[Separator], ...]
     root_separators: tuple[type[RootSeparator], ...]
     propagators: tuple[type[Propagator], ...]
     heuristics: tuple[type[PrimalHeuristic], ...]

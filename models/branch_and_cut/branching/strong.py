@@ -11,7 +11,8 @@ from ..plugins import BranchingRule
 from ..rows import Rows
 from ..stars import Columns
 from .disjunctions import candidate_disjunctions
-from .lookahead import ChildLp, ParentLp, look_ahead, rise
+from .lookahead import ChildLp, child_lp, rise
+from .parent_lp import ParentLp, parent_lp
 
 _STAGES = ((14, 14), (50, 3), (110, 1))  # the pivots for each child, and the candidates that go on
 _COLUMNS_PER_ROW = 1.7  # the pivots see only the columns of least reduced cost
@@ -45,7 +46,8 @@ class StrongBranching(BranchingRule):
             return candidates.entry[candidates.start[candidate] : candidates.start[candidate + 1]]
 
         columns = max(int(_COLUMNS_PER_ROW * lp.tableau.size[TIGHT]), _LEAST_COLUMNS)
-        parent, child = look_ahead(lp.program, lp.tableau, node.cutoff, columns, _STAGES[-1][0])
+        parent = parent_lp(lp.program, lp.tableau, node.cutoff, columns)
+        child = child_lp(parent, _STAGES[-1][0])
         for pivots, survivors in _STAGES:
             if len(ranked) <= survivors:
                 continue

@@ -28,6 +28,11 @@ class StarRuns(NamedTuple):
         """A column for each of some stars."""
         return cls(star, star, star)
 
+    @property
+    def is_merged(self) -> bool:
+        """Whether some column stands for more than one star."""
+        return bool((self.least != self.largest).any())
+
 
 class Pairs(NamedTuple):
     """Each column with each possible parent of its node."""

@@ -62,7 +62,7 @@ class Enumeration(SubtreeSearch):
 
     def _coverage(self, node: FocusNode, runs: StarRuns) -> Coverage:
         excludes = None
-        if self._pairwise_dominance and len(runs.least) == len(node.allowed_stars()):
+        if self._pairwise_dominance and not runs.is_merged:
             excludes = self._pairwise_dominance.excludes(node.stars, runs.least)
         return Coverage(node.stars, runs, excludes)
 
@@ -175,8 +175,7 @@ class ParentEnumeration(Enumeration):
         multipliers = parent_multipliers(lp, self.context.deadline.flag)
         proof = None
         if not self._pairwise_dominance:  # which the checker does not know
-            is_merged = len(runs.least) < len(node.allowed_stars())
-            width = self._near_ties.width(node) if self._near_ties and is_merged else 0.0
+            width = self._near_ties.width(node) if self._near_ties and runs.is_merged else 0.0
             row_dual = multipliers.row + lp.excess
             proof = EnumerationProof(lp.name, row_dual, multipliers.target, multipliers.link, width)
         is_used = multipliers.row > 0  # the other rows cost more time than they save steps

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from mincast.models.branch_and_cut.branching.lookahead import look_ahead, rise
+from mincast.models.branch_and_cut.branching.lookahead import child_lp, rise
+from mincast.models.branch_and_cut.branching.parent_lp import parent_lp
 from mincast.models.branch_and_cut.defaults import NAMES, switched
 from mincast.models.branch_and_cut.lp.dense import DenseLp
 from mincast.models.branch_and_cut.lp.highs import HighsLp
@@ -70,7 +71,8 @@ def test_looking_ahead_to_the_end_gives_the_rise_that_scipy_finds():
     for seed in range(10):
         lp, rows, before = solved_on_random_rows(seed)
         stars, table = lp.stars, table_of(lp.stars, rows)
-        parent, child = look_ahead(lp.program, lp.tableau, 2 * before, len(stars.owner), 200)
+        parent = parent_lp(lp.program, lp.tableau, 2 * before, len(stars.owner))
+        child = child_lp(parent, 200)
         for star in lp.solution()[0][:4]:
             row = (stars.owner == stars.owner[star]) & (np.arange(len(stars.owner)) >= star)
             used = linprog(stars.cost, -np.vstack((table, row)), -np.append(rows.rhs, 1)).fun

@@ -58,7 +58,7 @@ def test_options_are_certified_beyond_brute_force(tmp_path):
 @pytest.mark.parametrize(
     ("off", "forced", "threads"),
     [
-        ({"strong-branching"}, {"zero-half", "creep-flow"}, 3),
+        ({"strong-branching"}, {"zero-half"}, 3),
         ({"zero-half"}, set(), 2),
         ({"dense-simplex"}, set(), 1),
         ({"zero-half"}, {"parent-enumeration", "near-ties"}, 1),

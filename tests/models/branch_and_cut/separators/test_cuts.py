@@ -56,8 +56,7 @@ def test_every_cut_holds_for_every_tree(solver):
         instance, collector = ring(seed, 7), CutCollector()
         node = root_node(instance, 1e9, solver, collector, seed)
         node.uses_costly_cuts = True
-        with switched(forced=["creep-flow"] * (seed % 2)):
-            plugins = choose_plugins(instance)
+        plugins = choose_plugins(instance)
         context = plugins.new_context(node.context.tracker, node.context.deadline)
         CuttingLoop(context, plugins).run(node, NEVER)
         power, stars = every_tree(instance), node.stars
