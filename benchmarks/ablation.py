@@ -70,7 +70,7 @@ SETTINGS = {
     "first-order-bound": Setting(("uniform-500",)),
     "line-graph": Setting(("backbones-grids",), solve=_from_any_source),
     "path-bound": Setting(("uniform-200",), solve=_with(targets=[1, 2])),
-    "dominance": Setting(("uniform-70", "kappa4-200", "kappa4-500")),
+    "dominance": Setting(("uniform-70", "kappa4-200")),
     "dense-simplex": Setting(("uniform-85",)),
     "sparse-simplex": Setting(("uniform-70",), solve=_with(two_way=True)),
     "highs": Setting(("uniform-50",), also_off=("dense-simplex", "sparse-simplex")),

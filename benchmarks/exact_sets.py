@@ -117,7 +117,6 @@ _GENERATED: dict[str, tuple[str, int, int, dict[str, Any]]] = {
     "uniform-100": ("uniform", 100, 10, {}),
     "kappa4-100": ("uniform", 100, 10, {"kappa": 4}),
     "kappa4-200": ("uniform", 200, 10, {"kappa": 4}),
-    "kappa4-500": ("uniform", 500, 5, {"kappa": 4}),
     "clustered": ("clustered", 70, 5, {}),
     "directed": ("directed", 70, 5, {}),
     "multicast": ("uniform", 70, 5, {"targets": range(1, 21)}),
