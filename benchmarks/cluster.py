@@ -78,6 +78,11 @@ def _solve(
     annealed: list[float] = []
     take_in = executor.take_in
     grant = BackgroundAnnealing.grant
+    slots = Cluster.slots
+
+    def pretended_slots(connection: Cluster) -> int:
+        real = slots(connection)  # which also admits the workers
+        return as_if or real
 
     def timed_grant(annealing: BackgroundAnnealing, seconds: float) -> None:
         before = time.thread_time()
@@ -103,8 +108,7 @@ def _solve(
         mincast.solve(mincast.generate("uniform", 70, seed=1), scheduler=address)  # loads the code
         stack.enter_context(patch.object(executor, "take_in", note))
         stack.enter_context(patch.object(BackgroundAnnealing, "grant", timed_grant))
-        if as_if:
-            stack.enter_context(patch.object(Cluster, "slots", lambda _: as_if))
+        stack.enter_context(patch.object(Cluster, "slots", pretended_slots))
         result = mincast.solve(instance, scheduler=address)
         if kill_at and len(cluster.scheduler.workers) >= workers:
             raise SystemExit("no worker was lost.")
@@ -133,8 +137,8 @@ def _rows(nodes: int, seeds: list[int], many: int) -> Iterator[list[str]]:
 def main(arguments: list[str] | None = None) -> None:
     """Print one row per instance."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--nodes", type=int, default=110)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1009], help="of long proofs")
+    parser.add_argument("--nodes", type=int, default=150)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1001], help="of long proofs")
     parser.add_argument("--many", type=int, default=64, help="workers, for the estimate")
     options = parser.parse_args(arguments)
     titles = ["Nodes", "1 worker (s)", "2 workers (s)", "Speed-up", "With one killed (s)"]
