@@ -68,6 +68,8 @@ def _parameter(parameter: inspect.Parameter) -> _Parameter:
     if get_origin(kind) is UnionType:
         (kind,) = (each for each in get_args(kind) if each is not NoneType)
     is_list = get_origin(kind) is list
+    if info.settings.keys() & {"callback", "envvar"}:  # they count even where the flag is not given
+        raise _Unusual
     default = parameter.default
     if kind is float and isinstance(default, int):
         default = float(default)

@@ -91,8 +91,17 @@ def test_help_loads_no_solver_and_not_even_numpy():
     assert not heavy & set(printed.splitlines()[-1].split())
 
 
-@pytest.mark.parametrize("module", ["typer", "mincast.cli.solve", "numpy", "llvmlite"])
-def test_ctrl_c_during_an_import_exits_with_130_and_no_traceback(cli, module):
+@pytest.mark.parametrize(
+    ("module", "flags"),
+    [
+        ("mincast.cli.solve", []),
+        ("numpy", []),
+        ("llvmlite", []),
+        ("typer", ["--seed=1"]),  # only typer reads this form
+        ("llvmlite", ["--seed=1"]),
+    ],
+)
+def test_ctrl_c_during_an_import_exits_with_130_and_no_traceback(cli, module, flags):
     code = f"""
 import signal, sys
 class Interrupter:
@@ -105,7 +114,7 @@ sys.meta_path.insert(0, Interrupter())
 from mincast.cli.__main__ import start
 start()
 """
-    command = [sys.executable, "-c", code, "solve", "chain.csv", "--seed=1"]  # typer reads this
+    command = [sys.executable, "-c", code, "solve", "chain.csv", *flags]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert "Traceback" not in done.stderr
     assert done.returncode == 130

@@ -3,11 +3,13 @@
 import inspect
 import subprocess
 import sys
+from typing import Annotated
 
 import pytest
 import typer
 
 from mincast.cli.commands import NAMES, command_named
+from mincast.cli.parameters import Option
 from mincast.cli.parser import app
 from mincast.cli.shortcut import plain_arguments
 from mincast.runtime.jit.linker import IS_SUPPORTED
@@ -86,6 +88,14 @@ def test_a_plain_line_gives_the_keywords_that_typer_would(line):
 def test_any_other_line_is_left_to_typer(line):
     name, *words = line.split()
     assert plain_arguments(COMMANDS[name], words) is None
+
+
+@pytest.mark.parametrize("settings", [{"envvar": "SEED"}, {"callback": abs}])
+def test_a_flag_that_counts_without_being_given_is_left_to_typer(settings):
+    def command(seed: Annotated[int, Option(**settings)] = 0):
+        pass
+
+    assert plain_arguments(command, []) is None
 
 
 @pytest.mark.parametrize("name", COMMANDS)
