@@ -23,15 +23,11 @@ from .markdown import print_table
 _FIRST_SEED = 1000
 
 
-def _without_warm_start(**options: object) -> Callable[[Instance, float], Result]:
+def _with(*, warm_start: bool = True, **options: object) -> Callable[[Instance, float], Result]:
     def solve(instance: Instance, time_limit: float) -> Result:
-        return mincast.solve(instance.replace(**options), time_limit, warm_start=False)
+        return mincast.solve(instance.replace(**options), time_limit, warm_start=warm_start)
 
     return solve
-
-
-def _with(**options: object) -> Callable[[Instance, float], Result]:
-    return lambda instance, time_limit: mincast.solve(instance.replace(**options), time_limit)
 
 
 def _from_any_source(instance: Instance, time_limit: float) -> Result:
@@ -78,9 +74,9 @@ SETTINGS = {
     "zero-half": Setting(("uniform-70",), 5.0),
     "local-cuts": Setting(("uniform-200",), 20.0),
     "reduced-cost-fixing": Setting(("square-64", "intel")),
-    "rounding": Setting(("uniform-130",), 2.0, solve=_without_warm_start()),
+    "rounding": Setting(("uniform-130",), 2.0, solve=_with(warm_start=False)),
     "lagrangian-rounding": Setting(("uniform-100",), 4.0, solve=_with_a_users_row),
-    "trimming": Setting(("uniform-200",), 6.0, solve=_without_warm_start(failures=1)),
+    "trimming": Setting(("uniform-200",), 6.0, solve=_with(failures=1, warm_start=False)),
     "parent-enumeration": Setting(("hexagonal-80",), 5.0),
     "set-cover-search": Setting(("athanor",), 5.0),
     "enumeration": Setting(("jittered-49", "square-64")),

@@ -3,27 +3,25 @@
 from collections.abc import Callable
 from importlib import import_module
 
-_FUNCTIONS = {
-    "solve": "solve",
-    "approx": "approx",
-    "gap": "gap",
-    "lifetime": "lifetime",
-    "verify": "verify",
-    "check": "check",
-    "generate": "generate",
-    "export": "export",
-    "study": "study",
-    "report": "report",
-    "worst": "worst",
-    "compile": "compile_kernels",
-}
-"""The function of each command, which is in the module that has the command's name."""
-
-NAMES = tuple(_FUNCTIONS)
+NAMES = (
+    "solve",
+    "approx",
+    "gap",
+    "lifetime",
+    "verify",
+    "check",
+    "generate",
+    "export",
+    "study",
+    "report",
+    "worst",
+    "compile",
+)
+"""Each is the name of a module, and of the function in it that is the command."""
 
 
 def command_named(name: str) -> Callable[..., None]:
     """Import a command, and none of the others."""
     module = import_module(f".{name}", __package__)
-    command: Callable[..., None] = getattr(module, _FUNCTIONS[name])
+    command: Callable[..., None] = getattr(module, name)
     return command

@@ -8,7 +8,7 @@ from .parameters import Option
 from .terminal import say
 
 
-def compile_kernels(
+def compile(
     jobs: Annotated[
         int | None,
         Option(metavar="N", min=1, help="How many processes compile.  [default: all cores]"),

@@ -8,7 +8,7 @@ from typing import Annotated, Any, get_args
 import typer
 
 from .commands import NAMES, command_named
-from .parameters import Option
+from .parameters import Option, set_signature
 from .terminal import say
 
 
@@ -22,11 +22,11 @@ def _for_typer(command: Callable[..., None]) -> Callable[..., None]:
     parameters = []
     for parameter in inspect.signature(command, eval_str=True).parameters.values():
         kind, declared = get_args(parameter.annotation)
-        declare = typer.Option if isinstance(declared, Option) else typer.Argument
-        annotation = Annotated[kind, declare(*declared.names, **declared.settings)]  # type: ignore[valid-type]
+        typer_class = typer.Option if isinstance(declared, Option) else typer.Argument
+        for_typer = typer_class(*declared.names, **declared.settings)
+        annotation = Annotated[kind, for_typer]  # type: ignore[valid-type]
         parameters.append(parameter.replace(annotation=annotation))
-    translated.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    translated.__annotations__ = {each.name: each.annotation for each in parameters}
+    set_signature(translated, parameters)
     return translated
 
 

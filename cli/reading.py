@@ -10,7 +10,7 @@ from ..network.option_table import OPTIONS, PER_NODE, POWERS
 from ..network.option_table import Option as OptionRow
 from ..network.units import SETTING_UNITS, names_a_unit, radio_numbers
 from ..runtime.errors import InputError
-from .parameters import Argument, Option
+from .parameters import Argument, Option, set_signature
 from .terminal import note
 
 if TYPE_CHECKING:
@@ -160,6 +160,5 @@ def reads_instances(command: Callable[..., _Returned]) -> Callable[..., _Returne
     parameters = [each.replace(kind=keyword) for each in own.values() if each.name != "reader"]
     for name, flag in _FLAGS.items():
         parameters.append(inspect.Parameter(name, keyword, default=None, annotation=flag))
-    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+    set_signature(with_flags, parameters)
     return with_flags

@@ -95,7 +95,7 @@ def _packing(instance: Instance, geometry: Geometry) -> float:
     if len(instance) > _MAX_TREE_NODES:
         return 0.0
     spots, spot = np.unique(geometry.space, axis=0, return_inverse=True)
-    is_wanted = np.zeros(len(spots), dtype=bool)
+    is_wanted = np.zeros(len(spots), dtype=bool)  # np.setdiff1d would import numpy.ma, in 5 ms
     is_wanted[spot.ravel()[instance.targets]] = True
     is_wanted[spot.ravel()[instance.source]] = False
     wanted = np.flatnonzero(is_wanted)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....network.arrays import Nodes
-from ....runtime.jit.compilation import bare_kernel, vector_kernel
+from ....runtime.jit.compilation import bare_kernel, inner_kernel, vector_kernel
 from ....runtime.jit.vectors import SINGLES, Singles, aligned
 from ..lp.dual_simplex import SimplexProblem, objective
 from ..lp.tableau import ROWS, TIGHT, Tableau
@@ -40,9 +40,11 @@ class ParentLp(NamedTuple):
 
 def parent_lp(program: SimplexProblem, tableau: Tableau, cutoff: float, columns: int) -> ParentLp:
     """The tableau on about so many nonbasic columns."""
-    tight, rows = int(tableau.size[TIGHT]), int(tableau.size[ROWS])
+    tight = int(tableau.size[TIGHT])
+    rows = int(tableau.size[ROWS])
     where = np.full(len(program.cost), LEFT_OUT, np.int32)
     variables = _choose_variables(tableau, min(columns, MAX_INDEX - SINGLES - tight), where)
+    # Both are padded to whole vectors, with room for at least one more.
     width = (variables // SINGLES + 1) * SINGLES
     positions = (rows // SINGLES + 1) * SINGLES
     parent = ParentLp(
@@ -75,17 +77,8 @@ def _choose_variables(tableau: Tableau, max_columns: int, where: Nodes) -> int:
     """Fill in each column's `where`, and give the number of variables."""
     count = len(where)
     reduced_cost = tableau.reduced_cost
-    low = limit = 0.0
-    for column in range(count):
-        if reduced_cost[column] < np.inf:
-            limit = max(limit, reduced_cost[column])
-    for _ in range(_BISECTIONS):
-        middle = (low + limit) / 2
-        within = -tableau.size[TIGHT]  # so many columns are basic, and do not count
-        for column in range(count):
-            within += reduced_cost[column] <= middle
-        low, limit = (middle, limit) if within < max_columns else (low, middle)
-    variables = tableau.size[TIGHT]
+    limit = _reduced_cost_limit(tableau, count, max_columns)
+    variables = tableau.size[TIGHT]  # the slacks come first
     for position in range(tableau.size[ROWS]):
         if tableau.basic[position] >= 0:
             where[tableau.basic[position]] = ~position
@@ -95,6 +88,27 @@ def _choose_variables(tableau: Tableau, max_columns: int, where: Nodes) -> int:
             where[column] = variables
             variables += 1
     return int(variables)
+
+
+@inner_kernel
+def _reduced_cost_limit(tableau: Tableau, count: int, max_columns: int) -> float:
+    """Bisect for a reduced cost that about `max_columns` of the nonbasic columns do not pass."""
+    reduced_cost = tableau.reduced_cost
+    low = 0.0
+    high = 0.0
+    for column in range(count):
+        if reduced_cost[column] < np.inf:
+            high = max(high, reduced_cost[column])
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        within = -tableau.size[TIGHT]  # so many columns are basic, and do not count
+        for column in range(count):
+            within += reduced_cost[column] <= middle
+        if within < max_columns:
+            low = middle
+        else:
+            high = middle
+    return high
 
 
 @vector_kernel
@@ -120,50 +134,91 @@ def _fill_tableau(
     program: SimplexProblem, tableau: Tableau, parent: ParentLp, covering: Nodes
 ) -> None:
     """Set `by_variable` to the inverse times each variable's column. `covering` is scratch."""
-    table = parent.by_variable
-    inverse = parent.inverse
-    where = parent.where
-    matrix = program.matrix
-    positions = len(parent.value)
-    # An entry counts first for the least variable at or above its column, of the same node.
+    _find_covering_variables(program, parent.where, covering)
+    _add_cut_entries(program, tableau, parent, covering)
+    _take_running_sums(program, parent)
+    _add_side_rows(program, tableau, parent)
+
+
+@inner_kernel
+def _find_covering_variables(program: SimplexProblem, where: Nodes, covering: Nodes) -> None:
+    """For each column, the least variable at or above it among its vertex's columns, or -1."""
     above = -1
     for column in range(len(where) - 1, -1, -1):
-        above = covering[column] = where[column] if where[column] >= 0 else above
-        above = above if program.same_node[column] else -1
-    # Put the steps of the tight cuts there, and then those of the cuts whose slack is basic.
+        if where[column] >= 0:
+            above = where[column]
+        covering[column] = above
+        if not program.same_node[column]:
+            above = -1
+
+
+@vector_kernel
+def _add_cut_entries(
+    program: SimplexProblem, tableau: Tableau, parent: ParentLp, covering: Nodes
+) -> None:
+    """A cut's entries are the columns at which its coefficient rises by 1.
+
+    Each is booked on its covering variable: first for the tight cuts, and then for the others.
+    """
+    table = parent.by_variable
+    inverse = parent.inverse
+    matrix = program.matrix
+    positions = len(parent.value)
     for index in range(tableau.size[TIGHT]):
         row = tableau.tight[index]
         for position in range(positions):
-            table[index, position] = -inverse[index, position]
+            table[index, position] = -inverse[index, position]  # the row's own slack
         for entry in range(matrix.length[row]):
             variable = covering[matrix.entry[row, entry]]
-            for position in range(positions if variable >= 0 else 0):
-                table[np.uint32(variable), position] += inverse[index, position]
+            if variable >= 0:
+                for position in range(positions):
+                    table[np.uint32(variable), position] += inverse[index, position]
     for position in range(parent.new_row):
-        row = ~tableau.basic[position]
-        for entry in range(matrix.length[row] if row >= 0 else 0):
-            if covering[matrix.entry[row, entry]] >= 0:
-                table[covering[matrix.entry[row, entry]], position] -= 1
-    # Running sums over each node's variables turn steps into coefficients.
+        if tableau.basic[position] >= 0:
+            continue
+        row = ~tableau.basic[position]  # its slack is basic here
+        for entry in range(matrix.length[row]):
+            variable = covering[matrix.entry[row, entry]]
+            if variable >= 0:
+                table[variable, position] -= 1
+
+
+@vector_kernel
+def _take_running_sums(program: SimplexProblem, parent: ParentLp) -> None:
+    """An entry also counts for the larger stars of its vertex."""
+    table = parent.by_variable
     below = -1
-    for column in range(len(where)):
-        below = below if program.same_node[column] else -1
-        if where[column] >= 0:
+    for column, variable in enumerate(parent.where):
+        if not program.same_node[column]:
+            below = -1
+        if variable >= 0:
             if below >= 0:
-                add_multiple(table[where[column]], table[below], np.float32(1))
-            below = where[column]
-    # Side rows have coefficients already: again first the tight ones, and then the others.
+                add_multiple(table[variable], table[below], np.float32(1))
+            below = variable
+
+
+@vector_kernel
+def _add_side_rows(program: SimplexProblem, tableau: Tableau, parent: ParentLp) -> None:
+    """These are stored with their coefficients. A negative `rhs` is ``~index`` of a side row."""
+    table = parent.by_variable
+    matrix = program.matrix
     for index in range(tableau.size[TIGHT]):
-        rhs = matrix.rhs[tableau.tight[index]]
-        for column in range(len(where) if rhs < 0 else 0):
-            if where[column] >= 0:
-                multiplier = np.float32(matrix.side[~rhs, column])
-                add_multiple(table[where[column]], inverse[index], multiplier)
+        side_row = ~matrix.rhs[tableau.tight[index]]
+        if side_row < 0:
+            continue
+        for column, variable in enumerate(parent.where):
+            if variable >= 0:
+                coefficient = np.float32(matrix.side[side_row, column])
+                add_multiple(table[variable], parent.inverse[index], coefficient)
     for position in range(parent.new_row):
-        rhs = matrix.rhs[~tableau.basic[position]] if tableau.basic[position] < 0 else 0
-        for column in range(len(where) if rhs < 0 else 0):
-            if where[column] >= 0:
-                table[where[column], position] -= matrix.side[~rhs, column]
+        if tableau.basic[position] >= 0:
+            continue
+        side_row = ~matrix.rhs[~tableau.basic[position]]
+        if side_row < 0:
+            continue
+        for column, variable in enumerate(parent.where):
+            if variable >= 0:
+                table[variable, position] -= matrix.side[side_row, column]
 
 
 @vector_kernel

@@ -194,7 +194,7 @@ class ParentEnumeration(Enumeration):
         attempt = self._enumerate(node, rival, trial, budget)
         if attempt.outcome == EXHAUSTED:
             start, steps = rival, attempt.effort * budget
-        self._near_ties.learn(merging_pays=len(start.lp.cost) < len(node.allowed_stars()))
+        self._near_ties.learn(merging_pays=start.lp.coverage.runs.is_merged)
         return start, steps
 
     def _trial_cutoffs(self, bound: float, cutoff: float, step: float) -> tuple[float, list[float]]:
